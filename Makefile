@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+FOLDERS := cli examples flows reliability tasks templates
+
+export DO_NOT_TRACK := 1
+export PREFECT_SERVER_ANALYTICS_ENABLED := false
+
+.PHONY: demo test lint typecheck pango
+
+demo: $(VENV)/.product pango
+	$(BIN)/fleetrel demo
+
+test: $(VENV)/.dev pango
+	$(BIN)/pytest -n 2 --dist loadgroup
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy cannot follow an editable install that maps folders, so it gets the installed layout as links.
+typecheck: $(VENV)/.dev
+	@mkdir -p build/typing/fleetrel
+	@for path in $(FOLDERS) package/*.py; do ln -sfn ../../../$$path build/typing/fleetrel/$${path##*/}; done
+	MYPYPATH=build/typing $(BIN)/mypy -p fleetrel
+
+pango: | $(BIN)/python
+	@sh scripts/ensure-pango.sh $(BIN)/python
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fleetrel needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[dask,dev]'
+	@touch $@

@@ -1,0 +1,1 @@
+"""The command line: parse, call, print. The commands are public; these modules are not."""

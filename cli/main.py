@@ -1,0 +1,90 @@
+"""Finds the command, runs it, and turns errors into a message and an exit status."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+# A command is the module of its name, with `add_arguments` and `run`. Only the chosen one is imported.
+COMMANDS = {
+    "demo": "run the whole review on the shipped example",
+    "init": "write a commented settings file and blank input tables",
+    "ingest": "load files into the store",
+    "loads": "list the loads in the store, or withdraw one",
+    "review": "review a half-year: results, report and alerts",
+    "fit": "fit life models to a table of lifetimes",
+    "sequential": "design a sequential plan, or run one on failure times",
+    "factors": "find which items fail sooner, and predict survival for each",
+    "alerts": "list, acknowledge, close or resend alerts, or test a channel",
+    "serve": "run the Prefect server, its UI and the schedule on loopback",
+}
+
+
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="fleetrel",
+        description="Which component types of a fleet have become less reliable, and how sure are we?",
+        epilog="Start with `fleetrel demo`. Exit status: 0 done, 2 bad input or settings, 1 anything else.",
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        # An abbreviation that works today would break when a later flag shares its start.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == chosen:
+            module = import_module(f"fleetrel.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = build_parser(words[0] if words else None)
+    arguments = parser.parse_args(words)
+    if arguments.version:
+        from importlib.metadata import version
+
+        print(f"fleetrel {version('fleetrel')}")
+        return 0
+    if arguments.command is None:
+        parser.print_help()
+        return 0
+    return _run(arguments)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from fleetrel.tasks.errors import InputError, OperationError
+
+    log = logging.getLogger("fleetrel")
+    handler = _StandardError()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        arguments.run(arguments)
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Without this Python complains as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OperationError, OSError) as error:
+        log.error("fleetrel: %s", error)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        log.error("fleetrel: interrupted")
+        return 1
+    finally:
+        log.removeHandler(handler)
+        log.propagate = True
+    return 0
+
+
+class _StandardError(logging.Handler):
+    """Looks the stream up for each message, since a progress bar swaps it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        from fleetrel.cli.terminal import printable
+
+        print(printable(record.getMessage()), file=sys.stderr)

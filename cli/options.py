@@ -1,0 +1,37 @@
+"""Flags that several commands share, and how flags become settings."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fleetrel.tasks.settings.model import Settings
+
+_SETTING = "setting:"
+
+
+def add_setting(parser: argparse._ActionsContainer, flag: str, setting: str, **details: Any) -> None:
+    """A flag that overrides a setting, named by its path in the file, such as `life.confidence`."""
+    if details.get("action", "store") in ("store", "append") and "choices" not in details:
+        details.setdefault("metavar", setting.rpartition(".")[2].upper())
+    parser.add_argument(flag, dest=_SETTING + setting, default=argparse.SUPPRESS, **details)
+
+
+def add_config(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", type=Path, metavar="PATH", help="settings file (default fleetrel.toml)")
+
+
+def add_store(parser: argparse.ArgumentParser) -> None:
+    add_config(parser)
+    add_setting(parser, "--db", "db", metavar="PATH", help="the store (default fleetrel.duckdb)")
+
+
+def overrides_from(arguments: argparse.Namespace) -> dict[str, Any]:
+    given = vars(arguments).items()
+    return {name.removeprefix(_SETTING): value for name, value in given if name.startswith(_SETTING)}
+
+
+def settings_from(arguments: argparse.Namespace) -> "Settings":
+    from fleetrel.tasks.settings.sources import load_settings
+
+    return load_settings(arguments.config, overrides_from(arguments))

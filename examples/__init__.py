@@ -1,0 +1,1 @@
+"""Synthetic and published example data."""

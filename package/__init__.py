@@ -1,0 +1,1 @@
+"""Half-yearly reliability review of a fleet. The statistics are in `fleetrel.reliability`."""

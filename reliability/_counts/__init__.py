@@ -1,0 +1,1 @@
+"""Failure counts against expected counts."""

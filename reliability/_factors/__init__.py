@@ -1,0 +1,1 @@
+"""Valid partitions and collective prediction."""

@@ -1,0 +1,1 @@
+"""Sequential control and change points."""

@@ -1,0 +1,1 @@
+"""Vector charts for the reports, one module a subject."""

@@ -1,0 +1,5 @@
+from fleetrel.tasks.settings.section import Section
+
+
+class LifeSettings(Section):
+    """The [life] table."""

@@ -1,0 +1,83 @@
+"""Every setting, with its default and its meaning."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fleetrel.tasks.settings.factors import FactorSettings
+from fleetrel.tasks.settings.input import InputSettings
+from fleetrel.tasks.settings.life import LifeSettings
+from fleetrel.tasks.settings.operation import AlertSettings, ReportSettings, ScheduleSettings
+from fleetrel.tasks.settings.section import Section
+from fleetrel.tasks.settings.sequential import PlanSettings, SequentialSettings
+
+
+class Criteria(Section):
+    """How a type's half-year is tested."""
+
+    alpha: float = Field(0.05, ge=1e-9, lt=1, description="Accepted chance of a false alert, per type.")
+    beta: float = Field(0.10, ge=1e-9, lt=1, description="Accepted chance of clearing a type that got worse.")
+    ratio: float = Field(2.0, gt=1, le=1000, description="The rise in the failure rate that H1 stands for.")
+    instability: Literal["rate", "hours", "none"] = Field(
+        "rate", description="Scatter allowed beyond Poisson: rate, hours or none."
+    )
+    rule: Literal["tail", "ratio"] = Field("tail", description="Decide by tail probability or by ratio.")
+    estimator: Literal["huber", "andrews", "ramsay", "mean"] = Field(
+        "huber", description="Location of the expected counts: huber, andrews, ramsay or mean."
+    )
+    contamination: float = Field(0.05, gt=0, lt=1, description="Share of outliers that Huber's K allows for.")
+    history: int = Field(12, ge=1, le=200, description="Earlier half-years that the baseline rests on.")
+    default_spread: float = Field(
+        0.3, ge=0, le=1, description="Relative scatter of a rate that has too little history to show its own."
+    )
+    service_level: float = Field(0.95, gt=0, lt=1, description="Chance that the spares last the half-year.")
+
+    @model_validator(mode="after")
+    def _errors_leave_room(self) -> Self:
+        if self.alpha + self.beta >= 1:
+            raise ValueError(f"alpha + beta must be below 1, and is {self.alpha + self.beta:g}")
+        return self
+
+
+class TypeSettings(Criteria):
+    """A [types.NAME] table: criteria that differ for one type."""
+
+    plan: PlanSettings | None = None
+
+
+class Settings(Criteria):
+    db: Path = Field(Path("fleetrel.duckdb"), description="The store.")
+    hours_label: str = Field("hours", min_length=1, description="The measure of use: hours, cycles, km.")
+    confidence: float = Field(0.90, gt=0, lt=1, description="Level of rate bounds and forecast intervals.")
+    input: InputSettings = Field(default_factory=InputSettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
+    alerts: AlertSettings = Field(default_factory=AlertSettings)
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
+    life: LifeSettings = Field(default_factory=LifeSettings)
+    sequential: SequentialSettings = Field(default_factory=SequentialSettings)
+    factors: FactorSettings = Field(default_factory=FactorSettings)
+    types: dict[str, TypeSettings] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _types_inherit(cls, given: dict[str, Any]) -> dict[str, Any]:
+        types = given.get("types")
+        if not isinstance(types, dict):
+            return given
+        shared = {name: given[name] for name in Criteria.model_fields if name in given}
+        merged = {name: shared | own if isinstance(own, dict) else own for name, own in types.items()}
+        return given | {"types": merged}
+
+    def for_type(self, name: str) -> TypeSettings:
+        """The same object for every type without a table of its own."""
+        return self._types_by_key.get(name.strip().casefold(), self._usual)
+
+    @cached_property
+    def _types_by_key(self) -> dict[str, TypeSettings]:
+        return {name.strip().casefold(): own for name, own in self.types.items()}
+
+    @cached_property
+    def _usual(self) -> TypeSettings:
+        return TypeSettings(**{name: getattr(self, name) for name in Criteria.model_fields})

@@ -1,0 +1,43 @@
+"""Settings that change where and when results go, never the results."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, SecretStr, field_validator
+
+from fleetrel.tasks.settings.section import Section
+
+
+class ReportSettings(Section):
+    title: str = Field("Fleet reliability review", description="The title on page 1.")
+    folder: Path = Field(Path("reports"), description="Each review goes to a folder named for it in here.")
+    template: Path | None = Field(None, description="A template of your own, or a folder of replacements.")
+    pages: Literal["auto", "flagged", "all"] = Field(
+        "auto", description="Which types get a page: flagged, all, or auto (all in a small fleet)."
+    )
+    max_pages: int = Field(40, ge=0, description="Most types that get a page, unless pages is all.")
+    max_rows: int = Field(300, ge=1, description="Most rows of a table; results.csv has the rest.")
+
+
+class AlertSettings(Section):
+    urls: list[SecretStr] = Field([], description="Apprise URLs. FLEETREL_ALERT_URLS replaces them.")
+    retry_seconds: float = Field(
+        30, ge=0, description="How long one run keeps trying a channel that is down."
+    )
+
+
+class ScheduleSettings(Section):
+    cron: str = Field("0 6 15 1,7 *", description="When to review: minute, hour, day, month, weekday.")
+    timezone: str = Field("UTC", description="The time zone of that, such as Europe/Kyiv.")
+    inbox: Path = Field(Path("inbox"), description="The folder whose files a scheduled run loads.")
+    port: Annotated[int, Field(ge=1, le=65535)] = Field(4200, description="The loopback port of `serve`.")
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError("this is not a time zone; write one like Europe/Kyiv or UTC") from None
+        return name

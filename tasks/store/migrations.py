@@ -1,0 +1,40 @@
+"""The store's format. Version N is reached by running the scripts of versions 1 to N, in order."""
+
+from importlib.resources import files
+from pathlib import Path
+
+import duckdb
+
+from fleetrel.tasks.errors import OperationError
+
+# A released entry is never edited: a change of format is a new entry.
+MIGRATIONS: list[tuple[str, ...]] = [("v1_inputs.sql", "v1_reviews.sql")]
+
+
+def migrate(connection: duckdb.DuckDBPyConnection, path: Path, *, new: bool = False) -> None:
+    if new:
+        connection.execute("CREATE TABLE store_format AS SELECT 0 AS version")
+    version = _version(connection, path)
+    if version > len(MIGRATIONS):
+        raise OperationError(
+            f"The store {path} has format {version}, from a newer fleetrel; this one reads up to "
+            f"format {len(MIGRATIONS)}. Upgrade fleetrel."
+        )
+    for reached, scripts in enumerate(MIGRATIONS[version:], start=version + 1):
+        connection.begin()
+        for script in scripts:
+            connection.execute(read_script(script))
+        connection.execute("UPDATE store_format SET version = ?", [reached])
+        connection.commit()
+
+
+def read_script(name: str) -> str:
+    return (files("fleetrel.tasks.store") / "schema" / name).read_text(encoding="utf-8")
+
+
+def _version(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
+    try:
+        [(version,)] = connection.execute("SELECT version FROM store_format").fetchall()
+    except (duckdb.CatalogException, ValueError):
+        raise OperationError(f"{path} is not a fleetrel store. Choose another file with --db.") from None
+    return int(version)

@@ -1,0 +1,63 @@
+"""Numbers as a reader wants them: in reports, alerts and on the terminal."""
+
+import math
+
+MISSING = "–"
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """About `digits` significant digits, though a whole part is written in full up to a billion."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e9:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{mantissa}e{int(exponent)}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(float(f"{value:.{digits}g}")))))
+    return f"{value:,.{decimals}f}"
+
+
+def whole(value: float | None) -> str:
+    return MISSING if value is None or not math.isfinite(value) else f"{value:,.0f}"
+
+
+def percent(share: float | None) -> str:
+    """Never rounds to 0 % or 100 % what is neither."""
+    if share is None or not math.isfinite(share):
+        return MISSING
+    if 0 < share < 0.0001:
+        return "< 0.01\u00a0%"
+    if 0.9999 < share < 1:
+        return "> 99.99\u00a0%"
+    edge = min(abs(share), abs(1 - share))
+    decimals = 2 if edge < 0.001 else 1 if edge < 0.095 else 0
+    return f"{round(100 * share, decimals):,g}\u00a0%"
+
+
+def probability(value: float | None) -> str:
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if value < 0.0001:
+        return "< 0.0001"
+    return "> 0.99" if value >= 0.995 else number(value, 2)
+
+
+def odds(chance: float) -> str:
+    """A small probability as "about 1 in 340"."""
+    if chance < 1e-6:
+        return "less than 1 in a million"
+    return f"about 1 in {float(f'{1 / chance:.2g}'):,g}"
+
+
+def plural(count: float, noun: str, nouns: str | None = None) -> str:
+    return f"{whole(count)} {noun if count == 1 else nouns or noun + 's'}"
+
+
+def shorten(text: str, length: int) -> str:
+    """Cuts from the middle, since long part names tend to differ at either end."""
+    text = " ".join(text.split())
+    if len(text) <= length:
+        return text
+    tail = length // 3
+    return f"{text[: length - tail - 1]}…{text[-tail:]}"

@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
+os.environ["DO_NOT_TRACK"] = "1"
+for name in [name for name in os.environ if name.startswith("FLEETREL_")]:
+    del os.environ[name]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
+settings.load_profile("seeded")
+
+FIELD = Path(__file__).parents[2] / "shared" / "field"
+
+
+@pytest.fixture(scope="session")
+def field():
+    """The folder of real data, which is not ours to redistribute."""
+    if not FIELD.is_dir():
+        pytest.skip("the field data (../shared/field) is not beside this checkout")
+    return FIELD
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    """Default paths are relative, so each test runs in a folder of its own."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process: `cli("fit", path, "--json")` has .code, .out, .err and .json."""
+    from support.commands import run_in_process
+
+    return lambda *arguments: run_in_process(arguments, capsys)
