@@ -1,5 +1,58 @@
+import codecs
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from fleetrel.tasks.reading.calendar import parse_range
+from fleetrel.tasks.reading.kinds import COLUMN_NAMES, KindName
 from fleetrel.tasks.settings.section import Section
 
 
 class InputSettings(Section):
-    """The [input] table."""
+    """The [input] table: how files are read."""
+
+    columns: dict[str, str] = Field({}, description='Headers of your own, such as { type = "Car Class" }.')
+    kind: KindName | None = Field(
+        None, description="Read every table as records, usage, failures, types or lifetimes."
+    )
+    sheet: str | None = Field(None, description="Read only this sheet of a workbook.")
+    encoding: str | None = Field(None, description="The code page of text that is not Unicode: cp1251.")
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="The decimal mark, where a file leaves it open: point or comma."
+    )
+    date_order: Literal["day-first", "month-first"] | None = Field(
+        None, description="How to read 01/07/2005, where a file leaves it open: day-first or month-first."
+    )
+    exclude_types: list[str] = Field([], description="Types to leave out, such as subtotals.")
+    failed_values: list[str] = Field([], description="The words in the failed column that mean a failure.")
+    covers: str | None = Field(None, description="The time that a failure log covers: 2004-H1..2005-H2.")
+    skip_bad_rows: bool = Field(False, description="Load the good rows of a file that has malformed ones.")
+
+    @field_validator("columns")
+    @classmethod
+    def _known_columns(cls, columns: dict[str, str]) -> dict[str, str]:
+        named = {name.strip().lower(): header for name, header in columns.items()}
+        if unknown := [name for name in named if name not in COLUMN_NAMES]:
+            raise ValueError(
+                f"no table has a column {unknown[0]!r}. Write NAME=HEADER, with your file's header last "
+                f"and NAME one of {', '.join(COLUMN_NAMES)}"
+            )
+        return named
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        try:
+            "a".encode(name)
+        except (LookupError, ValueError):
+            raise ValueError("this is not an encoding; write one like cp1251 or cp1252") from None
+        return codecs.lookup(name).name
+
+    @field_validator("covers")
+    @classmethod
+    def _readable_range(cls, text: str | None) -> str | None:
+        if text is not None:
+            parse_range(text)
+        return text

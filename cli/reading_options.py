@@ -1,0 +1,53 @@
+"""The flags of every command that reads a table."""
+
+import argparse
+from typing import Any
+
+from fleetrel.cli.options import add_setting
+from fleetrel.tasks.reading.kinds import KINDS
+
+
+class _AddMapping(argparse.Action):
+    def __call__(
+        self, parser: argparse.ArgumentParser, given: argparse.Namespace, pair: Any, flag: str | None = None
+    ) -> None:
+        name, _, header = pair.partition("=")
+        if not name.strip() or not header.strip():
+            parser.error(f"--column takes NAME=HEADER, such as --column type=model, not {pair!r}")
+        mapping = getattr(given, self.dest, {})
+        if mapping.get(name, header) != header:
+            parser.error(f"--column gives {name} two headers, {mapping[name]!r} and {header!r}; keep one")
+        setattr(given, self.dest, mapping | {name: header})
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading files")
+
+    def add(flag: str, setting: str, meaning: str, **details: Any) -> None:
+        add_setting(group, flag, f"input.{setting}", help=meaning, **details)
+
+    add(
+        "--column",
+        "columns",
+        "your header for a column (repeatable)",
+        action=_AddMapping,
+        metavar="NAME=HEADER",
+    )
+    add("--kind", "kind", "the kind of table, if its columns do not tell", choices=list(KINDS))
+    add("--sheet", "sheet", "read only this sheet of a workbook")
+    add("--encoding", "encoding", "the code page of text that is not Unicode, such as cp1251")
+    add("--decimal", "decimal", "the decimal mark, if a file leaves it open", choices=["point", "comma"])
+    order = group.add_mutually_exclusive_group()
+    for name, example in (("day-first", "1 July"), ("month-first", "7 January")):
+        meaning = f"01/07/2005 is {example}"
+        add_setting(order, f"--{name}", "input.date_order", action="store_const", const=name, help=meaning)
+    add("--exclude-type", "exclude_types", "leave a type out (repeatable)", action="append", metavar="TYPE")
+    add(
+        "--failed-value",
+        "failed_values",
+        "a word for a failure (repeatable)",
+        action="append",
+        metavar="WORD",
+    )
+    add("--covers", "covers", "the time that a failure log covers", metavar="FROM..TO")
+    add("--skip-bad-rows", "skip_bad_rows", "load the good rows and list the others", action="store_true")

@@ -1,0 +1,84 @@
+"""The five kinds of table, and what each of their columns holds."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+KindName = Literal["records", "usage", "failures", "types", "lifetimes"]
+
+# label: text that identifies. span: a period or a date. amount: at least 0. count: a whole amount.
+Content = Literal["label", "text", "span", "date", "amount", "positive", "count", "status"]
+
+CONTENT: dict[str, Content] = {
+    "type": "label",
+    "unit": "label",
+    "fleet": "label",
+    "serial": "label",
+    "id": "label",
+    "name": "text",
+    "group": "text",
+    "description": "text",
+    "year": "text",
+    "period": "span",
+    "date": "date",
+    "installed": "date",
+    "removed": "date",
+    "hours": "amount",
+    "quantity": "amount",
+    "age": "amount",
+    "entry": "amount",
+    "age_upper": "amount",
+    "time": "amount",
+    "rate": "amount",
+    "mtbf": "positive",
+    "nu": "positive",
+    "failures": "count",
+    "count": "count",
+    "failed": "status",
+    "censored": "status",
+}
+COLUMN_NAMES = tuple(CONTENT)
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    # Any one of these sets of columns makes a table of this kind. The first is the usual one.
+    forms: tuple[tuple[str, ...], ...]
+    optional: tuple[str, ...]
+    # A row with one of these blank belongs nowhere.
+    keys: tuple[str, ...] = ()
+    has_covariates: bool = False
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for names in (*self.forms, self.optional) for name in names))
+
+
+# A `date` in records or usage is read as their `period`.
+RECORDS = Kind(
+    "records", (("type", "period", "hours", "failures"),), ("unit", "rate", "year"), ("type", "period")
+)
+USAGE = Kind("usage", (("unit", "period", "hours"),), ("fleet", "year"), ("unit", "period"))
+FAILURES = Kind("failures", (("type", "date"),), ("id", "unit", "serial", "description"), ("type", "date"))
+TYPES = Kind("types", (("type",),), ("name", "group", "fleet", "quantity", "rate", "mtbf", "nu"), ("type",))
+LIFETIMES = Kind(
+    "lifetimes",
+    (("age",), ("installed", "removed")),
+    ("type", "serial", "failed", "censored", "count", "entry", "age_upper"),
+    ("type",),
+    has_covariates=True,
+)
+KINDS = {kind.name: kind for kind in (RECORDS, USAGE, FAILURES, TYPES, LIFETIMES)}
+
+# Tables that a command reads for itself, and that are never stored.
+TIMES = Kind("failure times", (("time",),), (), ("time",))
+ITEMS = Kind("items", ((),), ("type", "serial", "age"), has_covariates=True)
+
+# The header of an empty table of each kind, for a user to fill in.
+BLANK_HEADERS = {
+    "records": ("type", "period", "hours", "failures", "unit", "rate"),
+    "usage": ("unit", "period", "hours", "fleet"),
+    "failures": ("type", "date", "id", "unit", "serial", "description"),
+    "types": ("type", "name", "group", "fleet", "quantity", "rate", "mtbf", "nu"),
+    "lifetimes": ("type", "serial", "age", "failed", "count", "entry", "age_upper"),
+}
