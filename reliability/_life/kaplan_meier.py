@@ -1,0 +1,108 @@
+"""Survival without a model: Kaplan–Meier's product, or Turnbull's estimate where failures lie in intervals."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from fleetrel.reliability._life.sample import Floats, Sample, check_ages, check_confidence, make_sample
+
+
+@dataclass(frozen=True)
+class SurvivalCurve:
+    """A step curve: `survival[i]` holds from `age[i]` on, among items that reached the age `start`.
+
+    `lower` and `upper` are log-log bounds, NaN where there are none. `median` is None if not reached.
+    `bridged` counts failures taken as suspensions, lest the curve end at 0 before later items have entered.
+    """
+
+    method: Literal["kaplan_meier", "turnbull"]
+    age: Floats
+    survival: Floats
+    lower: Floats
+    upper: Floats
+    at_risk: Floats
+    failures: Floats
+    confidence: float
+    median: float | None
+    start: float
+    end: float
+    failures_at_entry: int
+    bridged: int
+
+    def at(self, age: ArrayLike) -> Floats:
+        """Survival at any ages. Past `end` nothing was seen, and the last value is held."""
+        return np.append(1.0, self.survival)[np.searchsorted(self.age, check_ages(age), side="right")]
+
+    def _thinned(self, steps: int) -> Self:
+        """At most `steps` of the steps, each with the failures since the one before."""
+        if self.age.size <= steps:
+            return self
+        # The first failures are kept one by one, since a probability plot spreads them out.
+        head = steps // 5
+        kept = np.append(np.arange(head), np.linspace(head, self.age.size - 1, steps - head).round()).astype(
+            int
+        )
+        return replace(
+            self,
+            age=self.age[kept],
+            survival=self.survival[kept],
+            lower=self.lower[kept],
+            upper=self.upper[kept],
+            at_risk=self.at_risk[kept],
+            failures=np.diff(np.cumsum(self.failures)[kept], prepend=0),
+        )
+
+
+def kaplan_meier(
+    age: ArrayLike,
+    failed: ArrayLike | None = None,
+    *,
+    count: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
+    confidence: float = 0.9,
+) -> SurvivalCurve:
+    """S(t) = Π (1 − failures / at risk) over the failure ages up to t. An item is at risk in (entry, age]."""
+    return product_limit(make_sample(age, failed, count, entry), confidence)
+
+
+def product_limit(sample: Sample, confidence: float) -> SurvivalCurve:
+    check_confidence(confidence)
+    ages, step = np.unique(sample.age[sample.failed], return_inverse=True)
+    failures = np.bincount(step, sample.count[sample.failed], ages.size).astype(float)
+    at_risk = _count_before(sample.entry, sample.count, ages) - _count_before(sample.age, sample.count, ages)
+    bridged = (failures == at_risk) & (ages < sample.oldest_age)
+    counted = failures - bridged
+    survival = np.cumprod(1 - counted / at_risk)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        greenwood = np.cumsum(counted / (at_risk * (at_risk - counted)))
+        spread = np.exp(ndtri((1 + confidence) / 2) * np.sqrt(greenwood) / -np.log(survival))
+    defined = (survival > 0) & (survival < 1)
+    return SurvivalCurve(
+        method="kaplan_meier",
+        age=ages,
+        survival=survival,
+        lower=np.where(defined, survival**spread, np.nan),
+        upper=np.where(defined, survival ** (1 / spread), np.nan),
+        at_risk=at_risk,
+        failures=failures,
+        confidence=confidence,
+        median=median_age(ages, survival),
+        start=float(sample.entry.min(initial=sample.oldest_age)),
+        end=sample.oldest_age,
+        failures_at_entry=sample.failures_at_entry,
+        bridged=int(bridged.sum()),
+    )
+
+
+def median_age(ages: Floats, survival: Floats) -> float | None:
+    """The first age at which survival is one half or less, whatever the rounding of the product."""
+    reached = ages[survival <= 0.5 + 1e-9]
+    return float(reached[0]) if reached.size else None
+
+
+def _count_before(events: Floats, count: Floats, ages: Floats) -> Floats:
+    first_later = np.searchsorted(ages, events, side="right")
+    return np.cumsum(np.bincount(first_later, count, ages.size + 1)[:-1], dtype=float)
