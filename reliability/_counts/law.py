@@ -119,24 +119,29 @@ def _split(n: Floats, centre: Floats, spread: Floats) -> tuple[Floats, Floats]:
     is_upper = n - 0.5 > np.hypot(centre, 0.67 * spread)
     is_narrow = spread**2 < n
     for upper in (True, False):
-        for narrow, integrand in ((True, _over_means), (False, _over_waits)):
+        for narrow, integral in ((True, _over_means), (False, _over_waits)):
             rows = (n > 0) & mixed & (is_upper == upper) & (is_narrow == narrow)
             if rows.any():
-                columns = n[rows][:, None], centre[rows][:, None], spread[rows][:, None]
-                nodes, weights = _window(*columns)
-                tail = np.minimum((weights * integrand(nodes, upper, *columns)).sum(axis=1), 1)
+                tail = np.minimum(
+                    integral(upper, n[rows][:, None], centre[rows][:, None], spread[rows][:, None]), 1
+                )
                 below[rows], above[rows] = (1 - tail, tail) if upper else (tail, 1 - tail)
     return below, above
 
 
 # N ≥ n exactly when a gamma(n) wait ends before Λ. The integral runs over whichever of the two is narrower:
 # the other's distribution function is then smooth across the nodes.
-def _over_means(mean: Floats, upper: bool, n: Floats, centre: Floats, spread: Floats) -> Floats:
-    tail = special.gammainc(n, mean) if upper else special.gammaincc(n, mean)
-    return tail * np.exp(_log_density(mean, centre, spread))
+def _over_means(upper: bool, n: Floats, centre: Floats, spread: Floats) -> Floats:
+    means, weights = _window(n, centre, spread)
+    tail = special.gammainc(n, means) if upper else special.gammaincc(n, means)
+    return np.asarray((weights * tail * np.exp(_log_density(means, centre, spread))).sum(axis=1))
 
 
-def _over_waits(wait: Floats, upper: bool, n: Floats, centre: Floats, spread: Floats) -> Floats:
-    score, cut = (wait - centre) / spread, centre / spread
-    tail = special.ndtr(-score) if upper else special.ndtr(score) - special.ndtr(-cut)
-    return tail / special.ndtr(cut) * np.exp(_log_poisson(n - 1, wait))
+def _over_waits(upper: bool, n: Floats, centre: Floats, spread: Floats) -> Floats:
+    waits, weights = _window(n, centre, spread)
+    score, cut = (waits - centre) / spread, centre / spread
+    tail = (special.ndtr(-score) if upper else special.ndtr(score) - special.ndtr(-cut)) / special.ndtr(cut)
+    inside = (weights * tail * np.exp(_log_poisson(n - 1, waits))).sum(axis=1)
+    # The wait's exponential tail outlasts the window, where Λ's distribution function has levelled off.
+    end = waits.mean(axis=1) + weights.sum(axis=1) / 2
+    return np.asarray(inside + tail[:, -1] * special.gammaincc(n[:, 0], end))

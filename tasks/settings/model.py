@@ -30,7 +30,7 @@ class Criteria(Section):
     contamination: float = Field(0.05, gt=0, lt=1, description="Share of outliers that Huber's K allows for.")
     history: int = Field(12, ge=1, le=200, description="Earlier half-years that the baseline rests on.")
     default_spread: float = Field(
-        0.3, ge=0, le=1, description="Relative scatter of a rate that has too little history to show its own."
+        0.4, ge=0, le=1, description="Relative scatter of the rate of a type with under three earlier half-years."
     )
     service_level: float = Field(0.95, gt=0, lt=1, description="Chance that the spares last the half-year.")
 
