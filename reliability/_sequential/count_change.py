@@ -1,0 +1,136 @@
+"""The most likely change in a rate, from failures and hours by period, for many types at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from fleetrel.reliability._errors import InputError
+from fleetrel.reliability._sequential.hypotheses import numbers
+
+Floats = NDArray[np.float64]
+
+# Two rates and the scatter about them take three.
+FEWEST_PERIODS = 3
+_CELLS_AT_ONCE = 50_000
+_SCATTER_STEPS = 8
+
+
+@dataclass(frozen=True)
+class CountChange:
+    """`index` is the first period at the new rate. A rate is failures over hours on its side."""
+
+    index: int
+    rate_before: float
+    rate_after: float
+    p_value: float
+
+
+def find_count_change(hours: ArrayLike, failures: ArrayLike) -> CountChange | None:
+    """The one change that best explains the `failures` in consecutive periods of `hours`.
+
+    The counts are negative binomial, with the scatter that they show about the two rates, and the p-value
+    allows for that and for the search. Periods with NaN or without hours are passed over. None if fewer than
+    three remain, or they hold no failure.
+    """
+    exposure, counts = numbers("hours", hours), numbers("failures", failures)
+    if len(exposure) != len(counts):
+        raise InputError(
+            f"hours has {len(exposure)} values and failures {len(counts)}. Give both per period."
+        )
+    for name, values in (("hours", exposure), ("failures", counts)):
+        if (bad := values[(values < 0) | np.isinf(values)]).size:
+            raise InputError(f"{name} cannot be negative or infinite, and one value is {bad[0]:g}.")
+    return find_count_changes(exposure[None], counts[None])[0]
+
+
+def find_count_changes(hours: Floats, failures: Floats) -> list[CountChange | None]:
+    """The same for each row of [types, periods] arrays."""
+    usable = (hours > 0) & np.isfinite(failures)
+    lengths = np.where((usable & (failures > 0)).any(axis=1), usable.sum(axis=1), 0)
+    changes: list[CountChange | None] = [None] * len(hours)
+    # Types with equally many periods make a full rectangle, so no type's sums depend on its neighbours.
+    for length in np.unique(lengths[lengths >= FEWEST_PERIODS]):
+        alike = np.flatnonzero(lengths == length)
+        for rows in np.array_split(alike, min(len(alike), 1 + len(alike) * length**2 // _CELLS_AT_ONCE)):
+            columns = np.nonzero(usable[rows])[1].reshape(-1, length)
+            split, *figures = _search(hours[rows[:, None], columns], failures[rows[:, None], columns])
+            first_after = columns[np.arange(len(rows)), split]
+            for row, *fields in zip(*(part.tolist() for part in (rows, first_after, *figures)), strict=True):
+                changes[row] = CountChange(*fields)
+    return changes
+
+
+def _search(hours: Floats, counts: Floats) -> tuple[NDArray[np.intp], Floats, Floats, Floats]:
+    length = hours.shape[1]
+    every_split = np.arange(length) >= np.arange(1, length)[:, None]
+    # The Poisson law proposes a split, the scatter about which is used to search again.
+    variance = np.zeros((len(hours), 1))
+    for _ in range(2):
+        wide = hours[:, None], counts[:, None], every_split, variance[:, None]
+        best = _deviance(wide[1], _fitted(*wide), wide[3]).argmin(axis=1)
+        after = every_split[best]
+        variance = _scatter(hours, counts, after)
+    level = _fitted(hours, counts, np.zeros_like(after), variance, steps=4)
+    stepped = _fitted(hours, counts, after, variance, steps=4)
+    gain = _deviance(counts, level, variance) - _deviance(counts, stepped, variance)
+    p_value = _p_value(np.sqrt(np.maximum(gain, 0)), level / (1 + variance * level))
+    before, since = ((counts * side).sum(axis=1) / (hours * side).sum(axis=1) for side in (~after, after))
+    return best + 1, before, since, p_value
+
+
+def _fitted(
+    hours: Floats, counts: Floats, after: NDArray[np.bool_], variance: Floats, steps: int = 1
+) -> Floats:
+    """The expected counts with one rate on each side, by reweighted means. Periods are the last axis."""
+
+    def weighted(weight: Floats | float) -> Floats:
+        rates = []
+        for side in (after * weight, ~after * weight):
+            exposure = np.maximum((side * hours).sum(axis=-1, keepdims=True), 1e-300)
+            rates.append((side * counts).sum(axis=-1, keepdims=True) / exposure)
+        return np.asarray(np.where(after, *rates) * hours)
+
+    expected = weighted(1.0)
+    for _ in range(steps if variance.any() else 0):
+        expected = weighted(1 / (1 + variance * expected))
+    return expected
+
+
+def _deviance(counts: Floats, expected: Floats, variance: Floats) -> Floats:
+    """−2 ln L of the negative binomial law, up to terms in the counts alone."""
+    variance = np.maximum(variance, 1e-30)
+    terms = (counts + 1 / variance) * np.log1p(variance * expected)
+    return np.asarray(2 * (terms - counts * np.log(np.maximum(expected, 1e-300))).sum(axis=-1))
+
+
+def _scatter(hours: Floats, counts: Floats, after: NDArray[np.bool_]) -> Floats:
+    """The relative variance of the rate at which Pearson's χ² equals its degrees of freedom; at least 0."""
+    freedom = hours.shape[1] - 2
+    variance = np.zeros((len(hours), 1))
+    for _ in range(_SCATTER_STEPS):
+        expected = np.maximum(_fitted(hours, counts, after, variance), 1e-300)
+        inflation = 1 + variance * expected
+        terms = (counts - expected) ** 2 / (expected * inflation)
+        pearson = terms.sum(axis=1, keepdims=True)
+        slope = np.maximum((terms * expected / inflation).sum(axis=1, keepdims=True), 1e-300)
+        # Newton's step on 1/χ², which is nearly linear in the variance.
+        variance = np.maximum(variance + pearson * (pearson / freedom - 1) / slope, 0)
+    return variance
+
+
+def _p_value(score: Floats, information: Floats) -> Floats:
+    """The chance that some split scores this high: the first one, or a later one whose neighbour does not.
+
+    This is Hunter's and Worsley's bound, with the crossings taken as Poisson so that it stays below 1. The
+    score is read as Student's t, because the scatter is estimated.
+    """
+    tail = special.stdtr(information.shape[1] - 2, -score)
+    before = np.cumsum(information, axis=1)[:, :-1]
+    after = np.cumsum(information[:, ::-1], axis=1)[:, -2::-1]
+    odds = before / after
+    correlation = np.sqrt(odds[:, :-1] / odds[:, 1:])
+    half_angle = np.sqrt(np.maximum(1 - correlation, 0) / (1 + correlation))
+    crossings = 4 * special.owens_t(-special.ndtri(tail)[:, None], half_angle).sum(axis=1)
+    return np.asarray(2 * tail - (1 - 2 * tail) * np.expm1(-crossings))

@@ -1,0 +1,106 @@
+"""The most likely change in the rate of a series of events."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import xlogy
+
+from fleetrel.reliability._errors import InputError
+from fleetrel.reliability._sequential.hypotheses import numbers
+
+Floats = NDArray[np.float64]
+
+# The likelihood is unbounded where a short stretch holds an event, so the higher rate must rest on this many.
+_FEWEST_EVENTS = 5
+_CELLS_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True)
+class EventChange:
+    """The rate changed at `time`. The event at that time counts on the side of the higher rate."""
+
+    time: float
+    rate_before: float
+    rate_after: float
+    events_before: int
+    events_after: int
+    p_value: float
+
+
+def find_event_change(
+    times: ArrayLike,
+    *,
+    start: float | None = None,
+    end: float | None = None,
+    permutations: int = 1999,
+    seed: int = 0,
+) -> EventChange | None:
+    """The maximum-likelihood change in a Poisson process that was watched from `start` to `end`.
+
+    Without `start` the first event opens the watch and is not counted; without `end` the last one closes it.
+    The p-value repeats the search on the gaps between events in shuffled order, so it allows for the search
+    and for gaps more uneven than a Poisson process has. None if there are too few events to place a change.
+    """
+    events = np.sort(numbers("The event times", times))
+    limits = [limit for limit in (start, end) if limit is not None]
+    for value in (*limits, *events[:1], *events[-1:]):
+        if not math.isfinite(value):
+            raise InputError(f"Event times, start and end must be finite numbers, and one is {value:g}.")
+    if permutations < 1 or seed < 0:
+        raise InputError(
+            f"permutations must be positive and seed not negative; they are {permutations}, {seed}."
+        )
+    if not events.size:
+        return None
+    if start is not None and events[0] < start:
+        raise InputError(f"The event at {events[0]:g} lies before the start of the watch, {start:g}.")
+    if end is not None and events[-1] > end:
+        raise InputError(f"The event at {events[-1]:g} lies after the end of the watch, {end:g}.")
+    if start is None:
+        start, events = float(events[0]), events[1:]
+    count = len(events)
+    if count < _FEWEST_EVENTS:
+        return None
+    gaps = np.diff(np.concatenate([[start], events, [] if end is None else [end]]))
+    scores, counts_before = (values[0] for values in _scores(gaps[None], count))
+    best = int(scores.argmax())
+    if scores[best] == -math.inf:
+        return None
+    random = np.random.default_rng(seed)
+    as_high, at_once = 0, max(1, _CELLS_AT_ONCE // len(gaps))
+    for done in range(0, permutations, at_once):
+        shuffled = random.permuted(np.tile(gaps, (min(at_once, permutations - done), 1)), axis=1)
+        # A reordering that ties must not lose by rounding.
+        as_high += int(
+            np.count_nonzero(_scores(shuffled, count)[0].max(axis=1) >= scores[best] - 1e-9 * count)
+        )
+    time, before = float(events[best]), int(counts_before[best])
+    return EventChange(
+        time=time,
+        rate_before=before / (time - start),
+        rate_after=(count - before) / (float(events[-1] if end is None else end) - time),
+        events_before=before,
+        events_after=count - before,
+        p_value=(1 + as_high) / (1 + permutations),
+    )
+
+
+def _scores(gaps: Floats, count: int) -> tuple[Floats, Floats]:
+    """For a change at the end of each gap but the last: ln L, up to a constant, and the events before it."""
+    passed = np.cumsum(gaps, axis=1)
+    share = passed[:, :-1] / np.maximum(passed[:, -1:], 1e-300)
+    inside = (share > 0) & (share < 1)
+    share = np.where(inside, share, 0.5)
+    ordinal = np.arange(1.0, gaps.shape[1])
+    log_before, log_after = np.log(share), np.log1p(-share)
+
+    def score(before: Floats, sign: int) -> Floats:
+        after = count - before
+        likelihood = xlogy(before, before) + xlogy(after, after) - before * log_before - after * log_after
+        enough = (before if sign > 0 else after) >= _FEWEST_EVENTS
+        return np.where(inside & enough & (sign * (before - share * count) >= 0), likelihood, -np.inf)
+
+    fall, rise = score(ordinal, 1), score(ordinal - 1, -1)
+    return np.maximum(fall, rise), ordinal - (rise > fall)

@@ -1,0 +1,87 @@
+"""Adding up ln W over half-years, for many types at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fleetrel.reliability._counts.baseline import estimate_baseline
+from fleetrel.reliability._counts.law import Floats, log_pmf
+from fleetrel.reliability._sequential.thresholds import wald_thresholds
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """[types, periods] arrays: the run that each half-year belongs to, as it stood at that half-year's end.
+
+    NaN where the half-year could not be used. `expected` is at the baseline `rate`; H0 is `margin` times it.
+    """
+
+    total: Floats
+    first_column: Floats
+    failures: Floats
+    expected: Floats
+    rate: Floats
+    margin: Floats
+
+
+def add_up_evidence(
+    hours: Floats,
+    failures: Floats,
+    given_rates: Floats,
+    *,
+    alpha: float,
+    beta: float,
+    ratio: float,
+    history: int,
+    default_spread: float,
+    plain_poisson: bool = False,
+) -> Evidence:
+    """From [types, periods] arrays, oldest first, NaN where missing. No column depends on a later one.
+
+    A run keeps the estimated rate and the scatter that it began with. A given rate is taken as it stands.
+    """
+    lower, upper = wald_thresholds(alpha, beta)
+    usable = (hours > 0) & np.isfinite(failures)
+    has_past = np.cumsum(usable, axis=1) > usable
+    is_open, began_given = np.zeros((2, len(hours)), dtype=bool)
+    state = np.zeros((6, len(hours)))
+    total, first_column, seen, due, rate, margin = state
+    scatter = np.zeros(len(hours))
+    record = np.full((*state.shape, hours.shape[1]), np.nan)
+    for column in range(hours.shape[1]):
+        given = given_rates[:, column] > 0
+        rows = usable[:, column] & (given | has_past[:, column])
+        fresh = rows & (~is_open | (began_given != given))
+        baseline = estimate_baseline(
+            hours[fresh, :column], failures[fresh, :column], history=history, default_spread=default_spread
+        )
+        state[:, fresh] = 0
+        first_column[fresh], rate[fresh], began_given[fresh] = column, baseline.rate, given[fresh]
+        margin[fresh] = 1
+        if not plain_poisson:
+            scatter[fresh] = baseline.relative_sigma(given[fresh])
+            margin[fresh & ~given] = _margin(baseline.rate_error[~given[fresh]], alpha, ratio)
+        rate[given] = given_rates[given, column]
+
+        counts, expected = failures[rows, column], rate[rows] * hours[rows, column]
+        location = np.array([[1.0], [ratio]]) * expected * margin[rows]
+        null, alternative = log_pmf(counts, location, location * scatter[rows])
+        total[rows] += alternative - null
+        seen[rows] += counts
+        due[rows] += expected
+        is_open[rows] = (lower < total[rows]) & (total[rows] < upper)
+        record[:, rows, column] = state[:, rows]
+    return Evidence(*record)
+
+
+def _margin(rate_error: Floats, alpha: float, ratio: float) -> Floats:
+    """The factor by which H0 is set above a thinly founded rate; 1 for a well-founded one.
+
+    A frozen rate's error is the same in every half-year, so it does not average out: if the true rate is
+    above the break-even point between H0 and H1, the evidence climbs to a false H1 in the end. The margin
+    keeps that point at or above the rate's upper 1 − alpha confidence limit.
+    """
+    worth = rate_error**-2
+    limit = special.gammainccinv(worth, alpha) / worth
+    return np.maximum(limit * np.log(ratio) / (ratio - 1), 1)

@@ -1,0 +1,122 @@
+"""Running a plan on failure times."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fleetrel.reliability._errors import InputError
+from fleetrel.reliability._sequential.hypotheses import Stretch, drift_until, jumps_at, numbers
+from fleetrel.reliability._sequential.plan import SequentialPlan
+
+Decision = Literal["H1", "H0", "continue"]
+
+
+@dataclass(frozen=True)
+class DiscreteOutcome:
+    """Wald's plan, with each time taken as one item's life, the shortest first."""
+
+    decision: Decision
+    failures_used: int
+    evidence: float
+
+
+@dataclass(frozen=True)
+class PlanOutcome:
+    """`failures_used` and `evidence` are as at `decided_at`, or at `until` if there is no decision."""
+
+    decision: Decision
+    decided_at: float | None
+    failures_used: int
+    evidence: float
+    until: float
+    discrete: DiscreteOutcome
+
+
+@dataclass(frozen=True)
+class Run:
+    """The corners of the evidence's path, to the decision or to the end of the watch."""
+
+    decision: Decision
+    failures: int
+    times: list[float]
+    evidence: list[float]
+
+
+def run_plan(plan: SequentialPlan, times: ArrayLike, *, until: float | None = None) -> PlanOutcome:
+    """Follows the failures at `times`, counted from the start of the test and given in any order.
+
+    The watch ends at `until`, by default the last failure; later failures are not used.
+    """
+    failures = np.sort(numbers("The failure times", times))
+    if (bad := failures[~np.isfinite(failures)]).size:
+        raise InputError(f"A failure time must be a finite number, and one is {bad[0]:g}.")
+    if failures.size and failures[0] < 0:
+        raise InputError(
+            f"A failure time cannot be negative, and one is {failures[0]:g}. Count from the start of the test."
+        )
+    if until is None:
+        until = failures.max(initial=0.0)
+    if not 0 <= until < math.inf:
+        raise InputError(f"until must be a finite time that is not negative, and is {until:g}.")
+    failures = failures[failures <= until]
+    run = follow(plan.segments, plan.lower, plan.upper, failures, 0.0, float(until))
+    return PlanOutcome(
+        decision=run.decision,
+        decided_at=None if run.decision == "continue" else run.times[-1],
+        failures_used=run.failures,
+        evidence=run.evidence[-1],
+        until=float(until),
+        discrete=_discrete(plan, failures),
+    )
+
+
+def follow(
+    stretches: Sequence[Stretch],
+    lower: float,
+    upper: float,
+    failures: NDArray[np.float64],
+    start: float,
+    until: float,
+) -> Run:
+    """One run from `start`, over sorted `failures` that lie between `start` and `until`."""
+    times, path, used = [start], [0.0], 0
+    for stretch in stretches:
+        if stretch.end < start:
+            continue
+        end, jump, drift = min(stretch.end, until), stretch.jump, stretch.drift
+        while True:
+            fails = used < len(failures) and failures[used] <= end
+            time = float(failures[used]) if fails else end
+            evidence = path[-1] - drift * (time - times[-1])
+            if not lower < evidence < upper:
+                evidence = lower if evidence <= lower else upper
+                time = min(time, times[-1] + (path[-1] - evidence) / drift)
+                fails = False
+            times.append(time)
+            path.append(evidence)
+            if fails:
+                used += 1
+                times.append(time)
+                path.append(evidence + jump)
+            if (decision := decide(path[-1], lower, upper)) != "continue":
+                return Run(decision, used, times, path)
+            if not fails:
+                break
+        if stretch.end >= until:
+            break
+    return Run("continue", used, times, path)
+
+
+def decide(evidence: float, lower: float, upper: float) -> Decision:
+    return "H1" if evidence >= upper else "H0" if evidence <= lower else "continue"
+
+
+def _discrete(plan: SequentialPlan, lives: NDArray[np.float64]) -> DiscreteOutcome:
+    path = np.cumsum(np.append(0.0, jumps_at(plan.segments, lives) - drift_until(plan.segments, lives)))
+    outside = np.flatnonzero((path <= plan.wald.lower) | (path >= plan.wald.upper))
+    used = int(outside[0]) if outside.size else len(lives)
+    return DiscreteOutcome(decide(path[used], plan.wald.lower, plan.wald.upper), used, float(path[used]))
