@@ -1,0 +1,160 @@
+"""Covariates as small whole numbers (levels), and the columns that cannot be searched."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fleetrel.reliability._errors import InputError
+
+MISSING = "(missing)"
+RARE = "(rare values)"
+# A category with fewer items than this joins the other rare ones.
+_RARE_BELOW = 5
+_IDENTIFIER = re.compile(r"(^|[\W_])(id|sn|s/n|serial|index)($|[\W_])", re.IGNORECASE)
+
+Column = NDArray[np.float64] | NDArray[np.str_]
+
+
+@dataclass(frozen=True)
+class Numeric:
+    """Level k holds the values above cuts[k - 1], up to and including cuts[k]."""
+
+    name: str
+    cuts: NDArray[np.float64]
+    is_whole: bool
+
+    @property
+    def size(self) -> int:
+        return len(self.cuts) + 1
+
+    def levels_of(self, column: Column) -> NDArray[np.int32]:
+        """A missing value gets the level `size`."""
+        try:
+            values = np.where(column == MISSING, "nan", column) if column.dtype.kind == "U" else column
+            values = values.astype(float)
+        except ValueError as error:
+            raise InputError(f"The covariate {self.name!r} must hold numbers: {error}.") from None
+        return np.where(np.isfinite(values), np.searchsorted(self.cuts, values), self.size).astype(np.int32)
+
+
+@dataclass(frozen=True)
+class Category:
+    name: str
+    labels: tuple[str, ...]
+    level_by_value: dict[str, int]
+
+    @property
+    def size(self) -> int:
+        return len(self.labels)
+
+    def levels_of(self, column: Column) -> NDArray[np.int32]:
+        """A value that was not seen gets the level `size`."""
+        values, positions = np.unique(column, return_inverse=True)
+        known = self.level_by_value
+        if column.dtype.kind != "U":
+            # A short list of new items may hold only the codes that look like numbers.
+            known = {_as_number(value): level for value, level in known.items()}
+        levels = [known.get(str(value), self.size) for value in values.tolist()]
+        return np.array(levels, np.int32)[positions]
+
+
+Variable = Numeric | Category
+
+
+def _as_number(value: str) -> str:
+    try:
+        return "nan" if value == MISSING else str(float(value))
+    except ValueError:
+        return value
+
+
+def as_columns(covariates: Mapping[str, ArrayLike], rows: int | None = None) -> dict[str, Column]:
+    """Numbers become floats and anything else text. Takes a data frame as well as a dictionary."""
+    columns = {str(name): _as_column(values) for name, values in covariates.items()}
+    for name, column in columns.items():
+        rows = column.size if rows is None else rows
+        if column.shape != (rows,):
+            raise InputError(f"The covariate {name!r} has the shape {column.shape}, and needs {rows} values.")
+    return columns
+
+
+def _as_column(values: ArrayLike) -> Column:
+    array = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
+    if array.dtype.kind in "iuf":
+        return array.astype(float)
+    text = np.strings.strip(array.astype(str))
+    missing = text == ""
+    if array.dtype.kind == "O":
+        is_text = np.array([isinstance(value, str | bool) for value in array.flat], bool).reshape(array.shape)
+        missing |= ~is_text & np.isin(text, ("None", "nan", "<NA>", "NaT"))
+        if not is_text.any():
+            try:
+                return np.where(missing, "nan", text).astype(float)
+            except ValueError:
+                pass  # Dates and the like are categories.
+    return np.where(missing, MISSING, text)
+
+
+def describe(name: str, column: Column, most_levels: int) -> Variable | str:
+    """The column as a variable, or the reason why it cannot be one."""
+    if column.dtype.kind == "U":
+        return _category(name, column)
+    return _numeric(name, column[np.isfinite(column)].astype(float), most_levels)
+
+
+def _category(name: str, column: Column) -> Category | str:
+    values, sizes = np.unique(column, return_counts=True)
+    if len(values) == 1:
+        return "it is empty" if values[0] == MISSING else "it has the same value for every item"
+    common = sizes >= _RARE_BELOW
+    if 2 * sizes[~common].sum() > sizes[values != MISSING].sum():
+        return (
+            f"it has {len(values):,} different values for {len(column):,} items, like an identifier, "
+            "so too few items share a value"
+        )
+    labels = [str(value) for value in values[common]]
+    level_by_value = {label: level for level, label in enumerate(labels)}
+    rare = [str(value) for value in values[~common]]
+    level_by_value |= dict.fromkeys(rare, len(labels))
+    labels += rare if len(rare) < 2 else [RARE]
+    return Category(name, tuple(labels), level_by_value)
+
+
+def _numeric(name: str, known: NDArray[np.float64], most_levels: int) -> Numeric | str:
+    values, sizes = np.unique(known, return_counts=True)
+    if len(values) < 2:
+        return "it has the same value for every item" if len(values) else "it is empty"
+    is_whole = bool((values == np.round(values)).all())
+    if is_whole and len(values) > 0.95 * len(known) and _IDENTIFIER.search(name):
+        return "it has a different number for nearly every item, and the name of an identifier"
+    if len(values) <= most_levels:
+        low = high = np.arange(len(values) - 1)
+    else:
+        # Each cut may slide a little from its quantile, to land on a round number.
+        below = np.cumsum(sizes)[:-1] / len(known) * most_levels
+        quantiles = np.arange(1, most_levels)
+        high = np.searchsorted(below, quantiles + 0.5, side="right").clip(1, len(below)) - 1
+        low = np.minimum(np.searchsorted(below, quantiles - 0.5), high)
+    start = 0.75 * values[low] + 0.25 * values[low + 1]
+    stop = 0.25 * values[high] + 0.75 * values[high + 1]
+    cuts = roundest(start, stop)
+    # One cut to a gap between values, so that no level is empty.
+    gaps, first = np.unique(np.searchsorted(values, cuts, side="right"), return_index=True)
+    cuts = cuts[first[gaps < len(values)]]
+    return Numeric(name, cuts, is_whole) if len(cuts) else "it has the same value for every item"
+
+
+def roundest(start: NDArray[np.float64], stop: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A number of few digits in each interval."""
+    middle = start / 2 + stop / 2
+    chosen = middle.copy()
+    finest = np.floor(np.log10(np.maximum(stop - start, 1e-290)))
+    for decimals in (-finest, -finest - 1, -finest - 2):
+        # Dividing by a whole power of ten gives 0.3, where multiplying by its inverse gives 0.30000000000000004.
+        up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)
+        rounded = np.round(middle * np.where(stop > start, up, 0) / down) * down / up
+        chosen = np.where((start <= rounded) & (rounded <= stop), rounded, chosen)
+    return chosen + 0.0

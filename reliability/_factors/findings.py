@@ -1,0 +1,144 @@
+"""A valid partition in the user's terms: which items, how many, and what share of them failed."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetrel.reliability._factors.covariates import Category, Variable
+from fleetrel.reliability._factors.sample import Lives, Sample
+from fleetrel.reliability._factors.search import Valid
+
+_CURVE_POINTS = 60
+
+
+@dataclass(frozen=True)
+class Group:
+    """One cell. `survival` is its Kaplan–Meier curve, as steps at `ages`.
+
+    `share_failed` is taken at the finding's `by_age`. `worse` marks the groups nearer the worst than the best.
+    """
+
+    label: str
+    items: int
+    failures: int
+    share_failed: float
+    worse: bool
+    ages: NDArray[np.float64]
+    survival: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """An association between one or two covariates and life. The worst group comes first.
+
+    A cut on a number is a threshold: a value equal to it lies below. A cut on a category is the list of the
+    levels on its worse side. Shares failed run from `from_age` (0 without late entry) to `by_age`, over which
+    every group was under observation; `rest_failed` is that of all items outside the worse groups.
+    `overlaps_with` names a stronger covariate within whose groups this one shows no difference.
+    """
+
+    variables: tuple[str, ...]
+    cuts: tuple[float | tuple[str, ...], ...]
+    p_value: float
+    p_adjusted: float
+    groups: tuple[Group, ...]
+    from_age: float
+    by_age: float
+    rest_failed: float
+    overlaps_with: str | None
+
+
+def describe_finding(sample: Sample, valid: Valid, min_at_risk: int) -> Finding:
+    partition = valid.partition
+    variables = [sample.variables[index] for index in partition.variables]
+    bands = [np.array(own[:-1]) for own in partition.bands]
+    cells = partition.cells_of(sample.levels)
+    spans = np.array([sample.lives.take(cells == cell).span(min_at_risk) for cell in range(partition.size)])
+    start = float(spans[:, 0].max())
+    lives = sample.lives.counted_from(start)
+    by_age = _reference_age(lives.take(cells >= 0), start, float(spans[:, 1].min()))
+
+    def share_failed(rows: NDArray[np.bool_]) -> float:
+        return float(1 - lives.take(rows).survival(np.array([by_age]))[0])
+
+    shares = np.array([share_failed(cells == cell) for cell in range(partition.size)])
+    worse = shares > (shares.min() + shares.max()) / 2
+    worse[shares.argmax()] = True
+    labels = [" and ".join(parts) for parts in product(*map(_band_labels, variables, bands))]
+    groups = [
+        Group(
+            labels[cell],
+            int(np.count_nonzero(cells == cell)),
+            int(sample.lives.failed[cells == cell].sum()),
+            float(shares[cell]),
+            bool(worse[cell]),
+            *_steps(lives.take(cells == cell), start),
+        )
+        for cell in np.argsort(-shares, kind="stable")
+    ]
+    return Finding(
+        variables=tuple(variable.name for variable in variables),
+        cuts=tuple(cut for pair in zip(variables, bands, strict=True) for cut in _cuts(*pair)),
+        p_value=valid.p_value,
+        p_adjusted=valid.p_adjusted,
+        groups=tuple(groups),
+        from_age=start,
+        by_age=by_age,
+        rest_failed=share_failed(np.isin(cells, np.flatnonzero(~worse))),
+        overlaps_with=None if valid.overlaps_with is None else sample.variables[valid.overlaps_with].name,
+    )
+
+
+def _reference_age(lives: Lives, start: float, stop: float) -> float:
+    """The median life, or the end of common observation if that is sooner; rounded if little is lost by it.
+
+    It is not the age of the widest gap, which would overstate the effect.
+    """
+    ages = np.unique(lives.age[lives.failed])
+    halved = ages[lives.survival(ages) <= 0.5]
+    age = min(stop, float(halved[0])) if len(halved) else stop
+    if age <= start:
+        return stop if stop > start else float(lives.age.max())
+    for digits in (1, 2, 3):
+        decimals = digits - 1 - math.floor(math.log10(age))
+        rounded = round(math.floor(age * 10.0**decimals) / 10.0**decimals, decimals)
+        if rounded > start and np.count_nonzero(ages <= rounded) >= 0.9 * np.count_nonzero(ages <= age):
+            return rounded
+    return age
+
+
+def _steps(lives: Lives, start: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    ages = np.unique(lives.age[lives.failed])
+    if len(ages) > _CURVE_POINTS:
+        ages = ages[np.linspace(0, len(ages) - 1, _CURVE_POINTS).round().astype(int)]
+    ages = np.unique(np.concatenate([[start], ages, [max(start, lives.age.max())]]))
+    return ages, lives.survival(ages)
+
+
+def _cuts(variable: Variable, bands: NDArray[np.intp]) -> list[float | tuple[str, ...]]:
+    if isinstance(variable, Category):
+        return [_levels(variable, bands > band) for band in range(bands.max())]
+    return list(variable.cuts[np.diff(bands) > 0].tolist())
+
+
+def _levels(variable: Category, chosen: NDArray[np.bool_]) -> tuple[str, ...]:
+    return tuple(variable.labels[level] for level in np.flatnonzero(chosen))
+
+
+def _band_labels(variable: Variable, bands: NDArray[np.intp]) -> list[str]:
+    name = variable.name
+    if isinstance(variable, Category):
+        return [f"{name} {_either(_levels(variable, bands == band))}" for band in range(bands.max() + 1)]
+    cuts = variable.cuts[np.diff(bands) > 0]
+    low, *others = (f"{cut:.12g}" for cut in (np.floor(cuts) if variable.is_whole else cuts))
+    middle = [f"{name} above {low} up to {high}" for high in others]
+    return [f"{name} up to {low}", *middle, f"{name} above {others[0] if others else low}"]
+
+
+def _either(levels: tuple[str, ...]) -> str:
+    if len(levels) > 6:
+        return f"{', '.join(levels[:4])} or {len(levels) - 4} others"
+    return " or ".join(filter(None, [", ".join(levels[:-1]), levels[-1]]))

@@ -1,0 +1,102 @@
+"""The permutation test: p-values for each candidate alone, and allowing for all that were tried."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import bdtrc, ndtri
+
+from fleetrel.reliability._factors.options import FactorSearch
+from fleetrel.reliability._factors.searcher import Searcher
+
+_Floats = NDArray[np.float64]
+Progress = Callable[[float], None]
+
+# Each batch has a random stream of its own, so the answer does not depend on which thread runs it.
+_BATCH = 16
+# These batches only set the scale on which candidates are compared. Leaving them uncounted keeps the test exact.
+_PILOT_BATCHES = 2
+# A candidate is given up once, were its p-value alpha, so many better shuffles would be this unlikely.
+_FUTILITY = 1e-4
+_MOST_THREADS = 8
+
+
+@dataclass(frozen=True)
+class Tested:
+    """One value for each candidate. `score` ranks candidates of any family on one scale."""
+
+    score: _Floats
+    p_value: _Floats
+    p_adjusted: _Floats
+    permutations: int
+
+
+def permutation_test(
+    searcher: Searcher,
+    observed: _Floats,
+    options: FactorSearch,
+    *,
+    stream: int,
+    alpha: float,
+    wanted: Sequence[int],
+    progress: Progress,
+) -> Tested:
+    """Westfall and Young's adjustment: each score is set against the highest score of each shuffle.
+
+    Unlike Bonferroni's it needs no more permutations for more candidates. Stops as soon as none of the
+    `wanted` candidates can be expected to reach `alpha`.
+    """
+    families = np.array([candidate.family for candidate in searcher.candidates])
+    as_good, any_as_good, done = np.zeros(len(observed), int), np.zeros(len(observed), int), 0
+    with closing(_batches(searcher, options, stream)) as batches:
+        pilot = np.concatenate([next(batches) for _ in range(_PILOT_BATCHES)])
+        scale = _common_scale(pilot, families, options.alpha)
+        score = np.where(observed > 0, scale(observed), -np.inf)
+        for quality in batches:
+            as_good += (quality >= observed).sum(axis=0)
+            any_as_good += (scale(quality).max(axis=1, keepdims=True) >= score).sum(axis=0)
+            done += len(quality)
+            progress(done / options.permutations)
+            fewest = any_as_good[list(wanted)].min()
+            if (1 + fewest) / (1 + options.permutations) > alpha or bdtrc(fewest - 1, done, alpha) < _FUTILITY:
+                break
+    return Tested(score, (1 + as_good) / (1 + done), (1 + any_as_good) / (1 + done), done)
+
+
+def _common_scale(pilot: _Floats, families: NDArray[np.intp], alpha: float) -> Callable[[_Floats], _Floats]:
+    """Standardises √quality, which is near normal, and gives each family about an equal part of alpha.
+
+    Otherwise the many pairs would crowd out the few single cuts.
+    """
+    roots = np.sqrt(pilot)
+    members = np.bincount(families)[families]
+    spread = np.sqrt(np.bincount(families, roots.var(axis=0))[families] / members).clip(min=0.1)
+    centre = roots.mean(axis=0) - spread * ndtri(alpha / len(set(families)) / members)
+    return lambda quality: (np.sqrt(quality) - centre) / spread
+
+
+def _batches(searcher: Searcher, options: FactorSearch, stream: int) -> Generator[_Floats, None, None]:
+    sizes = [_BATCH] * _PILOT_BATCHES
+    sizes += [min(_BATCH, options.permutations - start) for start in range(0, options.permutations, _BATCH)]
+
+    def run(batch: int) -> _Floats:
+        return searcher.shuffled(np.random.default_rng([options.seed, stream, batch]), sizes[batch])
+
+    threads = _threads()
+    with ThreadPoolExecutor(threads) as pool:
+        # Only a batch for each thread is under way, so that little is wasted on stopping early.
+        running = deque(pool.submit(run, batch) for batch in range(min(threads, len(sizes))))
+        for batch in range(threads, len(sizes) + threads):
+            yield running.popleft().result()
+            if batch < len(sizes):
+                running.append(pool.submit(run, batch))
+
+
+def _threads() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_THREADS)

@@ -1,0 +1,160 @@
+"""The items as the search sees them: one row each, ages in bins, covariates in levels."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetrel.reliability._factors.covariates import Column, Variable, describe
+from fleetrel.reliability._factors.options import FactorSearch
+from fleetrel.reliability._life.kaplan_meier import SurvivalCurve, kaplan_meier
+
+_Floats = NDArray[np.float64]
+Rows = NDArray[np.intp] | NDArray[np.bool_]
+
+# The cuts that are reported lie between this many times `value_bins` groups of values.
+FINEST = 16
+# Exposures are multiples of this, so that their sums are exact in any order and equal qualities tie.
+_GRAIN = 1 / 1024
+
+
+@dataclass(frozen=True)
+class Lives:
+    age: _Floats
+    failed: NDArray[np.bool_]
+    entry: _Floats
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+    def take(self, rows: Rows) -> "Lives":
+        return Lives(self.age[rows], self.failed[rows], self.entry[rows])
+
+    def curve(self) -> SurvivalCurve:
+        return kaplan_meier(self.age, self.failed, entry=self.entry)
+
+    def survival(self, ages: _Floats) -> _Floats:
+        """The Kaplan–Meier estimate at these ages."""
+        return self.curve().at(ages) if self.failed.any() else np.ones(len(ages))
+
+    def at_risk(self, ages: _Floats) -> NDArray[np.intp]:
+        """Items under observation just after each age."""
+        entered = np.searchsorted(np.sort(self.entry), ages, side="right")
+        return entered - np.searchsorted(np.sort(self.age), ages, side="right")
+
+    def span(self, least: int) -> tuple[float, float]:
+        """From when `least` items are first under observation, or as many as ever are, to when they last are."""
+        changes = np.unique(np.concatenate([self.entry, self.age]))
+        watched = self.at_risk(changes)
+        enough = np.flatnonzero(watched >= min(least, watched.max()))
+        return float(changes[enough[0]]), float(changes[min(enough[-1] + 1, len(changes) - 1)])
+
+    def counted_from(self, start: float) -> "Lives":
+        """With failures up to `start` set aside: the curve is then that of the items which reach it."""
+        return Lives(self.age, self.failed & (self.age > start), self.entry) if start else self
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Lives on an axis where bin k runs from k to k + 1, and ends at the age `edges[k]`.
+
+    Within a bin the axis follows the pooled cumulative hazard. An item that enters or leaves there counts for
+    the part of the bin's hazard that it faced, so binning does not favour a group whose observation ends early.
+    """
+
+    edges: _Floats
+    enters: _Floats
+    leaves: _Floats
+    failed: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, lives: Lives, bins: int) -> "Timeline":
+        if not lives.failed.any():
+            return cls(np.zeros(0), np.zeros(len(lives)), np.zeros(len(lives)), lives.failed)
+        curve = lives.curve()
+        ages, failures = curve.age, curve.failures
+        hazard = np.append(0.0, np.cumsum(failures / curve.at_risk))
+        last = np.arange(len(ages))
+        if len(ages) > bins:
+            so_far = np.cumsum(failures)
+            last = np.unique(np.searchsorted(so_far * bins, so_far[-1] * np.arange(1, bins + 1)))
+
+        def position(age: _Floats) -> _Floats:
+            faced = hazard[np.searchsorted(ages, age, side="right")]
+            exact = np.interp(faced, np.append(0.0, hazard[last + 1]), np.arange(len(last) + 1))
+            return np.asarray(np.round(exact / _GRAIN) * _GRAIN)
+
+        edges = ages[last]
+        leaves = np.where(lives.failed, np.searchsorted(edges, lives.age) + 1.0, position(lives.age))
+        return cls(edges, position(lives.entry), leaves, lives.failed)
+
+    @property
+    def widths(self) -> _Floats:
+        """The weights of the trapezium rule on the edges."""
+        padded = np.concatenate([[0.0], self.edges, self.edges[-1:]])
+        return (padded[2:] - padded[:-2]) / 2
+
+    @cached_property
+    def marks(self) -> tuple[NDArray[np.uint32], _Floats]:
+        """What each item adds to a tally, and where: (places, amounts), both [mark, item].
+
+        A tally of B bins has 2B places. Place k counts items last at risk in bin k, less those last absent
+        there, so those at risk in a bin are the sum from it onwards. Place B + k counts the failures.
+        """
+        bins = len(self.edges)
+
+        def last_seen(position: _Floats) -> tuple[_Floats, _Floats]:
+            whole = np.floor(position)
+            part = position - whole
+            return np.stack([whole - 1, whole]).clip(0, bins - 1), np.stack([(1 - part) * (whole > 0), part])
+
+        places, amounts = last_seen(self.leaves)
+        # A failure counts for its whole bin, which leaves its second mark free.
+        places[1, self.failed], amounts[1, self.failed] = bins + places[0, self.failed], 1
+        if self.enters.any():
+            absent_at, absent = last_seen(self.enters)
+            places, amounts = np.concatenate([places, absent_at]), np.concatenate([amounts, -absent])
+        return places.astype(np.uint32), amounts
+
+    def tally(self, cells: NDArray[np.intp], size: int) -> tuple[_Floats, _Floats]:
+        """Items at risk and failures [cell, bin]. Items of cell -1 are left out."""
+        places, amounts = self.marks
+        length = 2 * len(self.edges)
+        flat = np.bincount(((cells + 1) * length + places).ravel(), amounts.ravel(), (size + 1) * length)
+        departures, failures = np.split(flat.astype(float).reshape(size + 1, length)[1:], 2, axis=1)
+        return np.cumsum(departures[:, ::-1], axis=1)[:, ::-1], failures
+
+
+@dataclass(frozen=True)
+class Sample:
+    lives: Lives
+    timeline: Timeline
+    variables: tuple[Variable, ...]
+    # [variable, item]
+    levels: NDArray[np.int32]
+    # Why each of the other covariates is not searched.
+    skipped: dict[str, str]
+
+    @classmethod
+    def of(cls, lives: Lives, columns: Mapping[str, Column], options: FactorSearch) -> "Sample":
+        described = {
+            name: describe(name, column, FINEST * options.value_bins) for name, column in columns.items()
+        }
+        variables = tuple(each for each in described.values() if not isinstance(each, str))
+        return cls(
+            lives,
+            Timeline.of(lives, options.age_bins),
+            variables,
+            levels_of(variables, columns, len(lives)),
+            {name: reason for name, reason in described.items() if isinstance(reason, str)},
+        )
+
+
+def levels_of(variables: tuple[Variable, ...], columns: Mapping[str, Column], rows: int) -> NDArray[np.int32]:
+    """[variable, item]. A variable without a column is unknown throughout."""
+    levels = np.empty((len(variables), rows), np.int32)
+    for own, variable in zip(levels, variables, strict=True):
+        own[:] = variable.levels_of(columns[variable.name]) if variable.name in columns else variable.size
+    return levels

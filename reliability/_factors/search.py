@@ -1,0 +1,122 @@
+"""Which partitions are valid: each against chance, then a pair or second cut against the simpler partition."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetrel.reliability._factors.options import FactorSearch
+from fleetrel.reliability._factors.partition import ONE_CUT, PAIR, Candidate, Partition, all_candidates
+from fleetrel.reliability._factors.permutation import Progress, Tested, permutation_test
+from fleetrel.reliability._factors.sample import Sample
+from fleetrel.reliability._factors.searcher import Searcher
+
+# A covariate whose p-value within a stronger one's cells is above this may only be standing in for it.
+_NOTHING_LEFT = 0.1
+
+
+@dataclass(frozen=True)
+class Screening:
+    """The test against chance. `passed` holds, by their place in `candidates`, those that beat it."""
+
+    candidates: list[Candidate]
+    tested: Tested
+    best: list[Partition]
+    passed: dict[int, Partition]
+
+
+@dataclass(frozen=True)
+class Valid:
+    partition: Partition
+    p_value: float
+    p_adjusted: float
+    overlaps_with: int | None
+
+
+def screen(sample: Sample, options: FactorSearch, progress: Progress) -> Screening:
+    candidates = all_candidates([variable.size for variable in sample.variables])
+    searcher = Searcher(sample, candidates, options)
+    quality, best = searcher.observed()
+    tested = permutation_test(
+        searcher, quality, options, stream=0, alpha=options.alpha, wanted=range(len(best)), progress=progress
+    )
+    significant = np.flatnonzero(tested.p_adjusted <= options.alpha).tolist()
+    significant.sort(key=lambda index: (candidates[index].family != ONE_CUT, -tested.score[index]))
+    passed = {index: best[index] for index in significant}
+    if passed:
+        # The test has settled that these matter. Where exactly to cut is estimation, and can afford a finer grid.
+        finer = Searcher(sample, [candidates[index] for index in passed], options, fine=True).observed()
+        for index, fine_quality, partition in zip(significant, *finer, strict=True):
+            if fine_quality >= quality[index]:
+                passed[index] = partition
+    return Screening(candidates, tested, best, passed)
+
+
+def confirm(sample: Sample, screening: Screening, options: FactorSearch, progress: Progress) -> list[Valid]:
+    """Single cuts first, and the strongest first among equals."""
+    claims = {index: _claims(screening, index) for index in screening.passed}
+    # Each covariate that others are added to is another chance for a false addition.
+    chances = len({own[0][0].variables for own in claims.values() if own})
+    p_value, p_adjusted = screening.tested.p_value.copy(), screening.tested.p_adjusted.copy()
+    singles = screening.candidates[: len(sample.variables)]
+    within: dict[Partition, Tested] = {}
+
+    # Most pairs fail against their stronger half, and then need no test against the weaker.
+    for turn in range(2):
+        standing = [k for k, own in claims.items() if len(own) > turn and p_adjusted[k] <= options.alpha]
+        wanted = defaultdict(list)
+        for own in (claims[index] for index in claims if len(claims[index]) > turn):
+            wanted[own[turn][0]].append(own[turn][1])
+        pending = [simpler for simpler in dict.fromkeys(claims[k][turn][0] for k in standing)]
+        for done, simpler in enumerate(pending):
+            if simpler in within and within[simpler].permutations == options.permutations:
+                continue
+            searcher = Searcher(sample, singles, options, within=simpler)
+            within[simpler] = permutation_test(
+                searcher,
+                searcher.observed()[0],
+                options,
+                stream=1 + simpler.variables[0],
+                alpha=options.alpha / chances,
+                wanted=wanted[simpler],
+                progress=lambda _: None,
+            )
+            progress((turn + (done + 1) / len(pending)) / 2)
+        for index in standing:
+            simpler, added = claims[index][turn]
+            p_value[index] = max(p_value[index], within[simpler].p_value[added])
+            p_adjusted[index] = max(p_adjusted[index], chances * within[simpler].p_adjusted[added])
+
+    return [
+        Valid(partition, float(p_value[index]), float(p_adjusted[index]), _overlap(screening, index, within))
+        for index, partition in screening.passed.items()
+        if p_adjusted[index] <= options.alpha
+    ]
+
+
+def _claims(screening: Screening, index: int) -> list[tuple[Partition, int]]:
+    """The simpler partitions that a candidate must beat, the stronger first, each with the variable it adds."""
+    family, first, second = screening.candidates[index]
+    if family == ONE_CUT:
+        return []
+    if family != PAIR:
+        return [(screening.passed.get(first, screening.best[first]), first)]
+    if screening.tested.score[second] > screening.tested.score[first]:
+        first, second = second, first
+    # A covariate that means nothing alone has no meaningful cut of its own, so the pair's is taken.
+    pair = screening.passed[index]
+    return [
+        (screening.passed.get(kept, pair.along(kept)), added)
+        for kept, added in ((first, second), (second, first))
+    ]
+
+
+def _overlap(screening: Screening, index: int, within: dict[Partition, Tested]) -> int | None:
+    """For a single cut, a stronger one within whose cells its variable shows nothing."""
+    if screening.candidates[index].family == ONE_CUT:
+        for stronger, partition in screening.passed.items():
+            if stronger == index:
+                break
+            if partition in within and within[partition].p_value[index] > _NOTHING_LEFT:
+                return stronger
+    return None

@@ -1,0 +1,137 @@
+"""One search, set up once and then run on the data as they are or on shuffles of them."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetrel.reliability._factors.covariates import Category
+from fleetrel.reliability._factors.kernel import best_cuts
+from fleetrel.reliability._factors.options import FactorSearch
+from fleetrel.reliability._factors.partition import FAMILIES, PAIR, TWO_CUTS, Candidate, Partition
+from fleetrel.reliability._factors.sample import FINEST, Sample
+
+_Integers = NDArray[np.int32]
+
+# Slots for each family, in `value_bins`: while testing, and when placing the cuts of what passed.
+_COARSE = (4, 2, 1)
+_FINE = (FINEST, FINEST, 4)
+
+
+class Searcher:
+    """With `within`, items are compared and shuffled only inside that partition's cells."""
+
+    def __init__(
+        self,
+        sample: Sample,
+        candidates: list[Candidate],
+        options: FactorSearch,
+        *,
+        within: Partition | None = None,
+        fine: bool = False,
+    ) -> None:
+        self.candidates = candidates
+        self._options = options
+        self._sizes = [variable.size for variable in sample.variables]
+        self._limits = [options.value_bins * factor for factor in (_FINE if fine else _COARSE)]
+
+        timeline = sample.timeline
+        stratum = within.cells_of(sample.levels) if within else np.zeros(len(sample.lives), np.intp)
+        strata = within.size if within else 1
+        # In order of age, so that the kernel fills one part of its table at a time.
+        rows = np.lexsort((timeline.leaves, stratum))[np.count_nonzero(stratum < 0) :]
+        self._strata = np.searchsorted(stratum[rows], np.arange(strata + 1)).astype(np.int32)
+        self._levels = np.ascontiguousarray(sample.levels[:, rows])
+        self._outcomes = timeline.enters[rows], timeline.leaves[rows], timeline.failed[rows]
+        self._marks = [np.ascontiguousarray(each[:, rows]) for each in timeline.marks]
+        self._widths = timeline.widths
+        self._expected = self._expected_failures(*timeline.tally(stratum, strata))
+
+        self._categories = [k for k, each in enumerate(sample.variables) if isinstance(each, Category)]
+        self._items = [
+            np.bincount(levels, minlength=size + 1)[:size]
+            for levels, size in zip(self._levels, self._sizes, strict=True)
+        ]
+        self._slots = np.full((len(FAMILIES), len(self._sizes), max(self._sizes) + 1), -1, np.int32)
+        for variable, size in enumerate(self._sizes):
+            self._slots[:, variable, :size] = self._group(variable, np.arange(size)[None])[0]
+        self._plan = np.array([self._with_slots(candidate) for candidate in candidates], np.int32)
+
+    def observed(self) -> tuple[NDArray[np.float64], list[Partition]]:
+        """Each candidate's best quality, and the partition that has it. Quality 0: no cut is admissible."""
+        quality, cuts, slots = self._run(self._in_order(1))
+        found = zip(self.candidates, cuts[0], strict=True)
+        return quality[0], [self._partition(candidate, own, slots[0]) for candidate, own in found]
+
+    def shuffled(self, random: np.random.Generator, shuffles: int) -> NDArray[np.float64]:
+        """The best quality [shuffle, candidate]."""
+        orders = self._in_order(shuffles)
+        for start, stop in pairwise(self._strata):
+            random.permuted(orders[:, start:stop], axis=1, out=orders[:, start:stop])
+        return self._run(orders)[0]
+
+    def _in_order(self, times: int) -> _Integers:
+        return np.tile(np.arange(self._levels.shape[1], dtype=np.int32), (times, 1))
+
+    def _run(self, orders: _Integers) -> tuple[NDArray[np.float64], _Integers, _Integers]:
+        slots = np.tile(self._slots, (len(orders), 1, 1, 1))
+        for variable in self._categories:
+            slots[:, :, variable, : self._sizes[variable]] = self._group(variable, self._rank(variable, orders))
+        quality, cuts = best_cuts(
+            orders,
+            slots,
+            self._levels,
+            self._plan,
+            self._strata,
+            *self._marks,
+            self._widths,
+            int(self._options.min_at_risk),
+            int(self._options.min_failures),
+        )
+        return quality, cuts, slots
+
+    def _expected_failures(
+        self, at_risk: NDArray[np.float64], failures: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        """For each outcome, the hazard of its stratum over the time that it was observed."""
+        enters, leaves, _ = self._outcomes
+        expected = np.empty(len(enters))
+        for hazard, (start, stop) in zip(failures / np.maximum(at_risk, 1), pairwise(self._strata), strict=True):
+            total, axis = np.append(0.0, np.cumsum(hazard)), np.arange(len(hazard) + 1)
+            own = slice(start, stop)
+            expected[own] = np.interp(leaves[own], axis, total) - np.interp(enters[own], axis, total)
+        return expected
+
+    def _rank(self, variable: int, orders: _Integers) -> NDArray[np.intp]:
+        """A category's levels from best to worst. Ranking is part of the search, so each shuffle repeats it."""
+        size, failed = self._sizes[variable], self._outcomes[2].astype(float)
+        ratios = np.empty((len(orders), size))
+        for ratio, order in zip(ratios, orders, strict=True):
+            levels = self._levels[variable][order]
+            # The added failure keeps a level with hardly any exposure in the middle.
+            ratio[:] = (np.bincount(levels, failed, size) + 1) / (np.bincount(levels, self._expected, size) + 1)
+        return np.argsort(ratios, axis=1, kind="stable")
+
+    def _group(self, variable: int, ranked: NDArray[np.intp]) -> _Integers:
+        """slots[shuffle, family, level]: a slot for each level, or for each equal share of the items."""
+        items = self._items[variable][ranked]
+        middle = (np.cumsum(items, axis=1) - items / 2) / (items[0].sum() + 1e-9)
+        place = np.argsort(ranked, axis=1)
+        middle = np.take_along_axis(middle, place, axis=1)
+        slots = [place if place.shape[1] <= limit else middle * limit for limit in self._limits]
+        return np.stack(slots, axis=1).astype(np.int32)
+
+    def _with_slots(self, candidate: Candidate) -> tuple[int, ...]:
+        limit = self._limits[candidate.family]
+        columns = min(self._sizes[candidate.second], limit) if candidate.family == PAIR else 1
+        return (*candidate, min(self._sizes[candidate.first], limit), columns)
+
+    def _partition(self, candidate: Candidate, cuts: _Integers, slots: _Integers) -> Partition:
+        def bands(variable: int, own_cuts: _Integers) -> tuple[int, ...]:
+            own_slots = slots[candidate.family, variable, : self._sizes[variable]]
+            return (*np.searchsorted(own_cuts, own_slots).tolist(), -1)
+
+        family, first, second = candidate
+        if family == PAIR:
+            return Partition((first, second), (bands(first, cuts[:1]), bands(second, cuts[1:])))
+        return Partition((first,), (bands(first, cuts if family == TWO_CUTS else cuts[:1]),))
