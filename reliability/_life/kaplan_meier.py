@@ -1,7 +1,7 @@
 """Survival without a model: Kaplan–Meier's product, or Turnbull's estimate where failures lie in intervals."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,24 +36,23 @@ class SurvivalCurve:
         """Survival at any ages. Past `end` nothing was seen, and the last value is held."""
         return np.append(1.0, self.survival)[np.searchsorted(self.age, check_ages(age), side="right")]
 
-    def _thinned(self, steps: int) -> Self:
-        """At most `steps` of the steps, each with the failures since the one before."""
-        if self.age.size <= steps:
-            return self
-        # The first failures are kept one by one, since a probability plot spreads them out.
-        head = steps // 5
-        kept = np.append(np.arange(head), np.linspace(head, self.age.size - 1, steps - head).round()).astype(
-            int
-        )
-        return replace(
-            self,
-            age=self.age[kept],
-            survival=self.survival[kept],
-            lower=self.lower[kept],
-            upper=self.upper[kept],
-            at_risk=self.at_risk[kept],
-            failures=np.diff(np.cumsum(self.failures)[kept], prepend=0),
-        )
+
+def thinned(curve: SurvivalCurve, steps: int) -> SurvivalCurve:
+    """At most `steps` of the steps, each with the failures since the one before."""
+    if curve.age.size <= steps:
+        return curve
+    # The first failures are kept one by one, since a probability plot spreads them out.
+    head = steps // 5
+    kept = np.append(np.arange(head), np.linspace(head, curve.age.size - 1, steps - head).round()).astype(int)
+    return replace(
+        curve,
+        age=curve.age[kept],
+        survival=curve.survival[kept],
+        lower=curve.lower[kept],
+        upper=curve.upper[kept],
+        at_risk=curve.at_risk[kept],
+        failures=np.diff(np.cumsum(curve.failures)[kept], prepend=0),
+    )
 
 
 def kaplan_meier(

@@ -1,5 +1,35 @@
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field
+
 from fleetrel.tasks.settings.section import Section
+
+ModelName = Literal["exponential", "weibull", "lognormal", "gompertz", "dn", "dm", "spline_exponential"]
 
 
 class LifeSettings(Section):
-    """The [life] table."""
+    """The [life] table: models fitted to the lifetimes of a type's items."""
+
+    models: list[ModelName] = Field(
+        list(get_args(ModelName)), min_length=1, description="The life models to fit and rank."
+    )
+    bounds: Literal["likelihood_ratio", "wald"] = Field(
+        "likelihood_ratio", description="likelihood_ratio, or wald (quicker, but off with few failures)."
+    )
+    confidence: float = Field(0.90, ge=0.5, le=0.9999, description="Level of the two-sided bounds on life.")
+    nu: float | None = Field(
+        None, gt=0, description="A known nu for DN and DM, for types that have none in the catalogue."
+    )
+    shape: float | None = Field(None, gt=0, description="A known Weibull shape.")
+    b_lives: list[Annotated[float, Field(gt=0, lt=100)]] = Field(
+        [1, 10, 50], description="Report the ages by which these percentages of items have failed."
+    )
+    ages: list[Annotated[float, Field(ge=0)]] = Field(
+        [], description="Report reliability and remaining life at these ages; if empty, at round ones."
+    )
+    horizon: float | None = Field(
+        None, gt=0, description="Forecast the failures within this much further use of each working item."
+    )
+    table_width: float | None = Field(
+        None, gt=0, description="Width of the life table's intervals; by default a round one."
+    )

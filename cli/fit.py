@@ -1,0 +1,132 @@
+"""fleetrel fit: life models for a table of lifetimes."""
+
+import argparse
+import difflib
+import logging
+import textwrap
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fleetrel.cli.options import add_config, add_setting, settings_from
+from fleetrel.cli.reading_options import add_reading_options
+from fleetrel.cli.terminal import print_json, print_table, say
+
+if TYPE_CHECKING:
+    from fleetrel.tasks.analysis.life import LifeResult
+    from fleetrel.tasks.report.life_tables import Table
+
+_log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a table with one row an item")
+    parser.add_argument("--type", action="append", metavar="TYPE", help="fit only this type (repeatable)")
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write fit.pdf and fit.json there")
+    add_config(parser)
+    add_setting(
+        parser, "--hours-label", "hours_label", metavar="WORD", help="the unit of age (default hours)"
+    )
+    group = parser.add_argument_group("the analysis")
+
+    def add(flag: str, setting: str, metavar: str, meaning: str, **details: Any) -> None:
+        add_setting(group, flag, f"life.{setting}", metavar=metavar, help=meaning, **details)
+
+    models = "exponential, weibull, lognormal, gompertz, dn, dm or spline_exponential"
+    add("--model", "models", "M", f"{models} (repeatable; default all)", action="append", type=str.lower)
+    add("--nu", "nu", "V", "a known nu for dn and dm")
+    add("--shape", "shape", "V", "a known shape for weibull")
+    add("--bounds", "bounds", "METHOD", "likelihood_ratio (default) or wald")
+    add("--confidence", "confidence", "LEVEL", "of the two-sided bounds (default 0.9)")
+    add("--b-life", "b_lives", "PERCENT", "a B-life to give (repeatable; default 1, 10, 50)", action="append")
+    add(
+        "--age",
+        "ages",
+        "AGE",
+        "give reliability and remaining life at this age (repeatable)",
+        action="append",
+    )
+    add("--horizon", "horizon", "USE", "forecast failures within this much more use of each working item")
+    add("--table-width", "table_width", "WIDTH", "of the life table's intervals")
+    add_reading_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from fleetrel.tasks.analysis.life import analyse_life
+    from fleetrel.tasks.files import to_json, write_whole
+    from fleetrel.tasks.progress import progress
+    from fleetrel.tasks.reading.single import read_lifetimes
+    from fleetrel.tasks.report.life_document import overview, write_life_document
+
+    settings = settings_from(arguments)
+    lifetimes, data_notes = read_lifetimes(arguments.file, settings.input)
+    notes = [note.message for note in data_notes]
+    for note in notes:
+        _log.warning("%s", note)
+    names = _chosen(lifetimes, arguments.type)
+    results = {}
+    with progress("Fitting") as advance:
+        for name in names:
+            results[name] = analyse_life(lifetimes[name], settings.life)
+            advance(len(results) / len(names))
+
+    # The form follows the file, not --type, so that a script gets the same one whichever types it asks for.
+    value: object = results[names[0]]
+    if len(lifetimes) > 1:
+        value = {"types": [{"type": name, **vars(result)} for name, result in results.items()]}
+    if arguments.out:
+        write_whole(arguments.out / "fit.json", to_json(value, indent=True))
+        with progress("Writing the report"):
+            path = write_life_document(
+                results, settings, arguments.file.name, notes, arguments.out / "fit.pdf"
+            )
+        _log.info("Wrote %s and %s", path, arguments.out / "fit.json")
+    if arguments.json:
+        print_json(value)
+    elif len(results) == 1:
+        _print_result(results[names[0]], settings.hours_label)
+    else:
+        _print_table(overview(results, settings))
+        _print_paragraph("For one type in full, add --type TYPE.")
+
+
+def _chosen(types: Mapping[str, object], wanted: list[str] | None) -> list[str]:
+    from fleetrel.tasks.errors import InputError
+
+    by_key = {name.strip().casefold(): name for name in types}
+    for name in wanted or ():
+        if (key := name.strip().casefold()) not in by_key:
+            closest = difflib.get_close_matches(key, by_key, n=5, cutoff=0)
+            listed = ", ".join(repr(by_key[key]) for key in closest)
+            raise InputError(f"The file has no type {name!r}. The closest that it has: {listed}.")
+    return list(dict.fromkeys(by_key[name.strip().casefold()] for name in wanted) if wanted else types)
+
+
+def _print_result(result: "LifeResult", unit: str) -> None:
+    from fleetrel.tasks.report.life import life_text
+    from fleetrel.tasks.report.life_tables import actuarial_tables
+
+    text = life_text(result, hours_label=unit)
+    for paragraph in (text.headline, *text.paragraphs, *text.cautions):
+        _print_paragraph(paragraph)
+    for table in (*text.tables, *actuarial_tables(result, unit)):
+        _print_table(table)
+    for footnote in text.footnotes:
+        _print_paragraph(footnote)
+
+
+def _print_table(table: "Table") -> None:
+    """A terminal table has no cell that runs to the edge, so such rows follow it as sentences."""
+    say(table.title)
+    if full := [row for row in table.rows if len(row) == len(table.heads)]:
+        print_table(table.heads, full, numeric=table.heads[table.text_columns :])
+    for *labels, reason in (row for row in table.rows if len(row) < len(table.heads)):
+        say(textwrap.fill(f"{', '.join(labels)}: {reason}", 100, subsequent_indent="  "))
+    say()
+    if table.note:
+        _print_paragraph(table.note)
+
+
+def _print_paragraph(text: str) -> None:
+    say(textwrap.fill(text, 100) + "\n")

@@ -1,0 +1,224 @@
+"""The actuarial life table, and the nine least-squares fits to its hazard."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc
+
+from fleetrel.reliability._errors import InputError
+from fleetrel.reliability._life.sample import Floats, Sample, make_sample
+
+_MOST_INTERVALS = 200
+_FAILURES_A_GROUP = 5
+
+
+@dataclass(frozen=True)
+class HazardFit:
+    """A straight line through the table's hazard, and Pearson's test of the failures that it predicts."""
+
+    model: str
+    weighting: str
+    status: Literal["ok", "no_fit"]
+    reason: str | None = None
+    parameters: dict[str, float] = field(default_factory=dict)
+    chi_square: float = math.nan
+    degrees_of_freedom: int | None = None
+    p_value: float = math.nan
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """One value an interval. `survival` holds at its start; `density` and `hazard` at its middle."""
+
+    start: Floats
+    end: Floats
+    at_risk: Floats
+    failures: Floats
+    withdrawn: Floats
+    survival: Floats
+    survival_se: Floats
+    density: Floats
+    density_se: Floats
+    hazard: Floats
+    hazard_se: Floats
+    least_squares: list[HazardFit]
+    closest: HazardFit | None
+
+
+def life_table(
+    age: ArrayLike,
+    failed: ArrayLike | None = None,
+    *,
+    count: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
+    age_upper: ArrayLike | None = None,
+    width: float | None = None,
+) -> LifeTable:
+    """Intervals are closed on the left, and by default of a round `width` that suits the number of failures.
+
+    An item withdrawn in an interval counts half. Failures found at inspections (`age_upper`) must each fall
+    within one interval; without a `width`, the inspection ages are the edges.
+    """
+    return tabulate(make_sample(age, failed, count, entry, age_upper), width)
+
+
+def tabulate(sample: Sample, width: float | None) -> LifeTable:
+    edges = _edges(sample, width)
+    size, widths = edges.size - 1, np.diff(edges)
+    # The allowance keeps an age of 0.3 out of the interval that ends at 3 × 0.1.
+    first, last = (
+        np.searchsorted(edges * (1 - 1e-12), age, side="right") - 1 for age in (sample.entry, sample.age)
+    )
+    if (sample.upper > edges[last + 1] * (1 + 1e-12)).any():
+        raise InputError(
+            "A life table needs each failure to lie within one of its intervals, and these inspections overlap."
+        )
+
+    def total(interval: np.ndarray, weight: Floats) -> Floats:
+        return np.bincount(interval, sample.count * weight, size).astype(float)
+
+    failures, withdrawn = total(last, sample.failed * 1.0), total(last, ~sample.failed * 1.0)
+    present = np.cumsum(total(first, np.ones(1)) - failures - withdrawn) + failures + withdrawn
+    # A late entrant misses part of its first interval. A withdrawal misses half of what it could have seen,
+    # unless it came at an inspection on the edge. A failure always counts whole.
+    missed = np.maximum(sample.entry - edges[first], 0) / widths[first]
+    missed_last = np.where(first == last, missed, 0)
+    unseen = np.where(sample.in_interval.any() & np.isclose(sample.age, edges[last], atol=0), 1, 0.5)
+    at_risk = (
+        present
+        - total(first, missed)
+        + total(last, np.where(sample.failed, missed_last, unseen * (missed_last - 1)))
+    )
+    at_risk = np.maximum(at_risk, failures)
+
+    with np.errstate(all="ignore"):
+        seen = at_risk > 1e-9
+        failing = np.where(seen, failures / at_risk, np.nan)
+        # As in Kaplan–Meier's estimate, the curve may not end at 0 before later items have entered.
+        counted = failures - ((failing > 1 - 1e-12) & (np.arange(size) < first.max()))
+        survival = np.cumprod(np.append(1, np.where(seen, 1 - counted / at_risk, 1)))[:-1]
+        greenwood = np.cumsum(np.append(0, np.where(seen, counted / (at_risk * (at_risk - counted)), 0)))[:-1]
+        density = survival * np.where(seen, counted / at_risk, np.nan) / widths
+        hazard = failing / (widths * (1 - failing / 2))
+        hazard_se = hazard * np.sqrt(np.maximum(1 - (hazard * widths / 2) ** 2, 0) / failures)
+        observed = _Observed(edges, at_risk, failures, hazard, hazard_se)
+        fits = [
+            observed.fit(model, weighting)
+            for model in ("exponential", "gompertz", "weibull")
+            for weighting in ("equal", "variance", "exposure")
+        ]
+        return LifeTable(
+            start=edges[:-1],
+            end=edges[1:],
+            at_risk=at_risk,
+            failures=failures,
+            withdrawn=withdrawn,
+            survival=survival,
+            survival_se=survival * np.sqrt(greenwood),
+            density=density,
+            density_se=density * np.sqrt(greenwood + (1 - failing) / failures),
+            hazard=hazard,
+            hazard_se=hazard_se,
+            least_squares=fits,
+            closest=min((fit for fit in fits if fit.status == "ok"), key=_distance, default=None),
+        )
+
+
+def round_width(least: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(step * decade for step in (1, 2, 2.5, 5, 10, 20) if step * decade >= least)
+
+
+def _distance(fit: HazardFit) -> tuple[float, float]:
+    return -fit.p_value if fit.degrees_of_freedom else 1.0, fit.chi_square
+
+
+def _edges(sample: Sample, width: float | None) -> Floats:
+    if not sample.age.size:
+        raise InputError("A life table needs an item that was watched for some length of time.")
+    if width is not None and not 0 < width < math.inf:
+        raise InputError(f"width must be a number above 0, and is {width!r}.")
+    wide = sample.in_interval
+    if width is None and wide.any():
+        edges = np.unique(np.concatenate([[0], sample.age[wide], sample.upper[wide]]))
+        if edges.size > _MOST_INTERVALS:
+            raise InputError("A life table needs inspections at common ages, and these have too many.")
+        beyond = max(sample.oldest_age - edges[-1], 0) + edges[-1] - edges[-2]
+        return np.append(edges, edges[-1] + beyond) if sample.age.max() >= edges[-1] else edges
+    if width is None:
+        width = round_width(sample.oldest_age / min(2 + math.ceil(math.log2(sample.failures + 4)), 12))
+    if sample.oldest_age / width > _MOST_INTERVALS:
+        raise InputError(
+            f"A width of {width:g} cuts ages up to {sample.oldest_age:g} into more than {_MOST_INTERVALS} "
+            "intervals. Choose a wider one."
+        )
+    return width * np.arange(math.floor(sample.age.max() / width * (1 + 2e-12)) + 2.0)
+
+
+@dataclass(frozen=True)
+class _Observed:
+    edges: Floats
+    at_risk: Floats
+    failures: Floats
+    hazard: Floats
+    hazard_se: Floats
+
+    def fit(self, model: str, weighting: str) -> HazardFit:
+        # Without a failure the hazard has no logarithm and no variance; without a survivor it is always
+        # 2 / width. Such intervals stay out of every line, and count in χ².
+        used = (self.failures > 0) & (self.failures < self.at_risk - 1e-9)
+        free = 1 if model == "exponential" else 2
+        if used.sum() < free:
+            return HazardFit(
+                model, weighting, "no_fit", "Too few intervals have both failures and survivors."
+            )
+        edges, hazard = self.edges, self.hazard[used]
+        variance = (self.hazard_se[used] / (hazard.mean() if model == "exponential" else hazard)) ** 2
+        exposure = (self.at_risk * np.diff(edges))[used]
+        weight = {"equal": np.ones(hazard.size), "variance": 1 / variance, "exposure": exposure}[weighting]
+        middle = ((edges[1:] + edges[:-1]) / 2)[used]
+        if model == "exponential":
+            rate = weight @ hazard / weight.sum()
+            parameters, cumulative = {"rate": rate}, rate * edges
+        elif model == "gompertz":
+            intercept, growth = _line(middle, np.log(hazard), weight)
+            parameters = {"rate": np.exp(intercept), "growth": growth}
+            cumulative = np.exp(intercept) * (np.expm1(growth * edges) / growth if growth else edges)
+        else:
+            intercept, slope = _line(np.log(middle), np.log(hazard), weight)
+            if (shape := slope + 1) <= 0:
+                return HazardFit(
+                    model, weighting, "no_fit", "The hazard falls faster than any Weibull law's."
+                )
+            scale = np.exp((np.log(shape) - intercept) / shape)
+            parameters, cumulative = {"shape": shape, "scale": scale}, (edges / scale) ** shape
+        chi_square, groups = self._pearson(-np.expm1(-np.diff(cumulative)))
+        if not np.isfinite([chi_square, *parameters.values()]).all():
+            return HazardFit(model, weighting, "no_fit", "The line gives a law that these failures rule out.")
+        freedom = max(groups - free, 0)
+        p_value = float(chdtrc(freedom, chi_square)) if freedom else math.nan
+        named = {name: float(value) for name, value in parameters.items()}
+        return HazardFit(model, weighting, "ok", None, named, chi_square, freedom, p_value)
+
+    def _pearson(self, failing: Floats) -> tuple[float, int]:
+        """χ² over failures and survivors, and the number of groups, which are the same for every fit."""
+        firsts, gathered = [0], 0.0
+        remaining = self.failures.sum() - np.cumsum(self.failures)
+        for interval, failures in enumerate(self.failures):
+            gathered += failures
+            if min(gathered, remaining[interval]) >= _FAILURES_A_GROUP:
+                firsts.append(interval + 1)
+                gathered = 0
+        expected = self.at_risk * failing
+        excess = np.add.reduceat(self.failures - expected, firsts)
+        return float((excess**2 / np.add.reduceat(expected * (1 - failing), firsts)).sum()), len(firsts)
+
+
+def _line(x: Floats, y: Floats, weight: Floats) -> tuple[float, float]:
+    share = weight / weight.sum()
+    centred = x - share @ x
+    slope = share @ (centred * y) / (share @ centred**2)
+    return float(share @ y - slope * (share @ x)), float(slope)

@@ -1,0 +1,194 @@
+"""The life models, each a small record of formulas.
+
+The formulas take y = ln(age / unit), where the unit is a typical failure age, and the working parameters
+`level` (how likely failure is by that age) and `steep` (the logarithm of a shape). These two are nearly
+independent in any data, and a likelihood without an optimum runs straight along `steep`.
+They broadcast, and are called with floating-point warnings off.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import exp1, gammaln, log_ndtr, ndtri_exp
+
+from fleetrel.reliability._life import diffusion
+from fleetrel.reliability._life.sample import Floats
+
+Formula = Callable[..., Floats]
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    parameters: tuple[str, ...]
+    log_survival: Formula
+    # The density of y, which is age times the density of age.
+    log_density: Formula
+    # The y at which the cumulative hazard reaches a value.
+    log_age: Formula
+    log_mean: Formula
+    # From ln(unit) and the working parameters to the logarithms of the named ones.
+    log_parameters: Callable[..., tuple[Floats, ...]]
+    # ln F, for a lower tail so thin that 1 − S underflows.
+    log_failure: Formula | None = None
+    # The named parameter, if any, that `log_parameters` gives as it is, since it takes either sign.
+    signed: str | None = None
+    # Below this `steep` the model cannot be told from its limit, which `at_limit` puts in words.
+    least_steep: float = 0.0
+    at_limit: str = ""
+
+    def __reduce__(self) -> tuple[Callable[[str], "Model"], tuple[str]]:
+        return _by_name, (self.name,)
+
+
+def _by_name(name: str) -> Model:
+    return MODELS[name]
+
+
+def _weibull_log_density(y: Floats, level: Floats, steep: Floats) -> Floats:
+    log_cumulative = level + np.exp(steep) * y
+    return steep + log_cumulative - np.exp(log_cumulative)
+
+
+WEIBULL = Model(
+    name="weibull",
+    parameters=("shape", "scale"),
+    log_survival=lambda y, level, steep: -np.exp(level + np.exp(steep) * y),
+    log_density=_weibull_log_density,
+    log_age=lambda cumulative, level, steep: (np.log(cumulative) - level) / np.exp(steep),
+    log_mean=lambda level, steep: gammaln(1 + np.exp(-steep)) - level / np.exp(steep),
+    log_parameters=lambda log_unit, level, steep: (steep, log_unit - level / np.exp(steep)),
+    least_steep=np.log(1e-4),
+    at_limit="the likelihood keeps rising as the shape falls towards zero",
+)
+
+# Fitted with `steep` held at 0.
+EXPONENTIAL = replace(
+    WEIBULL,
+    name="exponential",
+    parameters=("rate",),
+    log_parameters=lambda log_unit, level, steep: (level - log_unit,),
+)
+
+
+def _normal_score(y: Floats, level: Floats, steep: Floats) -> Floats:
+    # With late entry the likelihood has a ridge on which the score at the unit grows as sigma does.
+    return np.sinh(level) + np.exp(steep) * y
+
+
+def _log_median(level: Floats, steep: Floats) -> Floats:
+    return -np.sinh(level) / np.exp(steep)
+
+
+LOGNORMAL = Model(
+    name="lognormal",
+    parameters=("mu", "sigma"),
+    log_survival=lambda y, level, steep: log_ndtr(-_normal_score(y, level, steep)),
+    log_density=lambda y, level, steep: steep + diffusion.log_normal_density(_normal_score(y, level, steep)),
+    log_age=lambda cumulative, level, steep: (
+        _log_median(level, steep) - ndtri_exp(-cumulative) / np.exp(steep)
+    ),
+    log_mean=lambda level, steep: _log_median(level, steep) + np.exp(-2 * steep) / 2,
+    log_parameters=lambda log_unit, level, steep: (log_unit + _log_median(level, steep), -steep),
+    log_failure=lambda y, level, steep: log_ndtr(_normal_score(y, level, steep)),
+    signed="mu",
+    least_steep=np.log(1e-3),
+    at_limit="the likelihood keeps rising as sigma grows without limit",
+)
+
+
+def _gompertz_log_survival(y: Floats, level: Floats, steep: Floats) -> Floats:
+    age, growth = np.exp(y), np.exp(steep)
+    return np.exp(level - steep + growth * (age - 1)) * np.expm1(-growth * age)
+
+
+def _gompertz_log_density(y: Floats, level: Floats, steep: Floats) -> Floats:
+    return y + level + np.exp(steep) * np.expm1(y) + _gompertz_log_survival(y, level, steep)
+
+
+def _gompertz_log_age(cumulative: Floats, level: Floats, steep: Floats) -> Floats:
+    return np.log(np.logaddexp(0, np.log(cumulative) + steep + np.exp(steep) - level)) - steep
+
+
+def _gompertz_log_mean(level: Floats, steep: Floats) -> Floats:
+    """ln(e^x E1(x) / growth) for x = rate / growth, by its limits where that would leave the floats."""
+    log_x = level - np.exp(steep) - steep
+    x = np.exp(log_x)
+    small = np.log(-log_x - np.euler_gamma)
+    large = np.log1p((2 / x - 1) / x) - log_x
+    return np.where(log_x < -40, small, np.where(x > 600, large, x + np.log(exp1(x)))) - steep
+
+
+GOMPERTZ = Model(
+    name="gompertz",
+    parameters=("rate", "growth"),
+    log_survival=_gompertz_log_survival,
+    log_density=_gompertz_log_density,
+    log_age=_gompertz_log_age,
+    log_mean=_gompertz_log_mean,
+    log_parameters=lambda log_unit, level, steep: (level - np.exp(steep) - log_unit, steep - log_unit),
+    least_steep=np.log(1e-12),
+    at_limit="the likelihood is highest at zero growth, which is the exponential model",
+)
+
+DN = Model(
+    name="dn",
+    parameters=("mu", "nu"),
+    log_survival=diffusion.dn_log_survival,
+    log_density=diffusion.dn_log_density,
+    log_age=diffusion.dn_log_age,
+    log_mean=diffusion.log_mu,
+    log_parameters=lambda log_unit, level, steep: (log_unit + diffusion.log_mu(level, steep), -steep),
+    log_failure=diffusion.dn_log_failure,
+    least_steep=np.log(1e-8),
+    at_limit="the likelihood keeps rising as nu grows without limit. A known nu allows a fit",
+)
+
+DM = replace(
+    DN,
+    name="dm",
+    log_survival=diffusion.dm_log_survival,
+    log_density=diffusion.dm_log_density,
+    log_age=diffusion.dm_log_age,
+    log_mean=lambda level, steep: diffusion.log_mu(level, steep) + np.log1p(np.exp(-2 * steep) / 2),
+    log_failure=diffusion.dm_log_failure,
+)
+
+
+# The working parameters of this one are the logarithms of its two rates and its knot.
+def _spline_log_survival(y: Floats, first: Floats, second: Floats, knot: Floats) -> Floats:
+    return -np.exp(first + np.minimum(y, knot)) - np.exp(second) * np.maximum(np.exp(y) - np.exp(knot), 0)
+
+
+def _spline_log_density(y: Floats, first: Floats, second: Floats, knot: Floats) -> Floats:
+    return y + np.where(y <= knot, first, second) + _spline_log_survival(y, first, second, knot)
+
+
+def _spline_log_age(cumulative: Floats, first: Floats, second: Floats, knot: Floats) -> Floats:
+    early = np.minimum(cumulative, np.exp(first + knot))
+    return np.log(early / np.exp(first) + (cumulative - early) / np.exp(second))
+
+
+def _spline_log_mean(first: Floats, second: Floats, knot: Floats) -> Floats:
+    at_knot = np.exp(first + knot)
+    return np.logaddexp(np.log(-np.expm1(-at_knot)) - first, -at_knot - second)
+
+
+SPLINE_EXPONENTIAL = Model(
+    name="spline_exponential",
+    parameters=("rate1", "rate2", "knot"),
+    log_survival=_spline_log_survival,
+    log_density=_spline_log_density,
+    log_age=_spline_log_age,
+    log_mean=_spline_log_mean,
+    log_parameters=lambda log_unit, first, second, knot: (
+        first - log_unit,
+        second - log_unit,
+        knot + log_unit,
+    ),
+)
+
+MODELS = {
+    model.name: model for model in (EXPONENTIAL, WEIBULL, LOGNORMAL, GOMPERTZ, DN, DM, SPLINE_EXPONENTIAL)
+}

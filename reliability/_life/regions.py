@@ -1,0 +1,196 @@
+"""Confidence regions. A bound on any quantity is its extreme over the region, so one region serves them all."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+from scipy.special import ndtri
+
+from fleetrel.reliability._life.optimum import MOST_STEEP, Peak, Surface
+from fleetrel.reliability._life.sample import Flags, Floats
+from fleetrel.reliability._life.solvers import difference_step, reach, summit
+
+BoundsMethod = Literal["likelihood_ratio", "wald", "zero_failures"]
+
+_SIDES = np.array([-1.0, 1.0])
+_WALD_STEP = 1e-4
+
+
+@dataclass(frozen=True)
+class Contour:
+    """Rings of points on which the likelihood has fallen by χ²/2.
+
+    `points` is [parameter, ring, node]. `smooth` marks the nodes that lie evenly between their neighbours.
+    Where the region runs on to the model's limit, `open_ends` pairs each last node with the one before it.
+    """
+
+    method: ClassVar[BoundsMethod] = "likelihood_ratio"
+    points: Floats
+    smooth: Flags
+    open_ends: tuple[tuple[int, int], ...] = ()
+
+    def extremes(self, values: Floats) -> tuple[Floats, Floats]:
+        """`values` is [..., ring, node], on a scale without ends, such as the logarithm of a life."""
+        return -self._highest(-values), self._highest(values)
+
+    def _highest(self, values: Floats) -> Floats:
+        before, after = np.roll(values, 1, axis=-1), np.roll(values, -1, axis=-1)
+        bend = 2 * values - before - after
+        crest = self.smooth & (values >= before) & (values >= after) & (bend > 0) & np.isfinite(bend)
+        # The top of the parabola through a highest node and its neighbours.
+        peaks = np.where(crest, values + (after - before) ** 2 / (8 * bend), values)
+        for last, previous in self.open_ends:
+            still_rising = values[..., last] - values[..., previous] > 0.05
+            peaks[..., last] = np.where(still_rising, np.inf, values[..., last])
+        return np.asarray(np.fmax.reduce(peaks, axis=(-2, -1)))
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """Wald's bounds by the delta method. `points` is the peak, then a short step each way along each axis."""
+
+    method: ClassVar[BoundsMethod] = "wald"
+    points: Floats
+
+    def extremes(self, values: Floats) -> tuple[Floats, Floats]:
+        centre, forward, backward = values[..., 0, 0], values[..., 0, 1:3], values[..., 0, 3:]
+        spread = np.sqrt(((forward - backward) ** 2).sum(axis=-1)) / (2 * _WALD_STEP)
+        spread = np.where(np.isfinite(centre), spread, 0)
+        return centre - spread, centre + spread
+
+
+@dataclass(frozen=True)
+class HalfLine:
+    """With no failure, every level below a limit is plausible. `points` is the limit, then a lower level."""
+
+    method: ClassVar[BoundsMethod] = "zero_failures"
+    points: Floats
+
+    def extremes(self, values: Floats) -> tuple[Floats, Floats]:
+        limit, beyond = values[..., 0, 0], values[..., 0, 1]
+        return np.where(beyond < limit, -np.inf, limit), np.where(beyond > limit, np.inf, limit)
+
+
+Region = Contour | Ellipse | HalfLine
+
+
+def normal_radius(confidence: float) -> float:
+    """The square root of χ² with one degree of freedom."""
+    return float(ndtri((1 + confidence) / 2))
+
+
+def descend(height: Callable[[Floats], Floats], tops: Floats, floor: float, widths: Floats) -> Floats:
+    """How far from each top, whose standard error is `widths`, the height has fallen to `floor`."""
+    radius = np.sqrt(2 * np.maximum(tops - floor, 1e-12))
+    return reach(lambda distance: _depth(tops, height(distance)) - radius, -radius, radius * widths)
+
+
+def _depth(top: Floats | float, height: Floats) -> Floats:
+    """The signed root of the likelihood ratio, which is nearly linear in the distance from the top."""
+    return np.sqrt(2 * np.maximum(top - height, 0))
+
+
+def wald_ellipse(peak: Peak, confidence: float) -> Ellipse:
+    (level_variance, shared), (_, steep_variance) = peak.covariance
+    level_error = np.sqrt(level_variance)
+    axes = np.array(
+        [[level_error, 0], [shared / level_error, np.sqrt(steep_variance - shared**2 / level_variance)]]
+    )
+    steps = _WALD_STEP * normal_radius(confidence) * np.hstack([np.zeros((2, 1)), axes, -axes])
+    return Ellipse((np.array([[peak.level], [peak.steep]]) + steps)[:, None])
+
+
+def zero_failure_limit(surface: Surface, steep: float, confidence: float) -> HalfLine:
+    """The level at which seeing no failure has the chance 1 − confidence."""
+    steeps, allowed = np.array([steep]), -np.log1p(-confidence)
+    # The unit is the oldest age, so even a billion items are all but sure to survive at this level.
+    lowest = -60.0
+
+    def excess(distance: Floats) -> Floats:
+        return np.log(-surface(lowest + distance, steeps) / allowed)
+
+    level = lowest + reach(excess, excess(np.zeros(1)), np.array([50.0]), tolerance=1e-9)[0]
+    return HalfLine(np.array([[[level, level - 1]], [[steep, steep]]]))
+
+
+def likelihood_contour(surface: Surface, peak: Peak, least_steep: float, confidence: float) -> Contour:
+    """Finds the range of `steep`, then the two ends in `level` of slices across that range."""
+    radius = normal_radius(confidence)
+    floor = peak.height - radius**2 / 2
+    if peak.covariance[1, 1] == 0:
+        steeps = np.array([peak.steep])
+        ends = _slice_ends(
+            surface,
+            steeps,
+            np.array([peak.level]),
+            np.array([peak.height]),
+            peak.covariance[0, :1] ** 0.5,
+            floor,
+        )
+        return Contour(np.array([ends.T, [steeps.repeat(2)]]), np.zeros(2, dtype=bool))
+
+    tips, tip_levels, width, is_open = _steep_range(surface, peak, least_steep, radius)
+    # Even steps of an angle round the ring, which crowd the slices towards its tips.
+    slices = 20 if tips[1] - tips[0] < 1.2 else 48
+    low, high = np.exp(tips / 2)
+    steeps = 2 * np.log(low + (high - low) * np.sin(np.linspace(0, np.pi / 2, slices + 1)) ** 2)
+    even = np.ones(steeps.size, dtype=bool)
+    if is_open[0]:
+        steeps[1], even[:3] = min(steeps[0] + 1, steeps[1]), False
+    if is_open[1]:
+        even[-1] = False
+    guesses = np.interp(steeps, [tips[0], peak.steep, tips[1]], [tip_levels[0], peak.level, tip_levels[1]])
+    cut = slice(0 if is_open[0] else 1, None if is_open[1] else -1)
+    inner = steeps[cut]
+    levels, tops, widths = summit(
+        lambda level: surface(level, inner),
+        guesses[cut],
+        np.full(inner.size, width),
+        difference_step(peak.height),
+        tolerance=0.05,
+    )
+    ends = np.array([guesses, guesses])
+    ends[:, cut] = _slice_ends(surface, inner, levels, tops, widths, floor)
+
+    def ring(out: Floats | Flags, back: Floats | Flags) -> Floats:
+        return np.append(out, back[cut][::-1])
+
+    last = steeps.size - 1
+    open_ends = ((0, 1), (-1, -2)) * bool(is_open[0]) + ((last, last - 1), (last + 1, last + 2)) * bool(
+        is_open[1]
+    )
+    points = np.array([[ring(ends[0], ends[1])], [ring(steeps, steeps)]])
+    return Contour(points, ring(even, even).astype(bool), open_ends)
+
+
+def _slice_ends(
+    surface: Surface, steeps: Floats, levels: Floats, tops: Floats, widths: Floats, floor: float
+) -> Floats:
+    sides = _SIDES[:, None]
+    distance = descend(
+        lambda away: surface(levels + sides * away, steeps), tops, floor, np.array([widths, widths])
+    )
+    return levels + sides * distance
+
+
+def _steep_range(
+    surface: Surface, peak: Peak, least_steep: float, radius: float
+) -> tuple[Floats, Floats, float, Flags]:
+    """The two ends of the profile, the best level at each, a width in level, and whether each end is open."""
+    (level_variance, shared), (_, steep_variance) = peak.covariance
+    width = float(np.sqrt(level_variance - shared**2 / steep_variance))
+    guess = np.full(2, min(radius * np.sqrt(steep_variance), 1.0))
+    levels, widths = peak.level + _SIDES * guess * shared / steep_variance, np.full(2, width)
+
+    def excess(distance: Floats) -> Floats:
+        nonlocal levels, widths
+        steeps = peak.steep + _SIDES * distance
+        levels, tops, widths = summit(
+            lambda level: surface(level, steeps), levels, widths, difference_step(peak.height), tolerance=0.01
+        )
+        return _depth(peak.height, tops) - radius
+
+    limits = np.array([peak.steep - least_steep, MOST_STEEP - peak.steep])
+    distance = reach(excess, np.full(2, -radius), guess, limits)
+    return peak.steep + _SIDES * distance, levels, width, distance >= limits

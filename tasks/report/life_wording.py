@@ -1,0 +1,167 @@
+"""A life analysis in sentences, for the report and the terminal alike."""
+
+import math
+
+from fleetrel.reliability._life.fitting import is_chance_knot
+from fleetrel.reliability._life.result import LifeFit
+from fleetrel.tasks.analysis.life import LifeResult
+from fleetrel.tasks.wording import MISSING, number, percent, plural, probability, whole
+
+MODEL_NAMES = {
+    "exponential": "Exponential",
+    "weibull": "Weibull",
+    "lognormal": "Lognormal",
+    "gompertz": "Gompertz",
+    "dn": "DN (inverse Gaussian)",
+    "dm": "DM (fatigue life)",
+    "spline_exponential": "Two-rate (spline)",
+}
+PATTERN_NAMES = {
+    "early": "early failures",
+    "random": "random",
+    "wear_out": "wear-out",
+    "mixed": "mixed",
+    "unclear": "unclear",
+}
+WEIGHTING_NAMES = {"equal": "equal", "variance": "1 / variance", "exposure": "items at risk × width"}
+_PLANS = {
+    "NUN": "All were run to failure (test plan NUN).",
+    "NUr": "Observation stopped at the last failure (test plan NUr).",
+    "NUT": "Observation stopped at a fixed age (test plan NUT).",
+    "field": "These are field data, with items watched over different ages.",
+}
+_METHODS = {"likelihood_ratio": "likelihood-ratio", "wald": "Wald", "zero_failures": "one-sided"}
+# Models within this much AICc of the best are about as well supported.
+_CLOSE = 2.0
+
+
+def rounded(value: float) -> str:
+    """Three significant digits, since no fitted life is known to more."""
+    return number(float(f"{value:.3g}"))
+
+
+def span(lower: float, upper: float) -> str:
+    if math.isnan(lower) or math.isnan(upper):
+        return MISSING
+    if math.isinf(upper):
+        return f"at least {rounded(lower)}" if lower > 0 else "none"
+    return f"{rounded(lower)} to {rounded(upper)}" if lower else f"at most {rounded(upper)}"
+
+
+def bounds_name(fit: LifeFit) -> str:
+    return f"{percent(fit.confidence)} {_METHODS[fit.bounds_method or '']} bounds"
+
+
+def p_value(value: float) -> str:
+    text = probability(value)
+    return f"p {text}" if text[0] in "<>" else f"p = {text}"
+
+
+def headline(result: LifeResult, unit: str) -> str:
+    fit = result.basis
+    if fit is None:
+        return f"No life model can be fitted. {result.fits[0].reason}"
+    beyond = ", an extrapolation beyond the oldest age seen" if fit.b10_extrapolated else ""
+    if fit.status != "ok":
+        assumed = " and ".join(f"the given {name}" for name in fit.known)
+        premise = (
+            f"Under the {MODEL_NAMES[fit.model]} model with {assumed}" if assumed else "At a constant rate"
+        )
+        return (
+            f"With no failure to fit, life has only a lower bound. {premise}, nine items in ten reach at "
+            f"least {rounded(fit.b10_bounds[0])} {unit}, with {percent(fit.confidence)} confidence{beyond}."
+        )
+    return (
+        f"One item in ten fails by {rounded(fit.b10)} {unit} (the B10 life; {percent(fit.confidence)} bounds: "
+        f"{span(*fit.b10_bounds)}){beyond}. {_pattern(result)}"
+    )
+
+
+def paragraphs(result: LifeResult, unit: str) -> list[str]:
+    parts = (_data(result, unit), _ranking(result, unit), _forecast(result, unit))
+    return [part for part in parts if part]
+
+
+def closest_line(result: LifeResult) -> str | None:
+    if result.life_table is None or (fit := result.life_table.closest) is None:
+        return None
+    test = (
+        f"on {plural(fit.degrees_of_freedom, 'degree')} of freedom, {p_value(fit.p_value)}"
+        if fit.degrees_of_freedom
+        else "with too few failures for a test"
+    )
+    return (
+        f"Of the nine least-squares fits to the life table, the closest is {MODEL_NAMES[fit.model]}, weights "
+        f"{WEIGHTING_NAMES[fit.weighting]}: Pearson's χ² is {number(fit.chi_square)} {test}."
+    )
+
+
+def _pattern(result: LifeResult) -> str:
+    pattern = result.pattern
+    if math.isnan(pattern.shape):
+        return "The data do not show how the failure rate changes with age."
+    evidence = f"(Weibull shape {rounded(pattern.shape)}, bounds {span(*pattern.shape_bounds)}; 1 is a constant rate)"
+    return {
+        "wear_out": f"The failure rate rises with age, which points to wear-out {evidence}.",
+        "early": f"The failure rate falls with age, which points to early failures {evidence}. "
+        "Replacing items by age would not help.",
+        "random": f"The failure rate hardly changes with age, so failures are random {evidence}. "
+        "Replacing items by age would not help.",
+        "mixed": "The failure rate changes with age, but not as one steady trend, so neither early failures "
+        "nor wear-out describes it alone.",
+        "unclear": f"The data do not settle whether the failure rate falls or rises with age {evidence}.",
+    }[pattern.kind]
+
+
+def _data(result: LifeResult, unit: str) -> str:
+    curve = result.kaplan_meier
+    median = "not reached" if curve.median is None else f"{number(curve.median)} {unit}"
+    counted = (
+        f"Of {plural(result.items, 'item')}, {whole(result.failures) if result.failures else 'none'} failed."
+    )
+    if not result.oldest_age:
+        return counted
+    return (
+        f"{counted} {_PLANS[result.plan]} The oldest age seen is {number(result.oldest_age)} {unit}, and "
+        f"the observed median life is {median}."
+    )
+
+
+def _ranking(result: LifeResult, unit: str) -> str | None:
+    if result.best is None:
+        return None
+    best, *others = (fit for fit in result.fits if fit.status == "ok")
+    role = "fits best" if others else "is the only one with a fit" if result.fits[1:] else "was chosen"
+    text = f"The {MODEL_NAMES[best.model]} model {role}, and the figures here come from it."
+    if best.knot_p_value is not None:
+        first, second, knot = (best.parameters[name] for name in ("rate1", "rate2", "knot"))
+        text += (
+            f" Its failure rate {'rises' if second > first else 'falls'} by a factor of "
+            f"{rounded(max(first / second, second / first))} at {rounded(knot)} {unit} "
+            f"({p_value(best.knot_p_value)} against a constant rate, allowing for the search)"
+            f"{', which chance could explain' if is_chance_knot(best) else ''}."
+        )
+    if close := [fit for fit in others if fit.aicc - best.aicc < _CLOSE and not is_chance_knot(fit)]:
+        lives = [fit.b10 for fit in (best, *close)]
+        ends = " to ".join(dict.fromkeys([rounded(min(lives)), rounded(max(lives))]))
+        text += (
+            f" The data support {plural(len(close), 'other model')} about as well; across them all, B10 is "
+            f"{ends} {unit}."
+        )
+    return text
+
+
+def _forecast(result: LifeResult, unit: str) -> str | None:
+    if (forecast := result.forecast) is None:
+        return None
+    failures = forecast.failures
+    expected = (
+        f"at most {rounded(failures.upper)} failures on average"
+        if math.isnan(failures.value)
+        else f"{rounded(failures.value)} failures on average (bounds: {span(failures.lower, failures.upper)})"
+    )
+    beyond = " For the oldest items this is extrapolation." if failures.extrapolated else ""
+    return (
+        f"If every item that has not failed ({whole(forecast.items)}) runs {number(forecast.horizon)} {unit} "
+        f"more, expect {expected}; the actual count scatters around that.{beyond}"
+    )

@@ -1,0 +1,92 @@
+"""A slow, plain twin of the likelihood, on SciPy's distributions, and seeded samples of every kind."""
+
+import numpy as np
+from scipy import stats
+
+SMOOTH_MODELS = ("exponential", "weibull", "lognormal", "gompertz", "dn", "dm")
+MODELS = (*SMOOTH_MODELS, "spline_exponential")
+KINDS = ("complete", "suspended", "late", "inspected", "mixed")
+
+
+class TwoRates:
+    def __init__(self, rate1, rate2, knot):
+        self.rate1, self.rate2, self.knot = rate1, rate2, knot
+
+    def logsf(self, t):
+        return -self.rate1 * np.minimum(t, self.knot) - self.rate2 * np.maximum(t - self.knot, 0)
+
+    def logpdf(self, t):
+        return np.log(np.where(t <= self.knot, self.rate1, self.rate2)) + self.logsf(t)
+
+    def sf(self, t):
+        return np.exp(self.logsf(t))
+
+    def ppf(self, share):
+        hazard = -np.log1p(-share)
+        return (
+            np.minimum(hazard / self.rate1, self.knot)
+            + np.maximum(hazard - self.rate1 * self.knot, 0) / self.rate2
+        )
+
+
+class Unfrozen:
+    """Freezing a SciPy distribution takes far longer than calling it."""
+
+    def __init__(self, family, *shapes, scale):
+        self.family, self.shapes, self.scale = family, shapes, scale
+
+    def __getattr__(self, name):
+        return lambda *values: getattr(self.family, name)(*values, *self.shapes, scale=self.scale)
+
+
+def law(model, parameters):
+    return {
+        "exponential": lambda rate: Unfrozen(stats.expon, scale=1 / rate),
+        "weibull": lambda shape, scale: Unfrozen(stats.weibull_min, shape, scale=scale),
+        "lognormal": lambda mu, sigma: Unfrozen(stats.lognorm, sigma, scale=np.exp(mu)),
+        "gompertz": lambda rate, growth: Unfrozen(stats.gompertz, rate / growth, scale=1 / growth),
+        "dn": lambda mu, nu: Unfrozen(stats.invgauss, nu**2, scale=mu / nu**2),
+        "dm": lambda mu, nu: Unfrozen(stats.fatiguelife, nu, scale=mu),
+        "spline_exponential": TwoRates,
+    }[model](**parameters)
+
+
+TRUTH = {
+    "exponential": {"rate": 0.01},
+    "weibull": {"shape": 2.0, "scale": 100.0},
+    "lognormal": {"mu": 4.4, "sigma": 0.7},
+    "gompertz": {"rate": 0.002, "growth": 0.025},
+    "dn": {"mu": 100.0, "nu": 0.6},
+    "dm": {"mu": 90.0, "nu": 0.5},
+    "spline_exponential": {"rate1": 0.004, "rate2": 0.025, "knot": 70.0},
+}
+
+
+def log_likelihood(model, parameters, age, failed, count, entry, age_upper):
+    fitted = law(model, parameters)
+    with np.errstate(all="ignore"):
+        terms = np.where(failed, fitted.logpdf(age), fitted.logsf(age))
+        between = ~np.isnan(age_upper)
+        before, after = fitted.logsf(age[between]), fitted.logsf(age_upper[between])
+        terms[between] = before + np.log(-np.expm1(after - before))
+        return count @ (terms - fitted.logsf(entry))
+
+
+def draw(model, kind, seed, rows=60, parameters=None):
+    """The keyword arguments of a fit."""
+    random = np.random.default_rng(seed)
+    truth = law(model, parameters or TRUTH[model])
+    median = truth.ppf(0.5)
+    entry = np.zeros(rows)
+    if kind in ("late", "mixed"):
+        entry = random.uniform(0, median, rows) * (random.random(rows) < (0.5 if kind == "mixed" else 1))
+    life = truth.ppf(1 - truth.sf(entry) * random.random(rows))
+    end = entry + (np.inf if kind == "complete" else random.uniform(0.2, 2.5, rows) * median)
+    age, failed, age_upper = np.minimum(life, end), life <= end, np.full(rows, np.nan)
+    if kind in ("inspected", "mixed"):
+        gap = (end - entry) / random.integers(1, 5, rows)
+        found = failed & (random.random(rows) < (0.5 if kind == "mixed" else 1))
+        age = np.where(found, entry + gap * ((age - entry) // gap), age)
+        age_upper = np.where(found, age + gap, np.nan)
+    count = random.integers(1, 4, rows) if kind == "mixed" else np.ones(rows, dtype=int)
+    return {"age": age, "failed": failed, "count": count, "entry": entry, "age_upper": age_upper}
