@@ -9,6 +9,9 @@ from fleetrel.reliability._counts.baseline import estimate_baseline
 from fleetrel.reliability._counts.law import Floats, log_pmf
 from fleetrel.reliability._sequential.thresholds import wald_thresholds
 
+# A rate from fewer half-years, often a fleet's first few items, is too poor a guess to keep for years.
+_FEWEST_EARLIER = 3
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -19,6 +22,7 @@ class Evidence:
 
     total: Floats
     first_column: Floats
+    hours: Floats
     failures: Floats
     expected: Floats
     rate: Floats
@@ -43,10 +47,10 @@ def add_up_evidence(
     """
     lower, upper = wald_thresholds(alpha, beta)
     usable = (hours > 0) & np.isfinite(failures)
-    has_past = np.cumsum(usable, axis=1) > usable
+    has_past = np.cumsum(usable, axis=1) - usable >= min(_FEWEST_EARLIER, history)
     is_open, began_given = np.zeros((2, len(hours)), dtype=bool)
-    state = np.zeros((6, len(hours)))
-    total, first_column, seen, due, rate, margin = state
+    state = np.zeros((7, len(hours)))
+    total, first_column, spent, seen, due, rate, margin = state
     scatter = np.zeros(len(hours))
     record = np.full((*state.shape, hours.shape[1]), np.nan)
     for column in range(hours.shape[1]):
@@ -68,6 +72,7 @@ def add_up_evidence(
         location = np.array([[1.0], [ratio]]) * expected * margin[rows]
         null, alternative = log_pmf(counts, location, location * scatter[rows])
         total[rows] += alternative - null
+        spent[rows] += hours[rows, column]
         seen[rows] += counts
         due[rows] += expected
         is_open[rows] = (lower < total[rows]) & (total[rows] < upper)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -55,8 +56,7 @@ def stretches_of(
     end1 = _first_rate_ends("rates1", alternative, knot if knot1 is None else knot1)
     edges = sorted({0.0, end0, end1, math.inf})
     stretches = tuple(
-        Stretch(start, end, null[start >= end0], alternative[start >= end1])
-        for start, end in zip(edges, edges[1:], strict=False)
+        Stretch(start, end, null[start >= end0], alternative[start >= end1]) for start, end in pairwise(edges)
     )
     if not any(stretch.jump for stretch in stretches):
         raise InputError(
@@ -127,7 +127,7 @@ def jumps_at(stretches: Sequence[Stretch], times: NDArray[np.float64]) -> NDArra
 
 
 def time_in_each(stretches: Sequence[Stretch], times: ArrayLike) -> NDArray[np.float64]:
-    """How much of the time from 0 to each of `times` lies in each stretch; the stretches are the last axis."""
+    """How much of the time from 0 to each of `times` lies in each stretch, along the last axis."""
     starts, ends = np.array([(stretch.start, stretch.end) for stretch in stretches]).T
     return np.asarray(np.clip(np.asarray(times, dtype=float)[..., None], starts, ends) - starts)
 

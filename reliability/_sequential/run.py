@@ -56,7 +56,7 @@ def run_plan(plan: SequentialPlan, times: ArrayLike, *, until: float | None = No
         raise InputError(f"A failure time must be a finite number, and one is {bad[0]:g}.")
     if failures.size and failures[0] < 0:
         raise InputError(
-            f"A failure time cannot be negative, and one is {failures[0]:g}. Count from the start of the test."
+            f"A failure time cannot be negative, and one is {failures[0]:g}. Count from the test's start."
         )
     if until is None:
         until = failures.max(initial=0.0)
@@ -70,7 +70,7 @@ def run_plan(plan: SequentialPlan, times: ArrayLike, *, until: float | None = No
         failures_used=run.failures,
         evidence=run.evidence[-1],
         until=float(until),
-        discrete=_discrete(plan, failures),
+        discrete=discrete_outcome(plan.segments, plan.wald.lower, plan.wald.upper, failures),
     )
 
 
@@ -115,8 +115,10 @@ def decide(evidence: float, lower: float, upper: float) -> Decision:
     return "H1" if evidence >= upper else "H0" if evidence <= lower else "continue"
 
 
-def _discrete(plan: SequentialPlan, lives: NDArray[np.float64]) -> DiscreteOutcome:
-    path = np.cumsum(np.append(0.0, jumps_at(plan.segments, lives) - drift_until(plan.segments, lives)))
-    outside = np.flatnonzero((path <= plan.wald.lower) | (path >= plan.wald.upper))
+def discrete_outcome(
+    stretches: Sequence[Stretch], lower: float, upper: float, lives: NDArray[np.float64]
+) -> DiscreteOutcome:
+    path = np.cumsum(np.append(0.0, jumps_at(stretches, lives) - drift_until(stretches, lives)))
+    outside = np.flatnonzero((path <= lower) | (path >= upper))
     used = int(outside[0]) if outside.size else len(lives)
-    return DiscreteOutcome(decide(path[used], plan.wald.lower, plan.wald.upper), used, float(path[used]))
+    return DiscreteOutcome(decide(path[used], lower, upper), used, float(path[used]))

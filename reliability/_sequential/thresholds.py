@@ -1,7 +1,7 @@
 """The thresholds that give the errors asked for."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache, lru_cache
 
 from scipy.optimize import brentq
