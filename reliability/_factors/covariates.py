@@ -13,6 +13,7 @@ MISSING = "(missing)"
 RARE = "(rare values)"
 # A category with fewer items than this joins the other rare ones.
 _RARE_BELOW = 5
+_CONSTANT = "it has the same value for every item"
 _IDENTIFIER = re.compile(r"(^|[\W_])(id|sn|s/n|serial|index)($|[\W_])", re.IGNORECASE)
 
 Column = NDArray[np.float64] | NDArray[np.str_]
@@ -25,6 +26,7 @@ class Numeric:
     name: str
     cuts: NDArray[np.float64]
     is_whole: bool
+    least: float
 
     @property
     def size(self) -> int:
@@ -108,7 +110,7 @@ def describe(name: str, column: Column, most_levels: int) -> Variable | str:
 def _category(name: str, column: Column) -> Category | str:
     values, sizes = np.unique(column, return_counts=True)
     if len(values) == 1:
-        return "it is empty" if values[0] == MISSING else "it has the same value for every item"
+        return "it is empty" if values[0] == MISSING else _CONSTANT
     common = sizes >= _RARE_BELOW
     if 2 * sizes[~common].sum() > sizes[values != MISSING].sum():
         return (
@@ -126,7 +128,7 @@ def _category(name: str, column: Column) -> Category | str:
 def _numeric(name: str, known: NDArray[np.float64], most_levels: int) -> Numeric | str:
     values, sizes = np.unique(known, return_counts=True)
     if len(values) < 2:
-        return "it has the same value for every item" if len(values) else "it is empty"
+        return _CONSTANT if len(values) else "it is empty"
     is_whole = bool((values == np.round(values)).all())
     if is_whole and len(values) > 0.95 * len(known) and _IDENTIFIER.search(name):
         return "it has a different number for nearly every item, and the name of an identifier"
@@ -140,14 +142,14 @@ def _numeric(name: str, known: NDArray[np.float64], most_levels: int) -> Numeric
         low = np.minimum(np.searchsorted(below, quantiles - 0.5), high)
     start = 0.75 * values[low] + 0.25 * values[low + 1]
     stop = 0.25 * values[high] + 0.75 * values[high + 1]
-    cuts = roundest(start, stop)
+    cuts = _roundest(start, stop)
     # One cut to a gap between values, so that no level is empty.
     gaps, first = np.unique(np.searchsorted(values, cuts, side="right"), return_index=True)
     cuts = cuts[first[gaps < len(values)]]
-    return Numeric(name, cuts, is_whole) if len(cuts) else "it has the same value for every item"
+    return Numeric(name, cuts, is_whole, float(values[0])) if len(cuts) else _CONSTANT
 
 
-def roundest(start: NDArray[np.float64], stop: NDArray[np.float64]) -> NDArray[np.float64]:
+def _roundest(start: NDArray[np.float64], stop: NDArray[np.float64]) -> NDArray[np.float64]:
     """A number of few digits in each interval."""
     middle = start / 2 + stop / 2
     chosen = middle.copy()

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,14 +11,14 @@ from fleetrel.reliability._factors.covariates import Category, Variable
 from fleetrel.reliability._factors.sample import Lives, Sample
 from fleetrel.reliability._factors.search import Valid
 
-_CURVE_POINTS = 60
+_CURVE_POINTS = 50
 
 
 @dataclass(frozen=True)
 class Group:
     """One cell. `survival` is its Kaplan–Meier curve, as steps at `ages`.
 
-    `share_failed` is taken at the finding's `by_age`. `worse` marks the groups nearer the worst than the best.
+    `share_failed` is taken at the finding's `by_age`. `worse` marks the worst group, and a bad one opposite.
     """
 
     label: str
@@ -36,7 +36,7 @@ class Finding:
 
     A cut on a number is a threshold: a value equal to it lies below. A cut on a category is the list of the
     levels on its worse side. Shares failed run from `from_age` (0 without late entry) to `by_age`, over which
-    every group was under observation; `rest_failed` is that of all items outside the worse groups.
+    every group was under observation; `worse_failed` is that of the worse groups, `rest_failed` of the others.
     `overlaps_with` names a stronger covariate within whose groups this one shows no difference.
     """
 
@@ -47,6 +47,7 @@ class Finding:
     groups: tuple[Group, ...]
     from_age: float
     by_age: float
+    worse_failed: float
     rest_failed: float
     overlaps_with: str | None
 
@@ -59,14 +60,13 @@ def describe_finding(sample: Sample, valid: Valid, min_at_risk: int) -> Finding:
     spans = np.array([sample.lives.take(cells == cell).span(min_at_risk) for cell in range(partition.size)])
     start = float(spans[:, 0].max())
     lives = sample.lives.counted_from(start)
-    by_age = _reference_age(lives.take(cells >= 0), start, float(spans[:, 1].min()))
+    by_age = _reference_age(lives, cells, start, float(spans[:, 1].min()))
 
     def share_failed(rows: NDArray[np.bool_]) -> float:
         return float(1 - lives.take(rows).survival(np.array([by_age]))[0])
 
     shares = np.array([share_failed(cells == cell) for cell in range(partition.size)])
-    worse = shares > (shares.min() + shares.max()) / 2
-    worse[shares.argmax()] = True
+    worse = _worse_cells(shares)
     labels = [" and ".join(parts) for parts in product(*map(_band_labels, variables, bands))]
     groups = [
         Group(
@@ -87,21 +87,33 @@ def describe_finding(sample: Sample, valid: Valid, min_at_risk: int) -> Finding:
         groups=tuple(groups),
         from_age=start,
         by_age=by_age,
+        worse_failed=share_failed(np.isin(cells, np.flatnonzero(worse))),
         rest_failed=share_failed(np.isin(cells, np.flatnonzero(~worse))),
         overlaps_with=None if valid.overlaps_with is None else sample.variables[valid.overlaps_with].name,
     )
 
 
-def _reference_age(lives: Lives, start: float, stop: float) -> float:
+def _worse_cells(shares: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The worst cell; with the one opposite, if that is bad too and the cells between are not."""
+    cells = np.arange(len(shares))
+    ends = np.isin(cells, [shares.argmax(), len(shares) - 1 - shares.argmax()])
+    bad = shares > (shares.min() + shares.max()) / 2
+    return ends if (bad == ends).all() else cells == shares.argmax()
+
+
+def _reference_age(lives: Lives, cells: NDArray[np.intp], start: float, stop: float) -> float:
     """The median life, or the end of common observation if that is sooner; rounded if little is lost by it.
 
-    It is not the age of the widest gap, which would overstate the effect.
+    The age of the widest gap would overstate the effect. Only where the curves have come together again by
+    the median is another quartile of the failures taken.
     """
-    ages = np.unique(lives.age[lives.failed])
-    halved = ages[lives.survival(ages) <= 0.5]
-    age = min(stop, float(halved[0])) if len(halved) else stop
-    if age <= start:
+    ages = np.unique(lives.age[lives.failed & (cells >= 0) & (lives.age <= stop)])
+    if not len(ages):
         return stop if stop > start else float(lives.age.max())
+    halved = ages[lives.take(cells >= 0).survival(ages) <= 0.5]
+    choices = np.append(halved[0] if len(halved) else stop, np.quantile(ages, [0.1, 0.25, 0.5, 0.75]))
+    gaps = np.ptp([lives.take(cells == cell).survival(choices) for cell in range(cells.max() + 1)], axis=0)
+    age = float(choices[0 if gaps[0] >= gaps.max() / 2 else gaps.argmax()])
     for digits in (1, 2, 3):
         decimals = digits - 1 - math.floor(math.log10(age))
         rounded = round(math.floor(age * 10.0**decimals) / 10.0**decimals, decimals)
@@ -133,9 +145,15 @@ def _band_labels(variable: Variable, bands: NDArray[np.intp]) -> list[str]:
     if isinstance(variable, Category):
         return [f"{name} {_either(_levels(variable, bands == band))}" for band in range(bands.max() + 1)]
     cuts = variable.cuts[np.diff(bands) > 0]
-    low, *others = (f"{cut:.12g}" for cut in (np.floor(cuts) if variable.is_whole else cuts))
-    middle = [f"{name} above {low} up to {high}" for high in others]
-    return [f"{name} up to {low}", *middle, f"{name} above {others[0] if others else low}"]
+    bounds = (np.floor(cuts) if variable.is_whole else cuts).tolist()
+    labels = []
+    for low, high in pairwise([None, *bounds, None]):
+        if variable.is_whole and high == (variable.least if low is None else low + 1):
+            labels.append(f"{name} {high:.12g}")
+        else:
+            sides = (("above", low), ("up to", high))
+            labels.append(" ".join([name, *(f"{word} {cut:.12g}" for word, cut in sides if cut is not None)]))
+    return labels
 
 
 def _either(levels: tuple[str, ...]) -> str:

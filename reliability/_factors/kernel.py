@@ -3,7 +3,7 @@
 Items are counted once into a table of slots (groups of a covariate's values) by age bins. After cumulative
 sums, any cell's items at risk and failures take a few look-ups, so the cost of trying a cut does not depend on
 the number of items. The innermost loops run across cuts, where nothing depends on the step before, and so
-become vector instructions. tests/factors/plain_twin.py says the same thing slowly.
+become vector instructions. tests/support/factors.py says the same thing slowly.
 """
 
 import math
@@ -21,9 +21,19 @@ _Integers = NDArray[np.int32]
 # compiler can see that its parts do not overlap, and that its loops have no remainder.
 _BLOCK = 32
 _LANES = 4 * _BLOCK
-_AT_RISK, _FAILED, _SURVIVAL, _VARIANCE, _DISTANCE, _CHANCE, _EXPECTED, _OBSERVED, _POOLED, _COMPARED, _END = (
-    range(0, 11 * _LANES, _LANES)
-)
+(
+    _AT_RISK,
+    _FAILED,
+    _SURVIVAL,
+    _VARIANCE,
+    _DISTANCE,
+    _CHANCE,
+    _EXPECTED,
+    _OBSERVED,
+    _POOLED,
+    _COMPARED,
+    _END,
+) = range(0, 11 * _LANES, _LANES)
 
 
 @compiled
@@ -75,7 +85,9 @@ def best_cuts(
                             table[slot, places[3, i]] += amounts[3, i]
                 _accumulate(table, columns)
                 for start in range(0, len(total), _BLOCK):
-                    _follow_curves(state, table, family, tried[start : start + _BLOCK], columns, widths, min_at_risk)
+                    _follow_curves(
+                        state, table, family, tried[start : start + _BLOCK], columns, widths, min_at_risk
+                    )
                     _add_quality(total[start : start + _BLOCK], state, family + 2, min_failures)
             for cut in range(len(total)):
                 if total[cut] > quality[shuffle, index]:

@@ -6,8 +6,9 @@ from numbers import Integral
 
 from fleetrel.reliability._errors import InputError
 
+MOST_PERMUTATIONS = 1_000_000
 _RANGES = {
-    "permutations": (1, 1_000_000),
+    "permutations": (1, MOST_PERMUTATIONS),
     "seed": (0, math.inf),
     "min_at_risk": (2, math.inf),
     "min_failures": (1, math.inf),

@@ -63,9 +63,15 @@ def permutation_test(
             done += len(quality)
             progress(done / options.permutations)
             fewest = any_as_good[list(wanted)].min()
-            if (1 + fewest) / (1 + options.permutations) > alpha or bdtrc(fewest - 1, done, alpha) < _FUTILITY:
+            if (1 + fewest) / (1 + options.permutations) > alpha or bdtrc(
+                fewest - 1, done, alpha
+            ) < _FUTILITY:
                 break
     return Tested(score, (1 + as_good) / (1 + done), (1 + any_as_good) / (1 + done), done)
+
+
+def part_of(progress: Progress, start: float, stop: float) -> Progress:
+    return lambda fraction: progress(start + fraction * (stop - start))
 
 
 def _common_scale(pilot: _Floats, families: NDArray[np.intp], alpha: float) -> Callable[[_Floats], _Floats]:

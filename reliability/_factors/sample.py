@@ -1,7 +1,7 @@
 """The items as the search sees them: one row each, ages in bins, covariates in levels."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -90,6 +90,9 @@ class Timeline:
         leaves = np.where(lives.failed, np.searchsorted(edges, lives.age) + 1.0, position(lives.age))
         return cls(edges, position(lives.entry), leaves, lives.failed)
 
+    def take(self, rows: Rows) -> "Timeline":
+        return Timeline(self.edges, self.enters[rows], self.leaves[rows], self.failed[rows])
+
     @property
     def widths(self) -> _Floats:
         """The weights of the trapezium rule on the edges."""
@@ -150,6 +153,17 @@ class Sample:
             levels_of(variables, columns, len(lives)),
             {name: reason for name, reason in described.items() if isinstance(reason, str)},
         )
+
+    def take(self, rows: Rows) -> "Sample":
+        """Some of the items, on the same bins and levels."""
+        return replace(
+            self, lives=self.lives.take(rows), timeline=self.timeline.take(rows), levels=self.levels[:, rows]
+        )
+
+
+def failure_ratio(failures: _Floats, expected: _Floats) -> _Floats:
+    """Observed over expected. The failure added to both keeps a cell with hardly any exposure near 1."""
+    return (failures + 1) / (expected + 1)
 
 
 def levels_of(variables: tuple[Variable, ...], columns: Mapping[str, Column], rows: int) -> NDArray[np.int32]:

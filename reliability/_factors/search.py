@@ -1,11 +1,12 @@
 """Which partitions are valid: each against chance, then a pair or second cut against the simpler partition."""
 
+import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetrel.reliability._factors.options import FactorSearch
+from fleetrel.reliability._factors.options import MOST_PERMUTATIONS, FactorSearch
 from fleetrel.reliability._factors.partition import ONE_CUT, PAIR, Candidate, Partition, all_candidates
 from fleetrel.reliability._factors.permutation import Progress, Tested, permutation_test
 from fleetrel.reliability._factors.sample import Sample
@@ -23,6 +24,9 @@ class Screening:
     tested: Tested
     best: list[Partition]
     passed: dict[int, Partition]
+
+    def could_cut(self, variable: int) -> bool:
+        return bool(np.isfinite(self.tested.score[variable]))
 
 
 @dataclass(frozen=True)
@@ -53,10 +57,13 @@ def screen(sample: Sample, options: FactorSearch, progress: Progress) -> Screeni
 
 
 def confirm(sample: Sample, screening: Screening, options: FactorSearch, progress: Progress) -> list[Valid]:
-    """Single cuts first, and the strongest first among equals."""
+    """Those that also beat the simpler partitions, in the order of `_by_interest`."""
     claims = {index: _claims(screening, index) for index in screening.passed}
     # Each covariate that others are added to is another chance for a false addition.
     chances = len({own[0][0].variables for own in claims.values() if own})
+    # Sharing alpha among them takes finer p-values.
+    fewest = math.ceil(2 * chances / options.alpha)
+    options = replace(options, permutations=max(options.permutations, min(fewest, MOST_PERMUTATIONS)))
     p_value, p_adjusted = screening.tested.p_value.copy(), screening.tested.p_adjusted.copy()
     singles = screening.candidates[: len(sample.variables)]
     within: dict[Partition, Tested] = {}
@@ -67,7 +74,7 @@ def confirm(sample: Sample, screening: Screening, options: FactorSearch, progres
         wanted = defaultdict(list)
         for own in (claims[index] for index in claims if len(claims[index]) > turn):
             wanted[own[turn][0]].append(own[turn][1])
-        pending = [simpler for simpler in dict.fromkeys(claims[k][turn][0] for k in standing)]
+        pending = list(dict.fromkeys(claims[index][turn][0] for index in standing))
         for done, simpler in enumerate(pending):
             if simpler in within and within[simpler].permutations == options.permutations:
                 continue
@@ -87,11 +94,27 @@ def confirm(sample: Sample, screening: Screening, options: FactorSearch, progres
             p_value[index] = max(p_value[index], within[simpler].p_value[added])
             p_adjusted[index] = max(p_adjusted[index], chances * within[simpler].p_adjusted[added])
 
-    return [
-        Valid(partition, float(p_value[index]), float(p_adjusted[index]), _overlap(screening, index, within))
-        for index, partition in screening.passed.items()
-        if p_adjusted[index] <= options.alpha
-    ]
+    return _by_interest(
+        [
+            Valid(
+                screening.passed[k], float(p_value[k]), float(p_adjusted[k]), _overlap(screening, k, within)
+            )
+            for k in sorted(screening.passed, key=lambda index: -screening.tested.score[index])
+            if p_adjusted[k] <= options.alpha
+        ]
+    )
+
+
+def _by_interest(strongest_first: list[Valid]) -> list[Valid]:
+    """First the best partition of each covariate, and pairs that matter only together; then the refinements."""
+    alone = {each.partition.variables[0] for each in strongest_first if len(each.partition.variables) == 1}
+    leading, others, told = [], [], set()
+    for each in strongest_first:
+        variables = each.partition.variables
+        is_news = variables not in told if len(variables) == 1 else alone.isdisjoint(variables)
+        told.add(variables)
+        (leading if is_news and each.overlaps_with is None else others).append(each)
+    return leading + others
 
 
 def _claims(screening: Screening, index: int) -> list[tuple[Partition, int]]:

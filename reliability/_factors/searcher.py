@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetrel.reliability._factors.covariates import Category
-from fleetrel.reliability._factors.kernel import best_cuts
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.partition import FAMILIES, PAIR, TWO_CUTS, Candidate, Partition
-from fleetrel.reliability._factors.sample import FINEST, Sample
+from fleetrel.reliability._factors.sample import FINEST, Sample, failure_ratio
 
 _Integers = NDArray[np.int32]
 
@@ -74,9 +73,14 @@ class Searcher:
         return np.tile(np.arange(self._levels.shape[1], dtype=np.int32), (times, 1))
 
     def _run(self, orders: _Integers) -> tuple[NDArray[np.float64], _Integers, _Integers]:
+        # Importing numba takes a third of a second, which only a search should pay.
+        from fleetrel.reliability._factors.kernel import best_cuts
+
         slots = np.tile(self._slots, (len(orders), 1, 1, 1))
         for variable in self._categories:
-            slots[:, :, variable, : self._sizes[variable]] = self._group(variable, self._rank(variable, orders))
+            slots[:, :, variable, : self._sizes[variable]] = self._group(
+                variable, self._rank(variable, orders)
+            )
         quality, cuts = best_cuts(
             orders,
             slots,
@@ -96,7 +100,9 @@ class Searcher:
         """For each outcome, the hazard of its stratum over the time that it was observed."""
         enters, leaves, _ = self._outcomes
         expected = np.empty(len(enters))
-        for hazard, (start, stop) in zip(failures / np.maximum(at_risk, 1), pairwise(self._strata), strict=True):
+        for hazard, (start, stop) in zip(
+            failures / np.maximum(at_risk, 1), pairwise(self._strata), strict=True
+        ):
             total, axis = np.append(0.0, np.cumsum(hazard)), np.arange(len(hazard) + 1)
             own = slice(start, stop)
             expected[own] = np.interp(leaves[own], axis, total) - np.interp(enters[own], axis, total)
@@ -108,8 +114,7 @@ class Searcher:
         ratios = np.empty((len(orders), size))
         for ratio, order in zip(ratios, orders, strict=True):
             levels = self._levels[variable][order]
-            # The added failure keeps a level with hardly any exposure in the middle.
-            ratio[:] = (np.bincount(levels, failed, size) + 1) / (np.bincount(levels, self._expected, size) + 1)
+            ratio[:] = failure_ratio(*(np.bincount(levels, each, size) for each in (failed, self._expected)))
         return np.argsort(ratios, axis=1, kind="stable")
 
     def _group(self, variable: int, ranked: NDArray[np.intp]) -> _Integers:

@@ -1,0 +1,115 @@
+"""The paper's collective prediction: a weighted mean of the Kaplan–Meier curves of the cells holding an item."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from fleetrel.reliability._factors.partition import Partition
+from fleetrel.reliability._factors.sample import Sample, Timeline, failure_ratio
+from fleetrel.reliability._factors.scores import BrierScore, read_curves
+
+_Floats = NDArray[np.float64]
+_Levels = NDArray[np.int32]
+
+# Every partition gets room for four cells, and then one for the items whose value is unknown.
+_PLACES = 5
+_ITEMS_AT_ONCE = 8192
+_FOLDS = 5
+# A cell in which nothing happens has no scatter, and must not get all the weight.
+_LEAST_SCATTER = 0.1
+
+
+@dataclass(frozen=True)
+class Collective:
+    """`curves` [cell, age] start at 1, at age 0, and go on at the ends of the age bins."""
+
+    partitions: tuple[Partition, ...]
+    weights: _Floats
+    curves: _Floats
+    pooled: _Floats
+
+    @classmethod
+    def of(
+        cls, partitions: Sequence[Partition], timeline: Timeline, levels: _Levels, least: int
+    ) -> "Collective":
+        """A cell of m items weighs m/(m + 1). An item of unknown value is in no cell of that partition."""
+        at_risk, failures = timeline.tally(np.zeros(levels.shape[1], np.intp), 1)
+        hazard = (failures / np.maximum(at_risk, 1)).clip(max=1)
+        repeats = Counter(partitions)
+        weights, curves = [], []
+        for partition, times in repeats.items():
+            cells = partition.cells_of(levels)
+            items = np.bincount(cells[cells >= 0], minlength=_PLACES)
+            weights.append(times * items / (items + 1))
+            curves.append(_cell_curves(*timeline.tally(cells, _PLACES), hazard, least))
+        return cls(tuple(repeats), np.concatenate(weights), np.concatenate(curves), _product(hazard)[0])
+
+    def mean(self, levels: _Levels) -> _Floats:
+        """[item, age]. An item that no cell holds gets the pooled curve."""
+        total, weighted = np.empty((levels.shape[1], len(self.pooled))), self.weights[:, None] * self.curves
+        for rows, members in self._membership(levels):
+            total[rows] = members @ weighted
+        total[total[:, 0] == 0] = self.pooled
+        return total / total[:, :1]
+
+    def weighted_by_fit(self, levels: _Levels, working: _Floats, widths: _Floats) -> "Collective":
+        """Divides each weight by D, the mean distance between the cell's curve and its items' own steps."""
+        sums = np.zeros(self.curves.shape)
+        for rows, members in self._membership(levels):
+            sums += members.T @ working[rows]
+
+        def scatter(curve: _Floats, share_working: _Floats) -> _Floats:
+            # A step is 0 or 1, so the mean of its square is its mean.
+            return np.asarray(((curve**2 + (1 - 2 * curve) * share_working)[..., 1:] * widths).sum(axis=-1))
+
+        own = scatter(self.curves, sums / np.maximum(sums[:, :1], 1))
+        overall = max(float(scatter(self.pooled, working.mean(axis=0))), 1e-300)
+        return replace(self, weights=self.weights / np.maximum(own / overall, _LEAST_SCATTER))
+
+    def _membership(self, levels: _Levels) -> Iterator[tuple[slice, "csr_array[np.float64]"]]:
+        """Which cells hold which items [item, cell], for a block of items at a time."""
+        count = len(self.partitions)
+        for start in range(0, levels.shape[1], _ITEMS_AT_ONCE):
+            rows = slice(start, start + _ITEMS_AT_ONCE)
+            cells = np.array([partition.cells_of(levels[:, rows]) for partition in self.partitions]).T
+            columns = (cells % _PLACES + _PLACES * np.arange(count)).ravel()
+            layout = np.ones(len(columns)), columns, np.arange(0, len(columns) + 1, count)
+            yield rows, csr_array(layout, shape=(len(cells), _PLACES * count))
+
+
+def _cell_curves(at_risk: _Floats, failures: _Floats, pooled_hazard: _Floats, least: int) -> _Floats:
+    """Where few of a cell's items were seen it follows the pooled hazard, times its own ratio of failures.
+
+    Holding its curve level instead would make a new batch look immortal.
+    """
+    ratio = failure_ratio(failures.sum(axis=1), (at_risk * pooled_hazard).sum(axis=1))
+    borrowed = 1 - (1 - pooled_hazard) ** ratio[:, None]
+    return _product(np.where(at_risk >= least, failures / np.maximum(at_risk, 1), borrowed))
+
+
+def _product(hazard: _Floats) -> _Floats:
+    return np.cumprod(np.insert((1 - hazard).clip(0, 1), 0, 1, axis=1), axis=1)
+
+
+def filled_steps(sample: Sample, partitions: Sequence[Partition], least: int) -> _Floats:
+    """Each item's own step curve [item, age]: 1 while it works, then 0.
+
+    Past its last sighting a censored item is classified as working or failed at each age, softly: the value
+    is the chance that it still works. Covariates are used only if they beat the pooled curve on items held out.
+    """
+    lives, timeline, levels = sample.lives, sample.timeline, sample.levels
+    ages, score, gain = np.append(0.0, timeline.edges), BrierScore(lives), 0.0
+    fold_of = np.argsort(np.lexsort((lives.age, lives.failed))) % _FOLDS
+    for fold in range(_FOLDS):
+        held = fold_of == fold
+        classifier = Collective.of(partitions, timeline.take(~held), levels[:, ~held], least)
+        gain += score.part(held, ages, classifier.pooled[None])
+        gain -= score.part(held, ages, classifier.mean(levels[:, held]))
+    classifier = Collective.of(partitions, timeline, levels, least)
+    curves = classifier.mean(levels) if gain > 0 else classifier.pooled[None]
+    last_seen = read_curves(ages, curves, lives.age[:, None]).clip(min=1e-12)
+    return np.where(lives.failed[:, None], lives.age[:, None] > ages, (curves / last_seen).clip(max=1))

@@ -1,0 +1,73 @@
+"""Kaplan–Meier curves of the groups of one finding, or of two side by side."""
+
+import textwrap
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fleetrel.reliability._factors.findings import Finding, Group
+from fleetrel.tasks.analysis.factors_results import use
+from fleetrel.tasks.charts.canvas import ACCENT, ALERT, INK, MUTED, PAGE_WIDTH_MM, chart, new_figure
+from fleetrel.tasks.wording import shorten, whole
+
+# From the worst group to the best.
+_LINES = ((ALERT, "-", 1.8), (INK, (0, (4, 1.5)), 1.1), (MUTED, "-", 0.9), (ACCENT, (0, (1, 1.2)), 1.4))
+# Lengths in millimetres.
+_LEFT, _TOP, _HEIGHT, _AXIS_LABELS, _LEGEND_LINE = 10, 5, 30, 10, 3.6
+_LEGEND_LETTERS = 40
+
+
+@chart
+def findings_chart(findings: Sequence[Finding], unit: str) -> Figure:
+    """A lone finding has its legend at its side, and two have theirs beneath."""
+    legends = [[_legend(group) for group in finding.groups] for finding in findings]
+    legend_height = _LEGEND_LINE * max(len("\n".join(legend).splitlines()) for legend in legends) + 1
+    alone, half = len(findings) == 1, PAGE_WIDTH_MM / 2
+    plot_height = _HEIGHT + _AXIS_LABELS
+    height = _TOP + (max(plot_height, legend_height) if alone else plot_height + legend_height)
+    figure = new_figure(height)
+    for place, (finding, legend) in enumerate(zip(findings, legends, strict=True)):
+        left, width = (place * half + _LEFT) / PAGE_WIDTH_MM, (half - _LEFT - 6) / PAGE_WIDTH_MM
+        axes = figure.add_axes((left, 1 - (_TOP + _HEIGHT) / height, width, _HEIGHT / height))
+        _draw(axes, finding, unit)
+        corner = (1.06, 1) if alone else (-0.08, -_AXIS_LABELS / _HEIGHT)
+        # Given outright, since matplotlib would hide a label that starts with an underscore.
+        shown = axes.legend(
+            axes.lines[1:],
+            [""] * len(legend),
+            loc="upper left",
+            bbox_to_anchor=corner,
+            borderaxespad=0,
+            borderpad=0,
+            labelspacing=0.35,
+            handlelength=2.6,
+        )
+        for text, label in zip(shown.get_texts(), legend, strict=True):
+            text.set_text(label)
+    return figure
+
+
+def _legend(group: Group) -> str:
+    return textwrap.fill(f"{shorten(group.label, 100)} ({whole(group.items)})", _LEGEND_LETTERS)
+
+
+def _draw(axes: Axes, finding: Finding, unit: str) -> None:
+    axes.axvline(finding.by_age, color=MUTED, linewidth=0.5)
+    lines = (*_LINES[: len(finding.groups) - 1], _LINES[-1])
+    for group, (colour, dashes, width) in zip(finding.groups, lines, strict=True):
+        style = {"color": colour, "linestyle": dashes, "linewidth": width}
+        axes.step(group.ages, 100 * group.survival, where="post", **style)  # type: ignore[arg-type]
+    drop = max(100 * (1 - min(group.survival[-1] for group in finding.groups)), 0.01)
+    oldest = max(group.ages[-1] for group in finding.groups)
+    axes.set_xlim(0, oldest * 1.02)
+    axes.set_ylim(100 - 1.04 * drop, 100 + 0.03 * drop)
+    ages = [age for age in MaxNLocator(5).tick_values(0, oldest) if 0 <= age <= oldest]
+    axes.set_xticks(ages, [use(age) for age in ages])
+    shares = MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(100 - drop, 100)
+    shares = [share for share in shares if 100 - 1.04 * drop <= share <= 100 + 1e-9]
+    axes.set_yticks(shares, [f"{share:g}" for share in shares])
+    axes.set_title("Still working, %")
+    axes.set_xlabel(f"Age, {shorten(unit, 30)}")
+    axes.xaxis.set_label_coords(0.5, -5.6 / _HEIGHT)

@@ -1,0 +1,196 @@
+import numpy as np
+import pytest
+from scipy.stats import fisher_exact
+
+from fleetrel.reliability._errors import InputError
+from fleetrel.reliability._factors import permutation
+from fleetrel.reliability._factors.api import find_factors
+from fleetrel.reliability._factors.options import FactorSearch
+from fleetrel.reliability._factors.partition import all_candidates
+from fleetrel.reliability._factors.searcher import Searcher
+from fleetrel.tasks.files import to_json
+from support.factors import FOLLOW_UPS, as_sample, plain_search, simulate
+
+QUICK = FactorSearch(permutations=99)
+
+
+def mixed(seed, follow_up):
+    """A number with gaps, a number with ties, and a category."""
+    data = simulate(seed, "threshold", follow_up, items=220, covariates=3)
+    table = data["covariates"]
+    table.loc[::9, "x0"] = np.nan
+    table["x1"] = (table["x1"] * 5).round()
+    table["base"] = np.random.default_rng(seed).choice(list("ABCDEFG"), len(table))
+    return data
+
+
+@pytest.mark.parametrize("follow_up", FOLLOW_UPS)
+def test_compiled_search_agrees_with_its_plain_twin(follow_up):
+    search = FactorSearch(value_bins=5, age_bins=12)
+    sample = as_sample(mixed(1, follow_up), search)
+    candidates = all_candidates([variable.size for variable in sample.variables])
+    quality, partitions = Searcher(sample, candidates, search).observed()
+    assert quality.max() > 0
+    assert quality == pytest.approx(plain_search(sample, candidates, search), rel=1e-9)
+
+    strata = partitions[1].cells_of(sample.levels)
+    within = Searcher(sample, candidates[:4], search, within=partitions[1]).observed()[0]
+    assert within == pytest.approx(plain_search(sample, candidates[:4], search, strata=strata), rel=1e-9)
+
+
+def test_a_shuffle_repeats_the_whole_search():
+    search = FactorSearch(value_bins=4)
+    sample = as_sample(mixed(2, "equal"), search)
+    sample = sample.take(np.argsort(sample.timeline.leaves, kind="stable"))
+    candidates = all_candidates([variable.size for variable in sample.variables])
+    shuffled = Searcher(sample, candidates, search).shuffled(np.random.default_rng(5), 1)[0]
+    order = np.random.default_rng(5).permutation(len(sample.lives))
+    assert shuffled == pytest.approx(plain_search(sample, candidates, search, order), rel=1e-9)
+
+
+def test_quality_of_a_case_solved_by_hand():
+    # 2 of 10 and 6 of 10 fail at one age: pooled survival 0.6, each cell 0.2 from it, variance 0.6·0.4/10.
+    # Undiscounted that is Pearson's χ² = 10/3; the worse cell, at 1.5 times its due, is discounted.
+    failed = np.array([1] * 2 + [0] * 8 + [1] * 6 + [0] * 4)
+    data = {
+        "age": np.full(20, 5.0),
+        "failed": failed,
+        "covariates": {"x": np.repeat([0, 1], 10)},
+        "entry": None,
+    }
+    quality = Searcher(as_sample(data, QUICK), all_candidates([2]), QUICK).observed()[0]
+    assert quality == pytest.approx([5 / 3 * (1 + 2 * (1.5 * np.log(1.5) - 0.5) / 0.25)])
+
+
+def test_p_value_of_a_two_by_two_table_is_fishers():
+    failed = [1] * 4 + [0] * 16 + [1] * 12 + [0] * 8
+    found = find_factors([5] * 40, failed, {"x": [0] * 20 + [1] * 20}, search=FactorSearch(permutations=9999))
+    assert found.findings[0].p_value == pytest.approx(fisher_exact([[4, 16], [12, 8]]).pvalue, abs=0.005)
+
+
+def test_threshold_is_found_alone_with_its_cut():
+    (finding,) = find_factors(**simulate(1, "threshold", items=600, covariates=4), search=QUICK).findings
+    assert finding.variables == ("x0",)
+    assert finding.cuts == pytest.approx([0.6], abs=0.04)
+    assert finding.groups[0].label.startswith("x0 above")
+    assert finding.p_value == finding.p_adjusted == 1 / 100
+
+
+def test_window_takes_two_cuts():
+    finding = find_factors(**simulate(1, "window", items=600, covariates=3), search=QUICK).findings[0]
+    assert finding.cuts == pytest.approx([0.35, 0.65], abs=0.04)
+    assert [group.worse for group in finding.groups] == [True, False, False]
+
+
+def test_pure_interaction_is_found_as_a_pair():
+    finding = find_factors(**simulate(1, "interaction", items=600, covariates=4), search=QUICK).findings[0]
+    assert finding.variables == ("x0", "x1")
+    assert finding.cuts == pytest.approx([0.5, 0.5], abs=0.05)
+    assert [group.worse for group in finding.groups] == [True, True, False, False]
+
+
+@pytest.mark.parametrize("follow_up", ["two_batches", "graded", "late_entry"])
+def test_follow_up_is_not_taken_for_an_effect(follow_up):
+    runs = [
+        find_factors(**simulate(seed, "none", follow_up, covariates=1), search=QUICK) for seed in range(60)
+    ]
+    # Of 60 at 5 %, more than 8 has the chance 0.003.
+    assert sum(run.status == "found" for run in runs) <= 8
+
+
+def test_a_stand_in_is_marked_and_put_after_the_real_covariate():
+    data = simulate(3, "threshold", items=900, covariates=2)
+    data["covariates"]["x1"] = data["covariates"]["x0"] + data["covariates"]["x1"]
+    findings = find_factors(**data, search=QUICK).findings
+    assert [(each.variables, each.overlaps_with) for each in findings] == [(("x0",), None), (("x1",), "x0")]
+
+
+def test_hopeless_search_stops_early():
+    found = find_factors(**simulate(1, covariates=3))
+    assert (found.status, found.findings) == ("nothing_found", ())
+    assert found.permutations < 200
+
+
+def test_same_answer_on_any_number_of_threads(monkeypatch):
+    data, answers = mixed(4, "equal"), set()
+    for threads in (1, 2, 5):
+        monkeypatch.setattr(permutation, "_threads", lambda threads=threads: threads)
+        found = find_factors(**data, search=FactorSearch(permutations=150, seed=7))
+        assert found.findings
+        answers.add(to_json([found.findings, found.predict(data["covariates"])]))
+    assert len(answers) == 1
+
+
+def test_grouped_counts_equal_the_rows_written_out():
+    age, failed, count = [10, 20, 30, 10, 20, 30], [1, 1, 0, 1, 1, 0], [2, 3, 45, 15, 10, 25]
+    batch = np.array(list("AAABBB"))
+    grouped = find_factors(age, failed, {"batch": batch}, count=count, search=QUICK)
+    single = find_factors(
+        *np.repeat([age, failed], count, axis=1), {"batch": batch.repeat(count)}, search=QUICK
+    )
+    assert to_json(grouped.findings) == to_json(single.findings)
+    worse, better = grouped.findings[0].groups
+    assert (worse.label, worse.items, worse.failures, better.failures) == ("batch B", 50, 25, 5)
+    assert (worse.share_failed, better.share_failed) == pytest.approx((0.5, 0.1))
+
+
+def test_unit_of_age_does_not_matter():
+    data = simulate(5, "threshold", covariates=2)
+    hours = find_factors(**data, search=QUICK).findings[0]
+    seconds = find_factors(**data | {"age": data["age"] * 3600}, search=QUICK).findings[0]
+    assert (hours.cuts, hours.p_adjusted) == (seconds.cuts, seconds.p_adjusted)
+
+
+def test_curves_that_meet_again_are_quoted_where_they_differ():
+    random = np.random.default_rng(0)
+    age = np.append(
+        random.weibull(0.6, 300) / np.log(2) ** (1 / 0.6), random.weibull(4, 300) / np.log(2) ** 0.25
+    )
+    finding = find_factors(age, None, {"batch": np.repeat(["A", "B"], 300)}, search=QUICK).findings[0]
+    assert finding.worse_failed - finding.rest_failed > 0.2
+
+
+def test_missing_numbers_are_left_out_and_missing_text_is_a_level():
+    data = simulate(1, "threshold", items=600, covariates=1)
+    x = data["covariates"]["x0"]
+    numbers = find_factors(**data | {"covariates": {"x": x.mask(x.index < 100)}}, search=QUICK)
+    assert sum(group.items for group in numbers.findings[0].groups) == 500
+    text = find_factors(**data | {"covariates": {"x": [None if v > 0.6 else "a" for v in x]}}, search=QUICK)
+    assert text.findings[0].cuts == (("(missing)",),)
+
+
+def test_columns_that_cannot_be_searched_say_why():
+    data = simulate(1, covariates=1)
+    rows = np.arange(400)
+    data["covariates"] = data["covariates"].assign(
+        same=1, empty=np.nan, tag=[f"T{row}" for row in rows], part_id=rows, odd=rows < 6
+    )
+    found = find_factors(**data, search=QUICK)
+    assert found.covariates == ("x0",)
+    words = {
+        "same": "same value",
+        "empty": "empty",
+        "tag": "identifier",
+        "part_id": "identifier",
+        "odd": "no cut",
+    }
+    assert {name: word in found.skipped[name] for name, word in words.items()} == dict.fromkeys(words, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "word"),
+    [
+        ({"covariates": {"x": [1, 2]}}, "needs 3 values"),
+        ({"age": [1, -2, 3]}, "from 0 up"),
+        ({"entry": [1, 2, 3]}, "under observation"),
+    ],
+)
+def test_bad_data_is_named(arguments, word):
+    with pytest.raises(InputError, match=word):
+        find_factors(**{"age": [1, 2, 3], "failed": [1, 0, 1], "covariates": {}} | arguments)
+
+
+@pytest.mark.parametrize("option", [{"permutations": 10}, {"alpha": 0}, {"seed": -1}, {"age_bins": 2.5}])
+def test_bad_options_are_named(option):
+    with pytest.raises(InputError, match=next(iter(option))):
+        FactorSearch(**option)
