@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import re
 from pathlib import Path
 
 from fleetrel.cli.options import add_config, add_setting, settings_from
@@ -12,6 +13,8 @@ _log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # Otherwise argparse takes -1,2 and -1e-4 for flags, and its message would miss the cause.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     add = parser.add_argument
     add(
         "file", nargs="?", type=Path, metavar="FILE", help="failure times, counted from the start of the test"

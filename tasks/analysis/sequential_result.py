@@ -57,7 +57,7 @@ class SequentialResult:
     def explain(self, hours_label: str) -> str:
         """One sentence: since when, failures against expected, and how strong the evidence is."""
         if self.ratio is None:
-            higher, usual = "the plan's unacceptable rate", "its acceptable rate"
+            higher, usual = "the unacceptable rate", "the acceptable rate"
             basis = " at the plan's acceptable rate"
         else:
             rise = "doubled rate" if self.ratio == 2 else f"rate {self.ratio:g} times as high"

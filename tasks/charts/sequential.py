@@ -31,7 +31,7 @@ def evidence_chart(result: SequentialResult | None, change: ChangePoint | None, 
     figure = new_figure(44)
     both = result is not None and change is not None
     places = [(0.05, 0.44), (0.58, 0.39)] if both else [(0.07, 0.89)]
-    panels = [figure.add_axes((left, 0.2, width, 0.68)) for left, width in places]
+    panels = [figure.add_axes((left, 0.22, width, 0.67)) for left, width in places]
     if result is not None and (run := result.run) is not None:
         failures = [time - run.start for time in run.failure_times]
         stairs = Staircase(result.segments, result.lower, result.upper, failures, result.hours, run.start)

@@ -127,6 +127,7 @@ def characteristic_chart(plan: SequentialPlan) -> Figure:
         axes.yaxis.set_major_locator(MaxNLocator(4))
         axes.grid()
     chance.set(title="Chance of accepting H1", ylim=(0, 1.04))
+    chance.set_yticks([0, 0.25, 0.5, 0.75, 1])
     chance.yaxis.set_major_formatter(PercentFormatter(1, symbol="\u00a0%"))
     duration.set_title("Mean time to a decision")
     plain_numbers(duration, "y")
