@@ -104,28 +104,24 @@ def _chosen(types: Mapping[str, object], wanted: list[str] | None) -> list[str]:
 
 
 def _print_result(result: "LifeResult", unit: str) -> None:
-    from fleetrel.tasks.report.life import life_text
-    from fleetrel.tasks.report.life_tables import actuarial_tables
+    from fleetrel.tasks.report.life_tables import detail_tables, ranking_table
+    from fleetrel.tasks.report.life_wording import closest_line, headline, paragraphs
 
-    text = life_text(result, hours_label=unit)
-    for paragraph in (text.headline, *text.paragraphs, *text.cautions):
+    for paragraph in (headline(result, unit), *paragraphs(result, unit), *result.notes):
         _print_paragraph(paragraph)
-    for table in (*text.tables, *actuarial_tables(result, unit)):
+    for table in (ranking_table(result, unit, in_full=True), *detail_tables(result, unit)):
         _print_table(table)
-    for footnote in text.footnotes:
-        _print_paragraph(footnote)
+    if closest := closest_line(result):
+        _print_paragraph(closest)
 
 
 def _print_table(table: "Table") -> None:
-    """A terminal table has no cell that runs to the edge, so such rows follow it as sentences."""
-    say(table.title)
-    if full := [row for row in table.rows if len(row) == len(table.heads)]:
-        print_table(table.heads, full, numeric=table.heads[table.text_columns :])
-    for *labels, reason in (row for row in table.rows if len(row) < len(table.heads)):
-        say(textwrap.fill(f"{', '.join(labels)}: {reason}", 100, subsequent_indent="  "))
-    say()
-    if table.note:
-        _print_paragraph(table.note)
+    if table.rows:
+        say(table.title)
+        print_table(table.heads, table.rows, numeric=table.heads[table.text_columns :])
+        say()
+    for note in table.footnotes:
+        _print_paragraph(note)
 
 
 def _print_paragraph(text: str) -> None:

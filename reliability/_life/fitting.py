@@ -165,9 +165,7 @@ class Fitter:
         known, steep = self._known(model)
         if steep is not None:
             peak = peak_at_known_steep(likelihood, model, steep)
-        elif (sample.age * (sample.age > sample.entry)).max() <= np.where(
-            sample.failed, sample.upper, np.inf
-        ).min():
+        elif _allows_one_age(sample):
             raise NoOptimum(NO_SCATTER)
         else:
             peak = find_peak(likelihood, model)
@@ -175,9 +173,11 @@ class Fitter:
         if self.bounds == "wald":
             region = regions.wald_ellipse(peak, self.confidence)
         else:
-            region = regions.likelihood_contour(
-                partial(likelihood, model), peak, model.least_steep, self.confidence
-            )
+            search = (partial(likelihood, model), peak, model.least_steep, self.confidence)
+            region = regions.likelihood_contour(*search)
+            hides_youth = sample.entry.any() or sample.in_interval.any()
+            if model is DM and steep is None and hides_youth:
+                region = regions.with_far_branches(region, *search)
         law = Law(model, likelihood.log_unit, np.array([peak.level, peak.steep]), region)
         return self._with_estimates(blank, law, known, peak.height, 2 if steep is None else 1)
 
@@ -211,7 +211,7 @@ class Fitter:
     ) -> LifeFit:
         *values, b10, mean_life = _natural(law.model, law.estimate(_headlines(law)))
         parameters = dict(zip(law.model.parameters, values, strict=True)) | known
-        for name, value in parameters.items():
+        for name, value in (parameters | {"B10 life": b10}).items():
             if name != law.model.signed and not 1e-300 < value < math.inf:
                 raise NoOptimum(f"the best {name} lies beyond the range of floating-point numbers")
         spare = self.sample.items - free - 1
@@ -225,6 +225,12 @@ class Fitter:
             b10_extrapolated=b10 > blank.oldest_age,
             mean_life=mean_life,
         )
+
+
+def _allows_one_age(sample: Sample) -> bool:
+    """Whether no item was seen working later than the age by which the first is known to have failed."""
+    last_working = (sample.age * (sample.age > sample.entry)).max()
+    return bool(last_working <= np.where(sample.failed, sample.upper, np.inf).min())
 
 
 def _with_bounds(blank: LifeFit, law: Law, known: dict[str, float]) -> LifeFit:

@@ -1,4 +1,4 @@
-"""Survival without a model: Kaplan–Meier's product, or Turnbull's estimate where failures lie in intervals."""
+"""Survival without a model: the step curve, and Kaplan–Meier's estimate of it."""
 
 from dataclasses import dataclass, replace
 from typing import Literal

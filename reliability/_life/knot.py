@@ -37,7 +37,7 @@ class KnotFit:
 
 @dataclass(frozen=True)
 class _Split:
-    """The sample on either side of each of several knots. Arrays are [side, knot] or [side, knot, interval]."""
+    """The sample on either side of several knots. Arrays are [side, knot] or [side, knot, interval]."""
 
     failures: Floats
     exposure: Floats
@@ -165,7 +165,7 @@ def fit_knot(sample: Sample, constant_rate_height: float, confidence: float) -> 
 
 
 def _widened(allowed: Floats, low: float, high: float) -> tuple[float, float]:
-    """Out to the next candidates, since the profile crosses its limit on the way. Without one there is no limit."""
+    """Out to the next candidates, since the profile crosses on the way. Without one there is no limit."""
     below, above = allowed[allowed < low * _JUST_BEFORE**2], allowed[allowed * _JUST_BEFORE**2 > high]
     return float(below.max(initial=0)), float(above.min(initial=np.inf))
 

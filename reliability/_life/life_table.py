@@ -12,7 +12,6 @@ from fleetrel.reliability._errors import InputError
 from fleetrel.reliability._life.sample import Floats, Sample, make_sample
 
 _MOST_INTERVALS = 200
-_FAILURES_A_GROUP = 5
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ def tabulate(sample: Sample, width: float | None) -> LifeTable:
     )
     if (sample.upper > edges[last + 1] * (1 + 1e-12)).any():
         raise InputError(
-            "A life table needs each failure to lie within one of its intervals, and these inspections overlap."
+            "A life table needs each failure to lie within one interval, and these inspections overlap."
         )
 
     def total(interval: np.ndarray, weight: Floats) -> Floats:
@@ -206,10 +205,12 @@ class _Observed:
     def _pearson(self, failing: Floats) -> tuple[float, int]:
         """χ² over failures and survivors, and the number of groups, which are the same for every fit."""
         firsts, gathered = [0], 0.0
+        # Five a group, as usual; but with few failures that would leave no degree of freedom.
+        least = np.clip(self.failures.sum() // 4, 2, 5)
         remaining = self.failures.sum() - np.cumsum(self.failures)
         for interval, failures in enumerate(self.failures):
             gathered += failures
-            if min(gathered, remaining[interval]) >= _FAILURES_A_GROUP:
+            if min(gathered, remaining[interval]) >= least:
                 firsts.append(interval + 1)
                 gathered = 0
         expected = self.at_risk * failing

@@ -18,6 +18,8 @@ _BLOCK = 16_000
 _BINS = 400
 # In an interval this narrow, relative to its age, density times width is more exact than a difference of S.
 _NARROW = 1e-7
+# With more hazard than this before entry, subtracting it leaves rounding errors that can pass for a peak.
+_MOST_BEFORE_ENTRY = 1e8
 
 
 @dataclass(frozen=True)
@@ -65,19 +67,19 @@ class Likelihood:
     between: Term
     # Takes the densities of y back to densities of age.
     constant: float
-    # Whether no item was watched from new.
-    all_late: bool
 
     def __call__(self, model: Model, level: Floats, steep: Floats) -> Floats:
         """`steep` broadcasts against `level`. What cannot be computed is −inf."""
         level, steep = level[..., None], steep[..., None]
+        before_entry = self.entered.total(model.log_survival, level, steep)
         total = (
             self.exact.total(model.log_density, level, steep)
             + self.working.total(model.log_survival, level, steep)
-            - self.entered.total(model.log_survival, level, steep)
+            - before_entry
             + self.between.total(partial(_log_between, model), level, steep)
         )
-        return np.where(np.isfinite(total), total + self.constant, -np.inf)
+        sound = np.isfinite(total) & (before_entry >= -_MOST_BEFORE_ENTRY * self.entered.weight.sum())
+        return np.where(sound, total + self.constant, -np.inf)
 
     @property
     def rows(self) -> int:
@@ -100,7 +102,7 @@ class Likelihood:
         )
 
     def sketch(self) -> Self:
-        """Nearly the same function from a few hundred rows: a search starts on it and ends on the real one."""
+        """Nearly the same function from a few hundred rows: a search starts on it, and ends on the whole."""
         return replace(
             self, exact=self.exact.binned(), working=self.working.binned(), entered=self.entered.binned()
         )
@@ -128,7 +130,6 @@ def likelihood_of(sample: Sample) -> Likelihood:
         entered=Term((np.log(sample.entry[late]) - log_unit,), sample.count[late]),
         between=between,
         constant=constant - float(count @ y + log_unit * count.sum()),
-        all_late=late.size == sample.age.size,
     )
 
 

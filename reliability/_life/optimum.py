@@ -26,6 +26,7 @@ _STENCIL = np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]], dtype=fl
 _STRIDES = np.array([8, 3, 1.6, 1, 0.5, 0.2, 0.03, 1e-3])
 _MOST_STEPS = 150
 _SKETCH_FROM_ROWS = 2000
+_FEW_INTERVALS = 10
 # Less curvature than this along `steep` is a standard error above 100 in a logarithm: a ridge, not a peak.
 _LEAST_BEND = 1e-4
 
@@ -72,8 +73,15 @@ def peak_at_known_steep(likelihood: Likelihood, model: Model, steep: float) -> P
 def find_peak(likelihood: Likelihood, model: Model) -> Peak:
     rough = likelihood.sketch() if likelihood.rows > _SKETCH_FROM_ROWS else likelihood
     surface = partial(rough, model)
+
+    def start_at(steep: float) -> tuple[float, float]:
+        return float(_START_LEVELS[surface(_START_LEVELS, np.array(steep)).argmax()]), steep
+
     steep = -likelihood.oldest if model is GOMPERTZ else 0.0
-    starts = [(float(_START_LEVELS[surface(_START_LEVELS, np.array(steep)).argmax()]), steep)]
+    starts = [start_at(steep)]
+    if likelihood.entered.weight.size and 0 < likelihood.between.weight.size <= _FEW_INTERVALS:
+        # Late entry and a few intervals can raise a second, narrow peak.
+        starts += [start_at(steep + 2), start_at(steep + 4)]
     if likelihood.entered.weight.size and model in (DN, DM):
         # Late entry hides the young ages, so the bulk of the law may lie before the data or after them.
         starts += [(-1.5, -1.5), (1.0, -1.5)]

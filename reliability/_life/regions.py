@@ -1,4 +1,4 @@
-"""Confidence regions. A bound on any quantity is its extreme over the region, so one region serves them all."""
+"""Confidence regions. A bound on any quantity is its extreme over the region, so one serves them all."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ BoundsMethod = Literal["likelihood_ratio", "wald", "zero_failures"]
 
 _SIDES = np.array([-1.0, 1.0])
 _WALD_STEP = 1e-4
+_FAR_STEEPS = (-6.0, -4.0, -3.0, -2.5, -2.0, -1.5, -1.0, -0.5)
 
 
 @dataclass(frozen=True)
@@ -156,12 +157,48 @@ def likelihood_contour(surface: Surface, peak: Peak, least_steep: float, confide
     def ring(out: Floats | Flags, back: Floats | Flags) -> Floats:
         return np.append(out, back[cut][::-1])
 
-    last = steeps.size - 1
-    open_ends = ((0, 1), (-1, -2)) * bool(is_open[0]) + ((last, last - 1), (last + 1, last + 2)) * bool(
-        is_open[1]
-    )
     points = np.array([[ring(ends[0], ends[1])], [ring(steeps, steeps)]])
+    turn, last = steeps.size - 1, points.shape[-1] - 1
+    flat_end, steep_end = ((0, 1), (last, last - 1)), ((turn, turn - 1), (turn + 1, turn + 2))
+    open_ends = (flat_end if is_open[0] else ()) + (steep_end if is_open[1] else ())
     return Contour(points, ring(even, even).astype(bool), open_ends)
+
+
+def with_far_branches(
+    contour: Contour, surface: Surface, peak: Peak, least_steep: float, confidence: float
+) -> Contour:
+    """Adds the parts of DM's region that a ring round the peak misses.
+
+    As nu grows, DM tends to one of two laws: half the items fail at once, or half never do. Late entry or
+    left censoring can hide the difference, and then the region has an arm, or an island, towards each.
+    """
+    floor = peak.height - normal_radius(confidence) ** 2 / 2
+    steeps = np.tile([least_steep, least_steep + 1, *_FAR_STEEPS], 2)
+    starts = _SIDES.repeat(steeps.size // 2)
+    levels, tops, widths = summit(
+        lambda level: surface(level, steeps),
+        starts,
+        np.full(steeps.size, 0.1),
+        difference_step(peak.height),
+        tolerance=0.05,
+        stride=0.3,
+    )
+    inside = tops > floor
+    if not inside.any():
+        return contour
+    steeps = steeps[inside]
+    ends = _slice_ends(surface, steeps, levels[inside], tops[inside], widths[inside], floor)
+    added = np.array([ends.ravel(), np.tile(steeps, 2)])[:, None]
+    # The ring closes on itself, so its first and last nodes are repeated on either side of the new ones.
+    ring = contour.points
+    first = ring.shape[-1] + 1
+    points = np.concatenate([ring, ring[..., :1], added, ring[..., -1:]], axis=-1)
+    limits = first + np.flatnonzero((added[1, 0, :-1] == least_steep) & (added[1, 0, 1:] == least_steep + 1))
+    return Contour(
+        points,
+        np.pad(contour.smooth, (0, added.shape[-1] + 2)),
+        contour.open_ends + tuple((node, node + 1) for node in limits.tolist()),
+    )
 
 
 def _slice_ends(

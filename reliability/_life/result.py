@@ -98,7 +98,7 @@ class LifeFit:
     """One model fitted by maximum likelihood. With `status` "no_fit", `reason` says why and numbers are NaN.
 
     Bounds are two-sided at `confidence`; 0 or infinity means that the data set no limit on that side.
-    Parameters named in `known` were given, and have no bounds. What lies beyond `oldest_age` is extrapolation.
+    Parameters named in `known` were given, and have no bounds. Beyond `oldest_age` lies extrapolation.
     """
 
     model: str

@@ -1,4 +1,4 @@
-"""Searches along a line, many at once. A call of the likelihood costs much the same for one point or fifty."""
+"""Searches along a line, many at once: the likelihood costs much the same at one point or fifty."""
 
 from collections.abc import Callable
 
@@ -49,13 +49,20 @@ def reach(
 
 
 def summit(
-    height: Callable[[Floats], Floats], start: Floats, width: Floats, step: float, *, tolerance: float
+    height: Callable[[Floats], Floats],
+    start: Floats,
+    width: Floats,
+    step: float,
+    *,
+    tolerance: float,
+    stride: float = 1.0,
 ) -> tuple[Floats, Floats, Floats]:
     """The place, height and width (standard error) of the peak on each line, by bracketed Newton steps.
 
-    `height` maps [3, lines] to [3, lines]. `step` and `tolerance` are in widths.
+    `height` maps [3, lines] to [3, lines]. `step` and `tolerance` are in widths. `stride` is the
+    length of a first step that Newton's method cannot be trusted with.
     """
-    place, stride = start, np.maximum(4 * width, 1)
+    place, strides = start, np.maximum(4 * width, stride)
     low, high = np.full_like(start, -np.inf), np.full_like(start, np.inf)
     for _ in range(_MOST_STEPS):
         gap = step * width
@@ -69,11 +76,11 @@ def summit(
         width = np.where(concave, np.clip(bend**-0.5, width / 10, 10), width)
         done = np.abs(move) < tolerance * width
         # Far from the peak, Newton's steps down an exponential wall never lengthen.
-        steady = (np.abs(move) <= stride) & (np.abs(move) < 30 * width)
+        steady = (np.abs(move) <= strides) & (np.abs(move) < 30 * width)
         usable = done | (steady & (place + move > low) & (place + move < high))
-        onward = place + np.where(rising, stride, -stride)
+        onward = place + np.where(rising, strides, -strides)
         place = np.where(usable, place + move, np.where(np.isinf(high - low), onward, (low + high) / 2))
-        stride = np.where(usable, stride, 2 * stride)
+        strides = np.where(usable, strides, 2 * strides)
         if (done | (high - low < tolerance * width)).all():
             break
     return place, middle + np.where(done, slope * move / 2, 0), width

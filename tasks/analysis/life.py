@@ -1,4 +1,4 @@
-"""Everything that one type's lifetimes tell. Field names are those of the JSON, which users' programs read."""
+"""What one type's lifetimes tell. Field names are those of the JSON, which users' programs read."""
 
 from dataclasses import dataclass, replace
 
@@ -90,7 +90,7 @@ def analyse_life(
 
 
 def _basis(fits: list[LifeFit]) -> LifeFit | None:
-    """The best fit. Without a failure, a bound: from the shape that the user knows, or else a constant rate."""
+    """The best fit. Without a failure, a bound: from a known shape, or else from a constant rate."""
     if fits[0].status == "ok":
         return fits[0]
     bounded = [fit for fit in fits if fit.bounds_method]

@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc
 
+from fleetrel.reliability._life.fitting import is_chance_knot
 from fleetrel.reliability._life.kaplan_meier import SurvivalCurve
 from fleetrel.reliability._life.result import NO_BOUNDS, Bounds, LifeFit
 from fleetrel.reliability._life.sample import Sample
-from fleetrel.tasks.wording import number, plural, probability
+from fleetrel.tasks.wording import number, plural
 
 PatternKind = Literal["early", "random", "wear_out", "mixed", "unclear"]
 
@@ -44,8 +45,10 @@ def failure_pattern(sample: Sample, weibull: LifeFit, best: LifeFit | None) -> P
         kind = "early"
     elif lower > 1 / _LEVEL and upper < _LEVEL:
         kind = "random"
-    if weibull.aicc - best.aicc > _OUTRANKED and not best.known:
-        ages = np.linspace(*_failure_quantiles(sample, [0.05, 0.95]), 30)
+    has_knot = best.knot_p_value is not None and not is_chance_knot(best)
+    if has_knot or (weibull.aicc - best.aicc > _OUTRANKED and not best.known):
+        first, last = _failure_quantiles(sample, [0.05, 0.95])
+        ages = [0, sample.oldest_age] if has_knot else np.linspace(first, last, 30)
         hazard = np.maximum(best.hazard(ages), 1e-300)
         rises = (hazard > _LEVEL * np.minimum.accumulate(hazard)).any()
         falls = (hazard * _LEVEL < np.maximum.accumulate(hazard)).any()
@@ -89,7 +92,7 @@ def cautions(sample: Sample, curve: SurvivalCurve, misfit: float) -> list[str]:
     if misfit < _MISFIT:
         notes.append(
             "Even the best model departs from the data by more than chance allows "
-            f"(p {'' if misfit < 0.0001 else '= '}{probability(misfit)}), so its bounds are too narrow. "
+            f"(p below {_MISFIT}), so its bounds are too narrow. "
             "The items may mix batches or failure modes; trust the observed curve first."
         )
     if curve.start > 0.05 * curve.end:

@@ -45,12 +45,14 @@ def life_chart(result: LifeResult, unit: str) -> Figure:
     middles = (table.start + table.end) / 2 if table else np.empty(0)
     density = np.array([table.density, table.density_se]) * reached if table else np.empty((2, 0))
     hazard = np.array([table.hazard, table.hazard_se]) if table else np.empty((2, 0))
+    # Where every item failed, the table's hazard is only twice the inverse of the width.
+    telling = (middles < curve.end) & (hazard[1] != 0)
     for left, name, rate, observed in (
-        (0.075, "Density: failures per new item", fit.density, density),
-        (0.575, "Failure rate of working items", fit.hazard, hazard),
+        (0.075, "Probability density", fit.density, density),
+        (0.575, "Failure rate (hazard)", fit.hazard, hazard),
     ):
         axes = _panel(figure, (left, 0.1, 0.405, 0.25), name, age_label)
-        _draw_rate(axes, fit, rate, middles, observed, shorten(unit, 10))
+        _draw_rate(axes, fit, rate, middles[telling], observed[:, telling], shorten(unit, 12))
     return figure
 
 
@@ -169,10 +171,10 @@ def _draw_rate(
     # A rate can be endless at age 0, and soar beyond the data.
     in_view = (ages > 0.02 * fit.oldest_age) & (ages <= fit.oldest_age) & np.isfinite(line)
     top = 1.25 * max(line[in_view].max(initial=0), values.max(initial=0)) or 1.0
-    per = 1000.0 ** max(math.ceil(-math.log10(top * 10) / 3), 0)
-    axes.set_title(f"{axes.get_title('left')}, per {_label(per)} {unit}")
+    per = 1000.0 ** math.ceil(-math.log10(top * 10) / 3) if top < 0.1 else 10.0
+    axes.set_title(f"{axes.get_title('left')} per {_label(per)} {unit}")
     _draw_model(axes, ages, per * np.minimum(line, 3 * top), fit.oldest_age)
     bars = np.array([values - errors, values + errors, np.full_like(values, np.nan)]).T.ravel()
     axes.plot(middles.repeat(3), per * bars, color=MUTED, linewidth=0.6)
-    axes.plot(middles, per * observed[0], color=INK, linestyle="", marker="o", markersize=2, clip_on=True)
+    axes.plot(middles, per * observed[0], color=INK, linestyle="", marker="o", markersize=2)
     _scale(axes, ages[-1], 0, per * top, 4)

@@ -4,13 +4,15 @@ import math
 from dataclasses import dataclass
 
 from fleetrel.tasks.analysis.life import LifeResult
-from fleetrel.tasks.report.life_tables import EXTRAPOLATED, Table, main_tables, marked
+from fleetrel.tasks.report.life_tables import EXTRAPOLATED, Table, detail_tables, ranking_table
 from fleetrel.tasks.report.life_wording import (
     MODEL_NAMES,
     PATTERN_NAMES,
     closest_line,
     headline,
+    marked,
     paragraphs,
+    readings_line,
     rounded,
     span,
 )
@@ -18,20 +20,15 @@ from fleetrel.tasks.wording import MISSING
 
 
 @dataclass(frozen=True)
-class LifeText:
+class LifeSection:
     headline: str
     paragraphs: list[str]
     cautions: list[str]
-    tables: list[Table]
-    footnotes: list[str]
-
-
-@dataclass(frozen=True)
-class LifeSection:
-    text: LifeText
     # None where there is no failure to draw.
     chart: str | None
     caption: str
+    tables: list[Table]
+    closest_line: str | None
 
 
 @dataclass(frozen=True)
@@ -50,32 +47,32 @@ class LifeSummary:
     @property
     def b10_text(self) -> str:
         """With † if extrapolated."""
-        return marked(rounded(self.b10), self.extrapolated)
+        return marked(rounded(self.b10, (self.b10_lower, self.b10_upper)), self.extrapolated)
 
     @property
     def bounds_text(self) -> str:
         return marked(span(self.b10_lower, self.b10_upper), self.extrapolated and self.model is None)
 
 
-def life_text(result: LifeResult, *, hours_label: str) -> LifeText:
-    tables = main_tables(result, hours_label)
-    has_mark = any(cell.endswith("†") for table in tables for row in table.rows for cell in row[1:])
-    footnotes = (EXTRAPOLATED if has_mark else None, closest_line(result))
-    return LifeText(
-        headline(result, hours_label),
-        paragraphs(result, hours_label),
-        result.notes,
-        tables,
-        [note for note in footnotes if note],
-    )
-
-
-def life_section(result: LifeResult, *, hours_label: str) -> LifeSection:
+def life_section(result: LifeResult, *, hours_label: str, in_full: bool = False) -> LifeSection:
+    """About a page. `in_full` adds the bounds on parameters, and tables of readings and intervals."""
     # The terminal uses this module too, and should not wait for matplotlib.
     from fleetrel.tasks.charts.life import life_chart
 
-    chart = life_chart(result, hours_label) if result.kaplan_meier.age.size else None
-    return LifeSection(life_text(result, hours_label=hours_label), chart, _caption(result))
+    texts, tables = paragraphs(result, hours_label), [ranking_table(result, hours_label, in_full=in_full)]
+    if in_full:
+        tables += detail_tables(result, hours_label)
+    elif brief := readings_line(result, hours_label):
+        texts.append(f"{brief} {EXTRAPOLATED}" if "\u00a0†" in brief else brief)
+    return LifeSection(
+        headline=headline(result, hours_label),
+        paragraphs=texts,
+        cautions=result.notes,
+        chart=life_chart(result, hours_label) if result.kaplan_meier.age.size else None,
+        caption=_caption(result),
+        tables=tables if result.failures else tables[1:],
+        closest_line=closest_line(result),
+    )
 
 
 def life_summary(result: LifeResult) -> LifeSummary:
@@ -101,9 +98,9 @@ def _caption(result: LifeResult) -> str:
     caption = (
         f"Steps and dots are what was observed ({estimate} estimate"
         f"{'; below, the life table with standard errors' if result.life_table else ''}). "
-        "The smooth line is the model, and the band its bounds. Right of the dotted line it is extrapolation. "
+        "The solid line is the model, and the band its bounds; where dashed, it is extrapolation. "
         "On the probability plot, a Weibull law is a straight line."
     )
-    if curve.start > 0:
+    if curve.start > 0.01 * curve.end:
         caption += " The observed values start from the model's value at the youngest age watched."
     return caption

@@ -1,21 +1,13 @@
 """What `fit --out` writes, and the table of types that it shares with the terminal."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from fleetrel.tasks.analysis.life import LifeResult
-from fleetrel.tasks.report.life import LifeSection, life_section, life_summary
-from fleetrel.tasks.report.life_tables import EXTRAPOLATED, Table, actuarial_tables
+from fleetrel.tasks.report.life import life_section, life_summary
+from fleetrel.tasks.report.life_tables import Table
 from fleetrel.tasks.settings.model import Settings
 from fleetrel.tasks.wording import MISSING, percent, whole
-
-
-@dataclass(frozen=True)
-class _Page:
-    name: str
-    section: LifeSection
-    tables: list[Table]
 
 
 def overview(results: Mapping[str, LifeResult], settings: Settings) -> Table:
@@ -34,9 +26,9 @@ def overview(results: Mapping[str, LifeResult], settings: Settings) -> Table:
     ]
     heads = ["Type", "Best model", "Pattern", "Items", "Failed", f"B10, {settings.hours_label}"]
     note = "B10 is the age by which one item in ten has failed. Without a failure it has only a lower bound."
-    if any(summary.extrapolated for summary in summaries.values()):
-        note += f" {EXTRAPOLATED}"
-    return Table("Types", [*heads, f"{percent(settings.life.confidence)} bounds"], rows, note, text_columns=3)
+    return Table(
+        "Types", [*heads, f"{percent(settings.life.confidence)} bounds"], rows, [note], text_columns=3
+    )
 
 
 def write_life_document(
@@ -50,11 +42,9 @@ def write_life_document(
             (name for name in names if results[name].best), key=lambda name: -results[name].failures
         )
         names = names[: settings.report.max_pages]
-    unit = settings.hours_label
-    pages = [
-        _Page(name, life_section(results[name], hours_label=unit), actuarial_tables(results[name], unit))
-        for name in names
-    ]
+    pages = {
+        name: life_section(results[name], hours_label=settings.hours_label, in_full=True) for name in names
+    }
     context = {
         "title": "Life data analysis",
         "source": source,

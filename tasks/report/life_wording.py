@@ -3,8 +3,9 @@
 import math
 
 from fleetrel.reliability._life.fitting import is_chance_knot
-from fleetrel.reliability._life.result import LifeFit
+from fleetrel.reliability._life.result import NO_BOUNDS, Bounds, LifeFit
 from fleetrel.tasks.analysis.life import LifeResult
+from fleetrel.tasks.analysis.life_readings import Estimate
 from fleetrel.tasks.wording import MISSING, number, percent, plural, probability, whole
 
 MODEL_NAMES = {
@@ -35,17 +36,34 @@ _METHODS = {"likelihood_ratio": "likelihood-ratio", "wald": "Wald", "zero_failur
 _CLOSE = 2.0
 
 
-def rounded(value: float) -> str:
-    """Three significant digits, since no fitted life is known to more."""
-    return number(float(f"{value:.3g}"))
+def rounded(value: float, bounds: Bounds = NO_BOUNDS) -> str:
+    """Three significant digits, or as many more as tell the value's bounds well apart."""
+    width, digits = bounds[1] - bounds[0], 3
+    if 0 < width < abs(value) < math.inf:
+        digits = min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(width / 2)) + 1, 3), 9)
+    return number(float(f"{value:.{digits}g}"), digits)
 
 
 def span(lower: float, upper: float) -> str:
     if math.isnan(lower) or math.isnan(upper):
         return MISSING
-    if math.isinf(upper):
-        return f"at least {rounded(lower)}" if lower > 0 else "none"
-    return f"{rounded(lower)} to {rounded(upper)}" if lower else f"at most {rounded(upper)}"
+    low, high = (rounded(end, (lower, upper)) for end in (lower, upper))
+    if lower in (0, -math.inf):
+        return "no limits" if math.isinf(upper) else f"at most {high}"
+    return f"at least {low}" if math.isinf(upper) else f"{low} to {high}"
+
+
+def exact(value: float) -> str:
+    """A value from the data or the settings, which is not an estimate."""
+    return f"{value:,.6g}" if 1e-4 <= value < 1e5 else number(value)
+
+
+def marked(text: str, extrapolated: bool) -> str:
+    return f"{text}\u00a0†" if extrapolated and text != MISSING else text
+
+
+def estimate_text(estimate: Estimate) -> str:
+    return marked(rounded(estimate.value, (estimate.lower, estimate.upper)), estimate.extrapolated)
 
 
 def bounds_name(fit: LifeFit) -> str:
@@ -54,7 +72,7 @@ def bounds_name(fit: LifeFit) -> str:
 
 def p_value(value: float) -> str:
     text = probability(value)
-    return f"p {text}" if text[0] in "<>" else f"p = {text}"
+    return (f"p {text}" if text[0] in "<>" else f"p = {text}").replace(" ", "\u00a0")
 
 
 def headline(result: LifeResult, unit: str) -> str:
@@ -72,14 +90,30 @@ def headline(result: LifeResult, unit: str) -> str:
             f"least {rounded(fit.b10_bounds[0])} {unit}, with {percent(fit.confidence)} confidence{beyond}."
         )
     return (
-        f"One item in ten fails by {rounded(fit.b10)} {unit} (the B10 life; {percent(fit.confidence)} bounds: "
-        f"{span(*fit.b10_bounds)}){beyond}. {_pattern(result)}"
+        f"One item in ten fails by {rounded(fit.b10, fit.b10_bounds)} {unit} (the B10 life; "
+        f"{percent(fit.confidence)} bounds: {span(*fit.b10_bounds)}){beyond}. {_pattern(result)}"
     )
 
 
 def paragraphs(result: LifeResult, unit: str) -> list[str]:
-    parts = (_data(result, unit), _ranking(result, unit), _forecast(result, unit))
-    return [part for part in parts if part]
+    account = " ".join(filter(None, (_data(result, unit), _ranking(result, unit))))
+    return list(filter(None, (account, _forecast(result, unit))))
+
+
+def readings_line(result: LifeResult, unit: str) -> str | None:
+    """The table of readings in brief, where a page has no room for it."""
+    if result.best is None or (readings := result.readings) is None:
+        return None
+    lives = [(f"B{life.percent:g}", life) for life in readings.b_lives if life.percent != 10]
+    figures = ", ".join(
+        f"{name} {estimate_text(life)} ({span(life.lower, life.upper)})"
+        for name, life in (*lives, ("mean life", readings.mean_life))
+    )
+    text = f"In {unit}, with bounds: {figures}."
+    at = readings.at_ages[(len(readings.at_ages) - 1) // 2]
+    remaining = marked(rounded(at.mean_residual_life), at.mean_residual_life_extrapolated)
+    working = marked(percent(at.reliability.value), at.reliability.extrapolated)
+    return f"{text} At {exact(at.age)} {unit}, {working} still work, with {remaining} left on average."
 
 
 def closest_line(result: LifeResult) -> str | None:
@@ -100,13 +134,12 @@ def _pattern(result: LifeResult) -> str:
     pattern = result.pattern
     if math.isnan(pattern.shape):
         return "The data do not show how the failure rate changes with age."
-    evidence = f"(Weibull shape {rounded(pattern.shape)}, bounds {span(*pattern.shape_bounds)}; 1 is a constant rate)"
+    shape = rounded(pattern.shape, pattern.shape_bounds)
+    evidence = f"(Weibull shape {shape}, bounds {span(*pattern.shape_bounds)}; 1 is a constant rate)"
     return {
         "wear_out": f"The failure rate rises with age, which points to wear-out {evidence}.",
-        "early": f"The failure rate falls with age, which points to early failures {evidence}. "
-        "Replacing items by age would not help.",
-        "random": f"The failure rate hardly changes with age, so failures are random {evidence}. "
-        "Replacing items by age would not help.",
+        "early": f"The failure rate falls with age, which points to early failures {evidence}.",
+        "random": f"The failure rate hardly changes with age, so failures are random {evidence}.",
         "mixed": "The failure rate changes with age, but not as one steady trend, so neither early failures "
         "nor wear-out describes it alone.",
         "unclear": f"The data do not settle whether the failure rate falls or rises with age {evidence}.",
@@ -115,14 +148,14 @@ def _pattern(result: LifeResult) -> str:
 
 def _data(result: LifeResult, unit: str) -> str:
     curve = result.kaplan_meier
-    median = "not reached" if curve.median is None else f"{number(curve.median)} {unit}"
+    median = "not reached" if curve.median is None else f"{exact(curve.median)} {unit}"
     counted = (
         f"Of {plural(result.items, 'item')}, {whole(result.failures) if result.failures else 'none'} failed."
     )
     if not result.oldest_age:
         return counted
     return (
-        f"{counted} {_PLANS[result.plan]} The oldest age seen is {number(result.oldest_age)} {unit}, and "
+        f"{counted} {_PLANS[result.plan]} The oldest age seen is {exact(result.oldest_age)} {unit}, and "
         f"the observed median life is {median}."
     )
 
@@ -162,6 +195,6 @@ def _forecast(result: LifeResult, unit: str) -> str | None:
     )
     beyond = " For the oldest items this is extrapolation." if failures.extrapolated else ""
     return (
-        f"If every item that has not failed ({whole(forecast.items)}) runs {number(forecast.horizon)} {unit} "
-        f"more, expect {expected}; the actual count scatters around that.{beyond}"
+        f"If every item that has not failed ({whole(forecast.items)}) runs {rounded(forecast.horizon)} "
+        f"{unit} more, expect {expected}; the actual count scatters around that.{beyond}"
     )
