@@ -52,7 +52,7 @@ class Factors:
     def chance_of_failing(
         self, covariates: Mapping[str, ArrayLike], *, age: ArrayLike, horizon: float
     ) -> NDArray[np.float64]:
-        """1 − S(age + horizon) / S(age) for each row. Past the oldest age seen, the last hazard is carried on."""
+        """1 − S(age + horizon) / S(age) for each row. Past the oldest age, the last hazard holds."""
         self._require_columns(covariates)
         return self._predictor.chance_of_failing(covariates, age, horizon)
 
@@ -111,7 +111,7 @@ def cross_validate_factors(
 ) -> PredictionScores:
     """Repeats the whole search without each fold, and scores its prediction on that fold.
 
-    `folds` labels each row. By default the items are dealt at random into five, with equal shares of failures.
+    `folds` labels each row. By default items are dealt at random into five, with equally many failures.
     """
     items = make_items(age, failed, covariates, count, entry, search.seed)
     fold_of = _folds(items, folds, search.seed)

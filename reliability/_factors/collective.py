@@ -1,4 +1,4 @@
-"""The paper's collective prediction: a weighted mean of the Kaplan–Meier curves of the cells holding an item."""
+"""The paper's collective prediction: a weighted mean of the Kaplan–Meier curves of an item's cells."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -37,16 +37,17 @@ class Collective:
         cls, partitions: Sequence[Partition], timeline: Timeline, levels: _Levels, least: int
     ) -> "Collective":
         """A cell of m items weighs m/(m + 1). An item of unknown value is in no cell of that partition."""
-        at_risk, failures = timeline.tally(np.zeros(levels.shape[1], np.intp), 1)
-        hazard = (failures / np.maximum(at_risk, 1)).clip(max=1)
+        everyone = timeline.tally(np.zeros(levels.shape[1], np.intp), 1)
         repeats = Counter(partitions)
         weights, curves = [], []
         for partition, times in repeats.items():
             cells = partition.cells_of(levels)
             items = np.bincount(cells[cells >= 0], minlength=_PLACES)
             weights.append(times * items / (items + 1))
-            curves.append(_cell_curves(*timeline.tally(cells, _PLACES), hazard, least))
-        return cls(tuple(repeats), np.concatenate(weights), np.concatenate(curves), _product(hazard)[0])
+            curves.append(_cell_curves(*timeline.tally(cells, _PLACES), *everyone, least))
+        return cls(
+            tuple(repeats), np.concatenate(weights), np.concatenate(curves), _product(_hazard(*everyone))[0]
+        )
 
     def mean(self, levels: _Levels) -> _Floats:
         """[item, age]. An item that no cell holds gets the pooled curve."""
@@ -81,25 +82,37 @@ class Collective:
             yield rows, csr_array(layout, shape=(len(cells), _PLACES * count))
 
 
-def _cell_curves(at_risk: _Floats, failures: _Floats, pooled_hazard: _Floats, least: int) -> _Floats:
-    """Where few of a cell's items were seen it follows the pooled hazard, times its own ratio of failures.
+def _cell_curves(
+    at_risk: _Floats, failures: _Floats, all_at_risk: _Floats, all_failures: _Floats, least: int
+) -> _Floats:
+    """Where few of a cell's items were seen, it follows the other items' hazard, times its ratio to theirs.
 
     Holding its curve level instead would make a new batch look immortal.
     """
-    ratio = failure_ratio(failures.sum(axis=1), (at_risk * pooled_hazard).sum(axis=1))
-    borrowed = 1 - (1 - pooled_hazard) ** ratio[:, None]
-    return _product(np.where(at_risk >= least, failures / np.maximum(at_risk, 1), borrowed))
+    rest = all_at_risk - at_risk
+    hazard_of_rest, compared = _hazard(rest, all_failures - failures), rest >= least
+    ratio = failure_ratio(
+        (compared * failures).sum(axis=1), (compared * at_risk * hazard_of_rest).sum(axis=1)
+    )
+    borrowed = np.where(
+        compared, 1 - (1 - hazard_of_rest) ** ratio[:, None], _hazard(all_at_risk, all_failures)
+    )
+    return _product(np.where(at_risk >= least, _hazard(at_risk, failures), borrowed))
+
+
+def _hazard(at_risk: _Floats, failures: _Floats) -> _Floats:
+    return (failures / np.maximum(at_risk, 1)).clip(max=1)
 
 
 def _product(hazard: _Floats) -> _Floats:
-    return np.cumprod(np.insert((1 - hazard).clip(0, 1), 0, 1, axis=1), axis=1)
+    return np.cumprod(np.insert(1 - hazard, 0, 1, axis=1), axis=1)
 
 
 def filled_steps(sample: Sample, partitions: Sequence[Partition], least: int) -> _Floats:
     """Each item's own step curve [item, age]: 1 while it works, then 0.
 
     Past its last sighting a censored item is classified as working or failed at each age, softly: the value
-    is the chance that it still works. Covariates are used only if they beat the pooled curve on items held out.
+    is the chance that it still works. Covariates are used if they beat the pooled curve on items held out.
     """
     lives, timeline, levels = sample.lives, sample.timeline, sample.levels
     ages, score, gain = np.append(0.0, timeline.edges), BrierScore(lives), 0.0

@@ -155,7 +155,7 @@ def _roundest(start: NDArray[np.float64], stop: NDArray[np.float64]) -> NDArray[
     chosen = middle.copy()
     finest = np.floor(np.log10(np.maximum(stop - start, 1e-290)))
     for decimals in (-finest, -finest - 1, -finest - 2):
-        # Dividing by a whole power of ten gives 0.3, where multiplying by its inverse gives 0.30000000000000004.
+        # Dividing by a whole power of ten gives 0.3, where multiplying would give 0.30000000000000004.
         up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)
         rounded = np.round(middle * np.where(stop > start, up, 0) / down) * down / up
         chosen = np.where((start <= rounded) & (rounded <= stop), rounded, chosen)

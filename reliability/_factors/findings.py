@@ -36,7 +36,7 @@ class Finding:
 
     A cut on a number is a threshold: a value equal to it lies below. A cut on a category is the list of the
     levels on its worse side. Shares failed run from `from_age` (0 without late entry) to `by_age`, over which
-    every group was under observation; `worse_failed` is that of the worse groups, `rest_failed` of the others.
+    every group was watched. `worse_failed` is that of the worse groups, and `rest_failed` of the others.
     `overlaps_with` names a stronger covariate within whose groups this one shows no difference.
     """
 

@@ -1,7 +1,7 @@
 """The compiled search: the best cuts of every candidate, for a batch of shuffles.
 
 Items are counted once into a table of slots (groups of a covariate's values) by age bins. After cumulative
-sums, any cell's items at risk and failures take a few look-ups, so the cost of trying a cut does not depend on
+sums, any cell's items at risk and failures take a few look-ups, so the cost of a cut does not depend on
 the number of items. The innermost loops run across cuts, where nothing depends on the step before, and so
 become vector instructions. tests/support/factors.py says the same thing slowly.
 """
@@ -21,28 +21,20 @@ _Integers = NDArray[np.int32]
 # compiler can see that its parts do not overlap, and that its loops have no remainder.
 _BLOCK = 32
 _LANES = 4 * _BLOCK
-(
-    _AT_RISK,
-    _FAILED,
-    _SURVIVAL,
-    _VARIANCE,
-    _DISTANCE,
-    _CHANCE,
-    _EXPECTED,
-    _OBSERVED,
-    _POOLED,
-    _COMPARED,
-    _END,
-) = range(0, 11 * _LANES, _LANES)
+_AT_RISK, _FAILED, _SURVIVAL, _VARIANCE, _POOLED, _COMPARED = range(0, 6 * _LANES, _LANES)
+_DISTANCE, _CHANCE, _EXPECTED, _OBSERVED, _END = range(6 * _LANES, 11 * _LANES, _LANES)
 
 
 @compiled
 def best_cuts(
-    orders: _Integers,
+    watched: _Integers,
+    failing: _Integers,
     slots: _Integers,
     levels: _Integers,
     candidates: _Integers,
     strata: _Integers,
+    failure_strata: _Integers,
+    failure_bins: NDArray[np.uint32],
     places: NDArray[np.uint32],
     amounts: _Floats,
     widths: _Floats,
@@ -51,21 +43,22 @@ def best_cuts(
 ) -> tuple[_Floats, _Integers]:
     """The quality [shuffle, candidate] of the best cuts, and the last slot below each cut.
 
-    orders[shuffle, i] is the item whose covariates go with outcome i.
+    `watched` and `failing` are the two parts of `Shuffles`.
     slots[shuffle, family, variable, level] groups the levels[variable, item]; -1 is a missing value.
     A candidate is (family, variable, other variable, slots of the one, slots of the other).
     Outcome i adds amounts[:, i] at places[:, i] to the tally of its slot: see `Timeline.marks`.
     Outcomes strata[s] up to strata[s + 1] are compared among themselves, and the qualities are added.
+    `failure_strata` divides the failures in the same way.
     """
-    quality = np.zeros((len(orders), len(candidates)))
-    cuts = np.zeros((len(orders), len(candidates), 2), np.int32)
+    quality = np.zeros((len(watched), len(candidates)))
+    cuts = np.zeros((len(watched), len(candidates), 2), np.int32)
     # Indices are unsigned throughout, which spares a check for a negative one at each use.
     shuffled = np.zeros(levels.shape, np.uint32)
     state = np.zeros(_END)
-    for shuffle in range(len(orders)):
+    for shuffle in range(len(watched)):
         for variable in range(len(levels)):
             for i in range(levels.shape[1]):
-                shuffled[variable, i] = levels[variable, np.uint32(orders[shuffle, i])]
+                shuffled[variable, i] = levels[variable, np.uint32(watched[shuffle, i])]
         for index in range(len(candidates)):
             family, first, second, rows, columns = candidates[index]
             row_of, column_of = slots[shuffle, family, first], slots[shuffle, family, second]
@@ -83,6 +76,14 @@ def best_cuts(
                         if len(places) > 2:
                             table[slot, places[2, i]] += amounts[2, i]
                             table[slot, places[3, i]] += amounts[3, i]
+                for i in range(failure_strata[stratum], failure_strata[stratum + 1]):
+                    item = np.uint32(failing[shuffle, i])
+                    row = row_of[np.uint32(levels[first, item])]
+                    column = column_of[np.uint32(levels[second, item])] if family == PAIR else 0
+                    if row >= 0 and column >= 0:
+                        table[
+                            np.uint32(row * columns + column), np.uint32(len(widths) + failure_bins[i])
+                        ] += 1
                 _accumulate(table, columns)
                 for start in range(0, len(total), _BLOCK):
                     _follow_curves(
@@ -99,10 +100,7 @@ def best_cuts(
 
 @compiled
 def _cuts_to_try(family: int, rows: int, columns: int) -> NDArray[np.uint32]:
-    if family == TWO_CUTS:
-        count = (rows - 1) * (rows - 2) // 2
-    else:
-        count = (rows - 1) * max(columns - 1, 1)
+    count = (rows - 1) * (rows - 2) // 2 if family == TWO_CUTS else (rows - 1) * max(columns - 1, 1)
     tried = np.zeros((count, 2), np.uint32)
     filled = 0
     for one in range(rows - 1):
@@ -115,7 +113,7 @@ def _cuts_to_try(family: int, rows: int, columns: int) -> NDArray[np.uint32]:
 
 @compiled
 def _accumulate(table: _Floats, columns: int) -> None:
-    """Turns departures into items at risk, and makes each slot hold the sum of those above and to its left."""
+    """Turns departures into items at risk, and adds to each slot those above and to its left."""
     for step in range(table.shape[1] // 2 - 1, 0, -1):
         for slot in range(len(table)):
             table[slot, np.uint32(step - 1)] += table[slot, np.uint32(step)]
@@ -142,7 +140,7 @@ def _follow_curves(
     widths: _Floats,
     min_at_risk: int,
 ) -> None:
-    """Runs each cell's Kaplan–Meier curve, and the pooled one, through the bins where all cells are watched."""
+    """Runs each cell's Kaplan–Meier curve, and the pooled one, through the bins where all are watched."""
     cells, bins = family + 2, len(widths)
     for lane in range(_END):
         state[lane] = 0.0
@@ -206,7 +204,7 @@ def _split(
 
 @compiled
 def _add_quality(total: _Floats, state: _Floats, cells: int, min_failures: int) -> None:
-    """The sum over a cut's cells of the distance from the pooled curve, in units of what chance would give."""
+    """Sums the cells' distances from the pooled curve, each in units of what chance would give."""
     for cut in range(len(total)):
         quality = failures = 0.0
         for lane in range(cut, cells * _BLOCK, _BLOCK):

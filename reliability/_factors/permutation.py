@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
@@ -13,13 +13,14 @@ from scipy.special import bdtrc, ndtri
 
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.searcher import Searcher
+from fleetrel.reliability._factors.shuffles import Scheme, among_those_at_risk, whole_lives
 
 _Floats = NDArray[np.float64]
 Progress = Callable[[float], None]
 
 # Each batch has a random stream of its own, so the answer does not depend on which thread runs it.
 _BATCH = 16
-# These batches only set the scale on which candidates are compared. Leaving them uncounted keeps the test exact.
+# These only set the scale on which candidates are compared. Leaving them uncounted keeps the test exact.
 _PILOT_BATCHES = 2
 # A candidate is given up once, were its p-value alpha, so many better shuffles would be this unlikely.
 _FUTILITY = 1e-4
@@ -46,27 +47,55 @@ def permutation_test(
     wanted: Sequence[int],
     progress: Progress,
 ) -> Tested:
-    """Westfall and Young's adjustment: each score is set against the highest score of each shuffle.
+    """A candidate must beat both kinds of shuffle, and gets the larger of its two p-values.
 
-    Unlike Bonferroni's it needs no more permutations for more candidates. Stops as soon as none of the
-    `wanted` candidates can be expected to reach `alpha`.
+    Stops as soon as none of the `wanted` candidates can be expected to reach `alpha`.
     """
     families = np.array([candidate.family for candidate in searcher.candidates])
+    tests: list[Tested] = []
+    for turn, scheme in enumerate((whole_lives, among_those_at_risk)):
+        with closing(_batches(searcher, scheme, options, 2 * stream + turn)) as batches:
+            report = part_of(progress, turn / 2, (turn + 1) / 2)
+            tests.append(_westfall_young(batches, observed, families, options, alpha, wanted, report))
+        if not (wanted := [index for index in wanted if tests[-1].p_adjusted[index] <= alpha]):
+            break
+    return Tested(
+        tests[-1].score,
+        np.max([test.p_value for test in tests], axis=0),
+        np.max([test.p_adjusted for test in tests], axis=0),
+        tests[-1].permutations,
+    )
+
+
+def _westfall_young(
+    batches: Iterator[_Floats],
+    observed: _Floats,
+    families: NDArray[np.intp],
+    options: FactorSearch,
+    alpha: float,
+    wanted: Sequence[int],
+    progress: Progress,
+) -> Tested:
+    """Each score is set against the highest score of each shuffle.
+
+    Unlike Bonferroni's adjustment, this needs no more permutations for more candidates.
+    """
+    pilot = np.concatenate([next(batches) for _ in range(_PILOT_BATCHES)])
+    scale = _common_scale(pilot, families, options.alpha)
+    score = np.where(observed > 0, scale(observed), -np.inf)
+    # A mirror image of the data is as good as the data, whatever the order in which its cells were added up.
+    bar = observed * (1 - 1e-12)
+    scaled_bar = np.where(observed > 0, scale(bar), -np.inf)
     as_good, any_as_good, done = np.zeros(len(observed), int), np.zeros(len(observed), int), 0
-    with closing(_batches(searcher, options, stream)) as batches:
-        pilot = np.concatenate([next(batches) for _ in range(_PILOT_BATCHES)])
-        scale = _common_scale(pilot, families, options.alpha)
-        score = np.where(observed > 0, scale(observed), -np.inf)
-        for quality in batches:
-            as_good += (quality >= observed).sum(axis=0)
-            any_as_good += (scale(quality).max(axis=1, keepdims=True) >= score).sum(axis=0)
-            done += len(quality)
-            progress(done / options.permutations)
-            fewest = any_as_good[list(wanted)].min()
-            if (1 + fewest) / (1 + options.permutations) > alpha or bdtrc(
-                fewest - 1, done, alpha
-            ) < _FUTILITY:
-                break
+    for quality in batches:
+        as_good += (quality >= bar).sum(axis=0)
+        any_as_good += (scale(quality).max(axis=1, keepdims=True) >= scaled_bar).sum(axis=0)
+        done += len(quality)
+        progress(done / options.permutations)
+        fewest = any_as_good[list(wanted)].min()
+        is_out_of_reach = (1 + fewest) / (1 + options.permutations) > alpha
+        if is_out_of_reach or bdtrc(fewest - 1, done, alpha) < _FUTILITY:
+            break
     return Tested(score, (1 + as_good) / (1 + done), (1 + any_as_good) / (1 + done), done)
 
 
@@ -86,12 +115,14 @@ def _common_scale(pilot: _Floats, families: NDArray[np.intp], alpha: float) -> C
     return lambda quality: (np.sqrt(quality) - centre) / spread
 
 
-def _batches(searcher: Searcher, options: FactorSearch, stream: int) -> Generator[_Floats, None, None]:
+def _batches(
+    searcher: Searcher, scheme: Scheme, options: FactorSearch, stream: int
+) -> Generator[_Floats, None, None]:
     sizes = [_BATCH] * _PILOT_BATCHES
     sizes += [min(_BATCH, options.permutations - start) for start in range(0, options.permutations, _BATCH)]
 
     def run(batch: int) -> _Floats:
-        return searcher.shuffled(np.random.default_rng([options.seed, stream, batch]), sizes[batch])
+        return searcher.shuffled(scheme, np.random.default_rng([options.seed, stream, batch]), sizes[batch])
 
     threads = _threads()
     with ThreadPoolExecutor(threads) as pool:

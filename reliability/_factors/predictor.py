@@ -109,7 +109,7 @@ class Predictor:
 
 
 def _placings(sample: Sample, screening: Screening, options: FactorSearch) -> list[list[Partition]]:
-    """For each candidate that beats chance on its own: its best cuts, then those on random halves of the items.
+    """For each candidate that beats chance on its own: its best cuts, then those of random halves.
 
     A cut is an estimate. Placing it several times turns a cliff into a slope where the data allow either.
     """

@@ -45,7 +45,7 @@ class Lives:
         return entered - np.searchsorted(np.sort(self.age), ages, side="right")
 
     def span(self, least: int) -> tuple[float, float]:
-        """From when `least` items are first under observation, or as many as ever are, to when they last are."""
+        """From when `least` items are first watched, or as many as ever are, to when they last are."""
         changes = np.unique(np.concatenate([self.entry, self.age]))
         watched = self.at_risk(changes)
         enough = np.flatnonzero(watched >= min(least, watched.max()))
@@ -61,7 +61,7 @@ class Timeline:
     """Lives on an axis where bin k runs from k to k + 1, and ends at the age `edges[k]`.
 
     Within a bin the axis follows the pooled cumulative hazard. An item that enters or leaves there counts for
-    the part of the bin's hazard that it faced, so binning does not favour a group whose observation ends early.
+    the part of the bin's hazard that it faced, so binning favours no group whose watch ends early.
     """
 
     edges: _Floats
@@ -88,7 +88,9 @@ class Timeline:
 
         edges = ages[last]
         leaves = np.where(lives.failed, np.searchsorted(edges, lives.age) + 1.0, position(lives.age))
-        return cls(edges, position(lives.entry), leaves, lives.failed)
+        # Rounding must not leave a failure without any time at risk.
+        enters = np.minimum(position(lives.entry), leaves - _GRAIN * lives.failed)
+        return cls(edges, enters, leaves, lives.failed)
 
     def take(self, rows: Rows) -> "Timeline":
         return Timeline(self.edges, self.enters[rows], self.leaves[rows], self.failed[rows])
@@ -100,11 +102,16 @@ class Timeline:
         return (padded[2:] - padded[:-2]) / 2
 
     @cached_property
+    def failure_bins(self) -> NDArray[np.uint32]:
+        """A failure counts as at risk to the end of its bin."""
+        return (self.leaves[self.failed] - 1).astype(np.uint32)
+
+    @cached_property
     def marks(self) -> tuple[NDArray[np.uint32], _Floats]:
         """What each item adds to a tally, and where: (places, amounts), both [mark, item].
 
-        A tally of B bins has 2B places. Place k counts items last at risk in bin k, less those last absent
-        there, so those at risk in a bin are the sum from it onwards. Place B + k counts the failures.
+        Place k of a tally counts the items last at risk in bin k, less those last absent there, so those at
+        risk in a bin are the sum from it onwards.
         """
         bins = len(self.edges)
 
@@ -114,8 +121,6 @@ class Timeline:
             return np.stack([whole - 1, whole]).clip(0, bins - 1), np.stack([(1 - part) * (whole > 0), part])
 
         places, amounts = last_seen(self.leaves)
-        # A failure counts for its whole bin, which leaves its second mark free.
-        places[1, self.failed], amounts[1, self.failed] = bins + places[0, self.failed], 1
         if self.enters.any():
             absent_at, absent = last_seen(self.enters)
             places, amounts = np.concatenate([places, absent_at]), np.concatenate([amounts, -absent])
@@ -124,10 +129,12 @@ class Timeline:
     def tally(self, cells: NDArray[np.intp], size: int) -> tuple[_Floats, _Floats]:
         """Items at risk and failures [cell, bin]. Items of cell -1 are left out."""
         places, amounts = self.marks
-        length = 2 * len(self.edges)
-        flat = np.bincount(((cells + 1) * length + places).ravel(), amounts.ravel(), (size + 1) * length)
-        departures, failures = np.split(flat.astype(float).reshape(size + 1, length)[1:], 2, axis=1)
-        return np.cumsum(departures[:, ::-1], axis=1)[:, ::-1], failures
+        bins = len(self.edges)
+        starts, length = (cells + 1) * bins, (size + 1) * bins
+        departures = np.bincount((starts + places).ravel(), amounts.ravel(), length).astype(float)
+        failures = np.bincount(starts[self.failed] + self.failure_bins, minlength=length).astype(float)
+        at_risk = np.cumsum(departures.reshape(size + 1, bins)[1:, ::-1], axis=1)[:, ::-1]
+        return at_risk, failures.reshape(size + 1, bins)[1:]
 
 
 @dataclass(frozen=True)

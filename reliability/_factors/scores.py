@@ -60,7 +60,7 @@ class BrierScore:
     """The mean squared error of the chance of still working, averaged over age.
 
     Items whose state is known at an age stand in for those censored before it, by the inverse of the chance
-    of staying under observation. A late entrant is scored from its entry, given that it had lasted until then.
+    of staying under observation. A late entrant is scored from its entry, given that it lasted until then.
     """
 
     def __init__(self, lives: Lives) -> None:

@@ -1,8 +1,9 @@
-"""Which partitions are valid: each against chance, then a pair or second cut against the simpler partition."""
+"""Which partitions are valid: each against chance, then a pair or second cut against a simpler one."""
 
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def screen(sample: Sample, options: FactorSearch, progress: Progress) -> Screeni
     significant.sort(key=lambda index: (candidates[index].family != ONE_CUT, -tested.score[index]))
     passed = {index: best[index] for index in significant}
     if passed:
-        # The test has settled that these matter. Where exactly to cut is estimation, and can afford a finer grid.
+        # The test has settled that these matter. Where to cut is estimation, and can afford a finer grid.
         finer = Searcher(sample, [candidates[index] for index in passed], options, fine=True).observed()
         for index, fine_quality, partition in zip(significant, *finer, strict=True):
             if fine_quality >= quality[index]:
@@ -67,17 +68,17 @@ def confirm(sample: Sample, screening: Screening, options: FactorSearch, progres
     p_value, p_adjusted = screening.tested.p_value.copy(), screening.tested.p_adjusted.copy()
     singles = screening.candidates[: len(sample.variables)]
     within: dict[Partition, Tested] = {}
+    wanted = defaultdict(list)
+    for simpler, added in chain(*claims.values()):
+        wanted[simpler].append(added)
 
     # Most pairs fail against their stronger half, and then need no test against the weaker.
     for turn in range(2):
         standing = [k for k, own in claims.items() if len(own) > turn and p_adjusted[k] <= options.alpha]
-        wanted = defaultdict(list)
-        for own in (claims[index] for index in claims if len(claims[index]) > turn):
-            wanted[own[turn][0]].append(own[turn][1])
-        pending = list(dict.fromkeys(claims[index][turn][0] for index in standing))
+        pending = list(
+            dict.fromkeys(claims[k][turn][0] for k in standing if claims[k][turn][0] not in within)
+        )
         for done, simpler in enumerate(pending):
-            if simpler in within and within[simpler].permutations == options.permutations:
-                continue
             searcher = Searcher(sample, singles, options, within=simpler)
             within[simpler] = permutation_test(
                 searcher,
@@ -106,7 +107,7 @@ def confirm(sample: Sample, screening: Screening, options: FactorSearch, progres
 
 
 def _by_interest(strongest_first: list[Valid]) -> list[Valid]:
-    """First the best partition of each covariate, and pairs that matter only together; then the refinements."""
+    """First each covariate's best partition, and pairs that matter only together; then the refinements."""
     alone = {each.partition.variables[0] for each in strongest_first if len(each.partition.variables) == 1}
     leading, others, told = [], [], set()
     for each in strongest_first:
@@ -118,7 +119,7 @@ def _by_interest(strongest_first: list[Valid]) -> list[Valid]:
 
 
 def _claims(screening: Screening, index: int) -> list[tuple[Partition, int]]:
-    """The simpler partitions that a candidate must beat, the stronger first, each with the variable it adds."""
+    """The simpler partitions that a candidate must beat, the stronger first, and the variable it adds."""
     family, first, second = screening.candidates[index]
     if family == ONE_CUT:
         return []

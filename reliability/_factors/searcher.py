@@ -9,6 +9,7 @@ from fleetrel.reliability._factors.covariates import Category
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.partition import FAMILIES, PAIR, TWO_CUTS, Candidate, Partition
 from fleetrel.reliability._factors.sample import FINEST, Sample, failure_ratio
+from fleetrel.reliability._factors.shuffles import Outcomes, Scheme, Shuffles
 
 _Integers = NDArray[np.int32]
 
@@ -39,11 +40,10 @@ class Searcher:
         strata = within.size if within else 1
         # In order of age, so that the kernel fills one part of its table at a time.
         rows = np.lexsort((timeline.leaves, stratum))[np.count_nonzero(stratum < 0) :]
-        self._strata = np.searchsorted(stratum[rows], np.arange(strata + 1)).astype(np.int32)
         self._levels = np.ascontiguousarray(sample.levels[:, rows])
-        self._outcomes = timeline.enters[rows], timeline.leaves[rows], timeline.failed[rows]
-        self._marks = [np.ascontiguousarray(each[:, rows]) for each in timeline.marks]
-        self._widths = timeline.widths
+        starts = np.searchsorted(stratum[rows], np.arange(strata + 1)).astype(np.int32)
+        self._outcomes = Outcomes(timeline.take(rows), starts)
+        self._failure_strata = np.append(0, np.cumsum(timeline.failed[rows]))[starts].astype(np.int32)
         self._expected = self._expected_failures(*timeline.tally(stratum, strata))
 
         self._categories = [k for k, each in enumerate(sample.variables) if isinstance(each, Category)]
@@ -58,37 +58,33 @@ class Searcher:
 
     def observed(self) -> tuple[NDArray[np.float64], list[Partition]]:
         """Each candidate's best quality, and the partition that has it. Quality 0: no cut is admissible."""
-        quality, cuts, slots = self._run(self._in_order(1))
+        quality, cuts, slots = self._run(self._outcomes.as_seen())
         found = zip(self.candidates, cuts[0], strict=True)
         return quality[0], [self._partition(candidate, own, slots[0]) for candidate, own in found]
 
-    def shuffled(self, random: np.random.Generator, shuffles: int) -> NDArray[np.float64]:
+    def shuffled(self, scheme: Scheme, random: np.random.Generator, times: int) -> NDArray[np.float64]:
         """The best quality [shuffle, candidate]."""
-        orders = self._in_order(shuffles)
-        for start, stop in pairwise(self._strata):
-            random.permuted(orders[:, start:stop], axis=1, out=orders[:, start:stop])
-        return self._run(orders)[0]
+        return self._run(scheme(self._outcomes, random, times))[0]
 
-    def _in_order(self, times: int) -> _Integers:
-        return np.tile(np.arange(self._levels.shape[1], dtype=np.int32), (times, 1))
-
-    def _run(self, orders: _Integers) -> tuple[NDArray[np.float64], _Integers, _Integers]:
-        # Importing numba takes a third of a second, which only a search should pay.
+    def _run(self, shuffles: Shuffles) -> tuple[NDArray[np.float64], _Integers, _Integers]:
+        # Only a search should pay for importing numba.
         from fleetrel.reliability._factors.kernel import best_cuts
 
-        slots = np.tile(self._slots, (len(orders), 1, 1, 1))
+        slots = np.tile(self._slots, (len(shuffles.watched), 1, 1, 1))
         for variable in self._categories:
-            slots[:, :, variable, : self._sizes[variable]] = self._group(
-                variable, self._rank(variable, orders)
-            )
+            ranked = self._rank(variable, shuffles)
+            slots[:, :, variable, : self._sizes[variable]] = self._group(variable, ranked)
+        timeline = self._outcomes.timeline
         quality, cuts = best_cuts(
-            orders,
+            *shuffles,
             slots,
             self._levels,
             self._plan,
-            self._strata,
-            *self._marks,
-            self._widths,
+            self._outcomes.strata,
+            self._failure_strata,
+            timeline.failure_bins,
+            *timeline.marks,
+            timeline.widths,
             int(self._options.min_at_risk),
             int(self._options.min_failures),
         )
@@ -98,23 +94,25 @@ class Searcher:
         self, at_risk: NDArray[np.float64], failures: NDArray[np.float64]
     ) -> NDArray[np.float64]:
         """For each outcome, the hazard of its stratum over the time that it was observed."""
-        enters, leaves, _ = self._outcomes
+        enters, leaves = self._outcomes.timeline.enters, self._outcomes.timeline.leaves
         expected = np.empty(len(enters))
-        for hazard, (start, stop) in zip(
-            failures / np.maximum(at_risk, 1), pairwise(self._strata), strict=True
-        ):
+        hazards = failures / np.maximum(at_risk, 1)
+        for hazard, (start, stop) in zip(hazards, pairwise(self._outcomes.strata), strict=True):
             total, axis = np.append(0.0, np.cumsum(hazard)), np.arange(len(hazard) + 1)
             own = slice(start, stop)
             expected[own] = np.interp(leaves[own], axis, total) - np.interp(enters[own], axis, total)
         return expected
 
-    def _rank(self, variable: int, orders: _Integers) -> NDArray[np.intp]:
-        """A category's levels from best to worst. Ranking is part of the search, so each shuffle repeats it."""
-        size, failed = self._sizes[variable], self._outcomes[2].astype(float)
-        ratios = np.empty((len(orders), size))
-        for ratio, order in zip(ratios, orders, strict=True):
-            levels = self._levels[variable][order]
-            ratio[:] = failure_ratio(*(np.bincount(levels, each, size) for each in (failed, self._expected)))
+    def _rank(self, variable: int, shuffles: Shuffles) -> NDArray[np.intp]:
+        """A category's levels from best to worst. Ranking is part of the search, so shuffles repeat it."""
+        size, levels = self._sizes[variable], self._levels[variable]
+        ratios = [
+            failure_ratio(
+                np.bincount(levels[failing], minlength=size).astype(float),
+                np.bincount(levels[watched], self._expected, size).astype(float),
+            )
+            for watched, failing in zip(*shuffles, strict=True)
+        ]
         return np.argsort(ratios, axis=1, kind="stable")
 
     def _group(self, variable: int, ranked: NDArray[np.intp]) -> _Integers:

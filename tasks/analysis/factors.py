@@ -13,6 +13,7 @@ from fleetrel.reliability._factors.findings import Finding
 from fleetrel.reliability._factors.items import MOST_ITEMS
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.permutation import Progress, part_of
+from fleetrel.reliability._life.sample import Floats
 from fleetrel.tasks.analysis.factors_results import FactorsResult, ItemInService, Prediction, StatedFinding
 from fleetrel.tasks.fleet import Lifetimes
 from fleetrel.tasks.settings.factors import FactorSettings
@@ -36,7 +37,7 @@ def analyse_factors(
 ) -> FactorsResult:
     """`horizon` is the further use of each item in service, unless the settings give one.
 
-    `predict` holds other items, by their covariates and perhaps `serial`.
+    `predict` holds other items, by their covariates and perhaps `serial` and `age`.
     """
     search, items = settings.search(), lifetimes.items
     ignored = {name.strip().casefold() for name in settings.ignore}
@@ -53,12 +54,14 @@ def analyse_factors(
     given: dict[str, Any] = {"count": count, "entry": items["entry"], "search": search}
     columns = _columns(covariates)
     factors = find_factors(age, failed, columns, **given, progress=part_of(progress, 0, 0.55))
+    oldest = float(age[watched].max())
+    horizon = settings.horizon or horizon or _round_down(oldest / 10)
     result = FactorsResult(
         status=factors.status,
         summary=_summary(factors, search),
         findings=tuple(StatedFinding.of(each, hours_label) for each in factors.findings[:most_findings]),
         findings_omitted=len(factors.findings) - len(factors.findings[:most_findings]),
-        predictions=() if predict is None else _predictions(factors, predict),
+        horizon=horizon,
         items=factors.items,
         failures=factors.failures,
         covariates=factors.covariates,
@@ -71,15 +74,17 @@ def analyse_factors(
             *_notes_on_leaks(factors.findings),
         ),
     )
+    if predict is not None:
+        # A column headed age is a covariate where the age is mapped from another.
+        has_age = "age" in predict and "age" not in {*ignored, *covariates.columns}
+        ages = predict["age"].to_numpy(float) if has_age else np.full(len(predict), np.nan)
+        result = replace(result, predictions=_predictions(factors, predict, ages, horizon))
     if not factors.covariates:
         return result
-    oldest = float(age[watched].max())
-    horizon = settings.horizon or horizon or _round_down(oldest / 10)
     working = ~failed & (count > 0)
     return replace(
         result,
         validation=cross_validate_factors(age, failed, columns, **given, progress=part_of(progress, 0.55, 1)),
-        horizon=horizon,
         in_service=_in_service(
             factors, items[working], covariates[working], horizon, oldest, settings.listed
         ),
@@ -108,7 +113,7 @@ def _not_searched(
     return FactorsResult(
         status="interval_data" if in_intervals else "too_few",
         summary=summary,
-        predictions=tuple(Prediction(serial, None, np.empty(0), np.empty(0), ()) for serial in serials),
+        predictions=tuple(Prediction(serial, None, np.empty(0), np.empty(0), (), None) for serial in serials),
         items=items,
         failures=failures,
         skipped={},
@@ -136,7 +141,7 @@ def _notes_on_items(watched: int, failed_at_entry: int, in_intervals: int) -> It
     if watched > MOST_ITEMS:
         yield f"The search used a random sample of the {whole(watched)} items."
     if failed_at_entry:
-        yield f"Left out: {plural(failed_at_entry, 'failure')} at age 0, or at the age when observation began."
+        yield f"Left out: {plural(failed_at_entry, 'failure')} at age 0, or as observation began."
     if in_intervals:
         yield f"Placed at the middle of an interval between inspections: {plural(in_intervals, 'failure')}."
 
@@ -148,8 +153,8 @@ def _notes_on_leaks(findings: tuple[Finding, ...]) -> Iterator[str]:
 
     for name in dict.fromkeys(each.variables[0] for each in findings if gives_outcome_away(each)):
         yield (
-            f"Nearly every item in one group of {name} has failed. If that column is filled in after a failure, "
-            "it explains nothing: leave it out with --ignore, or the setting factors.ignore."
+            f"Nearly every item in one group of {name} has failed. If that column is filled in after a "
+            "failure, it explains nothing: leave it out with --ignore, or factors.ignore."
         )
 
 
@@ -158,9 +163,13 @@ def _serials(frame: pd.DataFrame) -> list[str | None]:
     return [None if pd.isna(serial) else str(serial) for serial in serials]
 
 
-def _predictions(factors: Factors, others: pd.DataFrame) -> tuple[Prediction, ...]:
+def _predictions(
+    factors: Factors, others: pd.DataFrame, age: Floats, horizon: float
+) -> tuple[Prediction, ...]:
     serials = _serials(others)
-    predicted = factors.predict(_columns(others.assign(serial=serials)))
+    columns = _columns(others.assign(serial=serials))
+    predicted = factors.predict(columns)
+    chance = factors.chance_of_failing(columns, age=np.nan_to_num(age), horizon=horizon)
     return tuple(
         Prediction(
             serial,
@@ -168,6 +177,7 @@ def _predictions(factors: Factors, others: pd.DataFrame) -> tuple[Prediction, ..
             predicted.ages,
             predicted.survival[row],
             tuple(name for name, unknown in predicted.unknown.items() if unknown[row]),
+            None if np.isnan(age[row]) else float(chance[row]),
         )
         for row, serial in enumerate(serials)
     )

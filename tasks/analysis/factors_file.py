@@ -62,22 +62,30 @@ def analyse_types(
         "The prediction there rests on the other covariates, or is the curve of all items."
         for name, rows in Counter(name for each in predictions for name in each.unknown).items()
     ]
+    if len(results) == 1 and others is not None and "type" in others:
+        (name,) = results
+        if strangers := sum(_key(each) != _key(name) for each in others["type"].dropna()):
+            notes.append(f"To predict: {plural(strangers, 'row')} of another type, taken to be like {name}.")
     return FileFactors(results, predictions, notes)
 
 
+def _key(name: str) -> str:
+    return name.strip().casefold()
+
+
 def _types_of(others: pd.DataFrame, names: list[str]) -> list[str]:
-    if len(names) == 1 and not (names[0] and "type" in others):
+    if len(names) == 1:
         return names * len(others)
     if "type" not in others:
         raise InputError(
             f"The lifetimes are of {len(names)} types, so the file to predict needs a type column."
         )
-    by_key = {name.strip().casefold(): name for name in names}
+    by_key = {_key(name): name for name in names}
     given = others["type"].fillna("").astype(str).tolist()
     for row, name in enumerate(given, 1):
-        if name.strip().casefold() not in by_key:
+        if _key(name) not in by_key:
             raise InputError(
                 f"Item {row} to predict is of the type {name!r}, of which there are no lifetimes. "
                 "Correct its type or remove the row."
             )
-    return [by_key[name.strip().casefold()] for name in given]
+    return [by_key[_key(name)] for name in given]

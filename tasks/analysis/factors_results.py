@@ -61,6 +61,8 @@ class Prediction:
     ages: NDArray[np.float64]
     survival: NDArray[np.float64]
     unknown: tuple[str, ...]
+    # Within the horizon, if the row gives the item's age.
+    chance_of_failing: float | None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -105,21 +105,19 @@ def _value(value: float | str | None) -> str:
 
 
 def _trust(scores: PredictionScores, found: bool) -> str:
-    errors = (
-        f"its error (integrated Brier score) was {number(scores.brier)}, "
-        f"against {number(scores.pooled_brier)} for one curve for all items"
-    )
-    ranking = ""
-    if scores.concordance is not None:
-        ranking = (
-            f"the prediction told which of two items fails first {percent(scores.concordance)} of the time "
-            f"(concordance {scores.concordance:.3f}, against 0.5), and "
+    ranked, error, pooled = number(scores.concordance), number(scores.brier), number(scores.pooled_brier)
+    if not found:
+        return (
+            f"All items are given one curve. On items left out of the search, concordance was {ranked} and "
+            f"the integrated Brier score {error}; without any search they are 0.5 and {pooled}."
         )
-    helps = scores.brier < scores.pooled_brier and (scores.concordance or 0) > scores.pooled_concordance
-    verdict = " The covariates do not improve on that curve, so do not rely on the ranking." * (
-        found and not helps
+    text = (
+        "On items left out of the search, the prediction told which of two fails first "
+        f"{percent(scores.concordance)} of the time (concordance {ranked}; one curve for all gives 0.5). "
+        f"Its error (integrated Brier score) was {error}, against {pooled} for that one curve."
     )
-    return f"Tried on items left out of the search, {ranking}{errors}.{verdict}"
+    helps = scores.brier < scores.pooled_brier and (scores.concordance or 0) > scores.pooled_concordance
+    return text if helps else f"{text} It does no better than that curve, so do not rely on the ranking."
 
 
 def _footnotes(result: FactorsResult) -> list[str]:
@@ -127,14 +125,14 @@ def _footnotes(result: FactorsResult) -> list[str]:
     if result.covariates:
         search = result.search
         notes.append(
-            f"Searched: {_listed(result.covariates)}. Ages are grouped into at most {search.age_bins} bins, and "
-            f"groups are compared only at ages where each has {search.min_at_risk} items under observation."
+            f"Searched: {_listed(result.covariates)}. Ages are put in up to {search.age_bins} bins, and "
+            f"groups are compared only where each has {search.min_at_risk} items under observation."
         )
     if result.findings:
         notes.append(
             "Shares failed allow for items still working (Kaplan–Meier). p is the chance that luck alone gives "
-            f"so clear a difference in any of the {plural(result.partitions, 'way')} of grouping that were "
-            f"tried, judged from {whole(result.permutations)} shuffles."
+            f"so clear a difference in any of the {plural(result.partitions, 'way')} of grouping that "
+            f"were tried, judged from {whole(result.permutations)} shuffles."
         )
     by_reason: dict[str, list[str]] = {}
     for name, reason in result.skipped.items():
@@ -165,6 +163,7 @@ def predictions_listing(predictions: Sequence[Prediction], unit: str) -> Listing
     if len(rows) > _PREDICTIONS_LISTED:
         rows = sorted(rows, key=lambda row: -(row[1].risk or 0))[:_PREDICTIONS_LISTED]
         note = f"These are the {_PREDICTIONS_LISTED} of highest risk among {whole(len(predictions))}. "
+    with_age = any(each.chance_of_failing is not None for each in predictions)
     last = min((each.ages[-1] for each in predictions if each.ages.size), default=0)
     ages = [float(f"{last * share:.2g}") for share in (0.2, 0.5, 0.9)] if last else []
 
@@ -173,12 +172,15 @@ def predictions_listing(predictions: Sequence[Prediction], unit: str) -> Listing
 
     return Listing(
         "Predictions",
-        ["Item", "Not known", "Risk", *(f"Failed by {use(age)} {unit}" for age in ages)],
+        ["Item", "Not known", "Risk", *(f"Failed by {use(age)} {unit}" for age in ages)]
+        + ["Chance of failing next"] * with_age,
         [
             [each.serial or f"no. {row}", _listed(each.unknown), number(each.risk)]
             + [failed_by(each, age) for age in ages]
+            + [percent(each.chance_of_failing)] * with_age
             for row, each in rows
         ],
         2,
-        f"{note}A higher risk means an earlier failure. The JSON has the whole curve of every item.",
+        f"{note}A higher risk means an earlier failure. The JSON has the whole curve of every item."
+        + " The last column starts from the item's age, and looks as far ahead as the list above." * with_age,
     )

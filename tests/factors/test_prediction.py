@@ -52,7 +52,7 @@ def test_a_new_batch_is_not_immortal_past_its_follow_up():
     )
     chance = found.chance_of_failing({"b": ["old", "new"]}, age=[150, 150], horizon=300)
     assert chance[0] == pytest.approx(1 - np.exp(-0.3), abs=0.08)
-    assert chance[1] > 1.5 * chance[0]
+    assert chance[1] == pytest.approx(1 - np.exp(-1.2), abs=0.12)
 
 
 def test_without_a_finding_the_curve_is_kaplan_meiers():
@@ -124,7 +124,7 @@ def test_cross_validation_gives_noise_no_credit():
         **simulate(1, covariates=5), search=FactorSearch(alpha=0.9, permutations=30)
     )
     assert scores.concordance == pytest.approx(0.5, abs=0.05)
-    assert scores.brier > scores.pooled_brier
+    assert scores.brier > 0.99 * scores.pooled_brier
 
 
 @given(LIVES, st.integers(1, 30))

@@ -7,7 +7,9 @@ from fleetrel.reliability._factors import permutation
 from fleetrel.reliability._factors.api import find_factors
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.partition import all_candidates
+from fleetrel.reliability._factors.sample import Timeline
 from fleetrel.reliability._factors.searcher import Searcher
+from fleetrel.reliability._factors.shuffles import Outcomes, among_those_at_risk, whole_lives
 from fleetrel.tasks.files import to_json
 from support.factors import FOLLOW_UPS, as_sample, plain_search, simulate
 
@@ -43,9 +45,22 @@ def test_a_shuffle_repeats_the_whole_search():
     sample = as_sample(mixed(2, "equal"), search)
     sample = sample.take(np.argsort(sample.timeline.leaves, kind="stable"))
     candidates = all_candidates([variable.size for variable in sample.variables])
-    shuffled = Searcher(sample, candidates, search).shuffled(np.random.default_rng(5), 1)[0]
+    shuffled = Searcher(sample, candidates, search).shuffled(whole_lives, np.random.default_rng(5), 1)[0]
     order = np.random.default_rng(5).permutation(len(sample.lives))
     assert shuffled == pytest.approx(plain_search(sample, candidates, search, order), rel=1e-9)
+
+
+def test_failures_are_redrawn_among_those_at_risk_by_their_exposure():
+    # In the first stratum bin 0 has items at risk for 1, 1, ½ and none of it, and bin 1 has two failures.
+    enters, leaves = np.array([0, 0, 0.5, 1, 0]), np.array([1.0, 2, 2, 2, 1])
+    timeline = Timeline(np.array([1.0, 2]), enters, leaves, np.array([1, 1, 1, 0, 1], bool))
+    outcomes = Outcomes(timeline, np.array([0, 4, 5]))
+    watched, failing = among_those_at_risk(outcomes, np.random.default_rng(0), 4000)
+    assert (watched == np.arange(5)).all()
+    assert np.bincount(failing[:, 0]) / 4000 == pytest.approx([0.4, 0.4, 0.2], abs=0.03)
+    assert set(failing[:, 1:3].ravel()) == {1, 2, 3}
+    assert (failing[:, 1] != failing[:, 2]).all()
+    assert (failing[:, 3] == 4).all()
 
 
 def test_quality_of_a_case_solved_by_hand():
@@ -89,7 +104,7 @@ def test_pure_interaction_is_found_as_a_pair():
     assert [group.worse for group in finding.groups] == [True, True, False, False]
 
 
-@pytest.mark.parametrize("follow_up", ["two_batches", "graded", "late_entry"])
+@pytest.mark.parametrize("follow_up", ["two_batches", "few_failures", "late_entry"])
 def test_follow_up_is_not_taken_for_an_effect(follow_up):
     runs = [
         find_factors(**simulate(seed, "none", follow_up, covariates=1), search=QUICK) for seed in range(60)

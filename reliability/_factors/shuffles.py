@@ -1,0 +1,62 @@
+"""Two ways to break the tie between covariates and failures."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetrel.reliability._factors.sample import Timeline
+
+_Integers = NDArray[np.int32]
+
+
+class Shuffles(NamedTuple):
+    """Whose covariates go with each item's time under observation, and with each failure."""
+
+    # [shuffle, item]
+    watched: _Integers
+    # [shuffle, failure]
+    failing: _Integers
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Items by stratum, then by age. Stratum s holds the items from strata[s] up to strata[s + 1]."""
+
+    timeline: Timeline
+    strata: _Integers
+
+    def as_seen(self, times: int = 1) -> Shuffles:
+        items = np.arange(len(self.timeline.failed), dtype=np.int32)
+        return Shuffles(np.tile(items, (times, 1)), np.tile(items[self.timeline.failed], (times, 1)))
+
+
+Scheme = Callable[[Outcomes, np.random.Generator, int], Shuffles]
+
+
+def whole_lives(outcomes: Outcomes, random: np.random.Generator, times: int) -> Shuffles:
+    """The paper's: (entry, age, failed) against the covariates. Exact if all items were watched alike."""
+    watched = outcomes.as_seen(times).watched
+    for start, stop in pairwise(outcomes.strata):
+        random.permuted(watched[:, start:stop], axis=1, out=watched[:, start:stop])
+    return Shuffles(watched, np.ascontiguousarray(watched[:, outcomes.timeline.failed]))
+
+
+def among_those_at_risk(outcomes: Outcomes, random: np.random.Generator, times: int) -> Shuffles:
+    """Each item keeps its time under observation, and the failures of an age go to any items at risk then.
+
+    Where a covariate sets follow-up, its cells are compared over short spans with few failures, which is
+    erratic. Shuffling whole lives evens out follow-up and so hides that; this keeps it.
+    """
+    from fleetrel.reliability._factors.redraw import redraw_failures
+
+    shuffles, timeline = outcomes.as_seen(times), outcomes.timeline
+    for start, stop in pairwise(outcomes.strata):
+        first, last = np.count_nonzero(timeline.failed[:start]), np.count_nonzero(timeline.failed[:stop])
+        own = timeline.take(np.arange(start, stop))
+        drawn = redraw_failures(own.enters, own.leaves, own.failure_bins, times, random)
+        shuffles.failing[:, first:last] = start + drawn
+    return shuffles
