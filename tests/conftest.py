@@ -35,3 +35,26 @@ def cli(capsys):
     from support.commands import run_in_process
 
     return lambda *arguments: run_in_process(arguments, capsys)
+
+
+@pytest.fixture
+def review(cli):
+    """A review that must succeed, without Prefect's server and, unless `report=True`, without a PDF."""
+
+    def run(*arguments, report=False):
+        outcome = cli("review", *arguments, "--direct", *([] if report else ["--no-report"]))
+        assert outcome.code == 0, outcome.err
+        return outcome
+
+    return run
+
+
+@pytest.fixture
+def webhook(monkeypatch):
+    """The one alert channel. A refused message is not tried again within a run."""
+    from support.servers import Webhook
+
+    with Webhook() as hook:
+        monkeypatch.setenv("FLEETREL_ALERT_URLS", hook.url)
+        monkeypatch.setenv("FLEETREL_ALERTS__RETRY_SECONDS", "0")
+        yield hook

@@ -39,24 +39,25 @@ class Baseline:
     @property
     def rate_error(self) -> Floats:
         """The relative standard error of `rate`."""
-        return np.sqrt(self._straying_variance + self.counting_error**2)
+        return np.sqrt(self.spread**2 / self._ordinary_periods + self.counting_error**2)
 
     def relative_sigma(self, rate_is_given: Mask | bool = False) -> Floats:
         """The sigma/location of the law for one more half-year.
 
         Rates stray by factors, so further up than down, and a normal Λ of the same variance would alert too
-        often: this one shares its 95 % point with the skewed law. An estimated spread is widened as
-        Student's t would widen it.
+        often: this one shares its 95 % point with the skewed law. That point is moved out as Student's t would
+        move it, since the spread is itself uncertain.
         """
+        widening = np.where(self.periods < _FEWEST_FOR_SPREAD, 1.07, 1 + 1.1 / (self._ordinary_periods + 3))
         own = np.log1p(self.spread**2)
-        estimated = np.where(rate_is_given, 0, np.log1p(self._straying_variance))
-        skewed = np.expm1(_MATCHED_AT * np.sqrt(own + estimated) + (estimated - own) / 2) / _MATCHED_AT
-        widening = np.where(self.periods < _FEWEST_FOR_SPREAD, 1, 1 + 1.3 / (self.periods + 3))
-        return np.hypot(skewed * widening, np.where(rate_is_given, 0, self.counting_error))
+        estimated = np.where(rate_is_given, 0, np.log1p(self.spread**2 / self._ordinary_periods))
+        point = widening * _MATCHED_AT * np.sqrt(own + estimated) + (estimated - own) / 2
+        counting = np.where(rate_is_given, 0, widening * self.counting_error)
+        return np.hypot(np.expm1(point) / _MATCHED_AT, counting)
 
     @property
-    def _straying_variance(self) -> Floats:
-        return self.spread**2 / np.maximum(np.nansum(self.credence, axis=1), 1)
+    def _ordinary_periods(self) -> Floats:
+        return np.maximum(np.nansum(self.credence, axis=1), 1)
 
 
 def estimate_baseline(hours: Floats, failures: Floats, *, history: int, default_spread: float) -> Baseline:
