@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from fleetrel.reliability._counts.baseline import estimate_baseline
-from fleetrel.reliability._counts.law import Floats, log_pmf
+from fleetrel.reliability._counts.law import Floats, Mask, log_pmf
 from fleetrel.reliability._sequential.thresholds import wald_thresholds
 
 # A rate from fewer half-years, often a fleet's first few items, is too poor a guess to keep for years.
@@ -54,7 +54,7 @@ def add_up_evidence(
     scatter = np.zeros(len(hours))
     record = np.full((*state.shape, hours.shape[1]), np.nan)
     for column in range(hours.shape[1]):
-        given = given_rates[:, column] > 0
+        given: Mask = given_rates[:, column] > 0
         rows = usable[:, column] & (given | has_past[:, column])
         fresh = rows & (~is_open | (began_given != given))
         baseline = estimate_baseline(
@@ -89,4 +89,4 @@ def _margin(rate_error: Floats, alpha: float, ratio: float) -> Floats:
     """
     worth = rate_error**-2
     limit = special.gammainccinv(worth, alpha) / worth
-    return np.maximum(limit * np.log(ratio) / (ratio - 1), 1)
+    return np.asarray(np.maximum(limit * np.log(ratio) / (ratio - 1), 1))

@@ -133,4 +133,4 @@ def time_in_each(stretches: Sequence[Stretch], times: ArrayLike) -> NDArray[np.f
 
 
 def drift_until(stretches: Sequence[Stretch], times: ArrayLike) -> NDArray[np.float64]:
-    return time_in_each(stretches, times) @ np.array([stretch.drift for stretch in stretches])
+    return np.asarray(time_in_each(stretches, times) @ [stretch.drift for stretch in stretches])

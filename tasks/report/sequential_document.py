@@ -29,6 +29,7 @@ def write_plan_document(
         "tables": plan_tables(plan),
         "staircase": staircase_chart(stairs, horizon),
         "knots": [segment.start <= until for segment in plan.segments[1:] if segment.start < horizon],
+        "has_gap": any(not segment.jump for segment in plan.segments if segment.start < horizon),
         "characteristic": characteristic_chart(plan),
     }
     return write_document(render("sequential.html.j2", context), folder / "sequential.pdf")
