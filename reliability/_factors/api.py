@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fleetrel.reliability._errors import InputError
-from fleetrel.reliability._factors.findings import Finding, describe_finding
+from fleetrel.reliability._factors.findings import Finding, describe_findings
 from fleetrel.reliability._factors.items import Items, make_items
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.partition import ONE_CUT
@@ -171,7 +171,7 @@ def _search(items: Items, options: FactorSearch, progress: Progress, *, for_find
     return replace(
         unsearched,
         status="found" if valid else "nothing_found" if searched else "too_few",
-        findings=tuple(describe_finding(sample, each, options.min_at_risk) for each in valid),
+        findings=describe_findings(sample, valid, options.min_at_risk),
         covariates=searched,
         skipped=sample.skipped | {name: no_cut for name in names if name not in searched},
         partitions=int(np.isfinite(screening.tested.score).sum()),

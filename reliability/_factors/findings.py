@@ -52,7 +52,26 @@ class Finding:
     overlaps_with: str | None
 
 
-def describe_finding(sample: Sample, valid: Valid, min_at_risk: int) -> Finding:
+def describe_findings(sample: Sample, strongest_first: list[Valid], min_at_risk: int) -> tuple[Finding, ...]:
+    """First one finding for each covariate, and the pairs that matter only together; then the refinements.
+
+    A covariate is introduced by its single cut, unless its middle range is the best or the worst.
+    """
+    described = [_describe(sample, valid, min_at_risk) for valid in strongest_first]
+    introductions = {each.variables: each for each, _ in described if len(each.groups) == 3}
+    introductions |= {each.variables: each for each, _ in described if len(each.groups) == 2}
+    introductions |= {each.variables: each for each, turns in described if turns}
+
+    def is_refinement(finding: Finding) -> bool:
+        if len(finding.variables) == 2:
+            return any((name,) in introductions for name in finding.variables)
+        return finding is not introductions[finding.variables] or finding.overlaps_with is not None
+
+    return tuple(sorted((finding for finding, _ in described), key=is_refinement))
+
+
+def _describe(sample: Sample, valid: Valid, min_at_risk: int) -> tuple[Finding, bool]:
+    """The finding, and whether it has two cuts with an extreme between them."""
     partition = valid.partition
     variables = [sample.variables[index] for index in partition.variables]
     bands = [np.array(own[:-1]) for own in partition.bands]
@@ -79,7 +98,7 @@ def describe_finding(sample: Sample, valid: Valid, min_at_risk: int) -> Finding:
         )
         for cell in np.argsort(-shares, kind="stable")
     ]
-    return Finding(
+    finding = Finding(
         variables=tuple(variable.name for variable in variables),
         cuts=tuple(cut for pair in zip(variables, bands, strict=True) for cut in _cuts(*pair)),
         p_value=valid.p_value,
@@ -91,6 +110,7 @@ def describe_finding(sample: Sample, valid: Valid, min_at_risk: int) -> Finding:
         rest_failed=share_failed(np.isin(cells, np.flatnonzero(~worse))),
         overlaps_with=None if valid.overlaps_with is None else sample.variables[valid.overlaps_with].name,
     )
+    return finding, len(shares) == 3 and 1 in (shares.argmin(), shares.argmax())
 
 
 def _worse_cells(shares: NDArray[np.float64]) -> NDArray[np.bool_]:

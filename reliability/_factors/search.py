@@ -58,7 +58,7 @@ def screen(sample: Sample, options: FactorSearch, progress: Progress) -> Screeni
 
 
 def confirm(sample: Sample, screening: Screening, options: FactorSearch, progress: Progress) -> list[Valid]:
-    """Those that also beat the simpler partitions, in the order of `_by_interest`."""
+    """Those that also beat the simpler partitions, the strongest first."""
     claims = {index: _claims(screening, index) for index in screening.passed}
     # Each covariate that others are added to is another chance for a false addition.
     chances = len({own[0][0].variables for own in claims.values() if own})
@@ -95,27 +95,11 @@ def confirm(sample: Sample, screening: Screening, options: FactorSearch, progres
             p_value[index] = max(p_value[index], within[simpler].p_value[added])
             p_adjusted[index] = max(p_adjusted[index], chances * within[simpler].p_adjusted[added])
 
-    return _by_interest(
-        [
-            Valid(
-                screening.passed[k], float(p_value[k]), float(p_adjusted[k]), _overlap(screening, k, within)
-            )
-            for k in sorted(screening.passed, key=lambda index: -screening.tested.score[index])
-            if p_adjusted[k] <= options.alpha
-        ]
-    )
-
-
-def _by_interest(strongest_first: list[Valid]) -> list[Valid]:
-    """First each covariate's best partition, and pairs that matter only together; then the refinements."""
-    alone = {each.partition.variables[0] for each in strongest_first if len(each.partition.variables) == 1}
-    leading, others, told = [], [], set()
-    for each in strongest_first:
-        variables = each.partition.variables
-        is_news = variables not in told if len(variables) == 1 else alone.isdisjoint(variables)
-        told.add(variables)
-        (leading if is_news and each.overlaps_with is None else others).append(each)
-    return leading + others
+    return [
+        Valid(screening.passed[k], float(p_value[k]), float(p_adjusted[k]), _overlap(screening, k, within))
+        for k in sorted(screening.passed, key=lambda index: -screening.tested.score[index])
+        if p_adjusted[k] <= options.alpha
+    ]
 
 
 def _claims(screening: Screening, index: int) -> list[tuple[Partition, int]]:

@@ -19,11 +19,16 @@ class StatedFinding(Finding):
     @classmethod
     def of(cls, finding: Finding, unit: str) -> "StatedFinding":
         worse = [group for group in finding.groups if group.worse]
+        rest = f"{percent(finding.rest_failed)} of the rest"
+        if len(finding.groups) == 3 and len(worse) == 1:
+            rest = " and ".join(
+                f"{percent(each.share_failed)} with {each.label}" for each in finding.groups[1:]
+            )
         sentence = (
             f"{', or '.join(group.label for group in worse)}: "
             f"{plural(sum(group.items for group in worse), 'item')}, "
             f"{percent(finding.worse_failed)} failed {span_of(finding, unit)}, "
-            f"against {percent(finding.rest_failed)} of the rest"
+            f"against {rest}"
         )
         return cls(**vars(finding), sentence=sentence)
 

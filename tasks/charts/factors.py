@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -15,7 +16,7 @@ from fleetrel.tasks.wording import shorten, whole
 # From the worst group to the best.
 _LINES = ((ALERT, "-", 1.8), (INK, (0, (4, 1.5)), 1.1), (MUTED, "-", 0.9), (ACCENT, (0, (1, 1.2)), 1.4))
 # Lengths in millimetres.
-_LEFT, _TOP, _HEIGHT, _AXIS_LABELS, _LEGEND_LINE = 10, 5, 30, 10, 3.6
+_LEFT, _TOP, _HEIGHT, _AXIS_LABELS, _LEGEND_LINE = 11, 5, 30, 10, 3.6
 _LEGEND_LETTERS = 40
 
 
@@ -29,7 +30,8 @@ def findings_chart(findings: Sequence[Finding], unit: str) -> Figure:
     height = _TOP + (max(plot_height, legend_height) if alone else plot_height + legend_height)
     figure = new_figure(height)
     for place, (finding, legend) in enumerate(zip(findings, legends, strict=True)):
-        left, width = (place * half + _LEFT) / PAGE_WIDTH_MM, (half - _LEFT - 6) / PAGE_WIDTH_MM
+        left = (place * half + _LEFT) / PAGE_WIDTH_MM
+        width = (half - _LEFT - 6 + 14 * alone) / PAGE_WIDTH_MM
         axes = figure.add_axes((left, 1 - (_TOP + _HEIGHT) / height, width, _HEIGHT / height))
         _draw(axes, finding, unit)
         corner = (1.06, 1) if alone else (-0.08, -_AXIS_LABELS / _HEIGHT)
@@ -57,10 +59,14 @@ def _draw(axes: Axes, finding: Finding, unit: str) -> None:
     axes.axvline(finding.by_age, color=MUTED, linewidth=0.5)
     lines = (*_LINES[: len(finding.groups) - 1], _LINES[-1])
     for group, (colour, dashes, width) in zip(finding.groups, lines, strict=True):
-        style = {"color": colour, "linestyle": dashes, "linewidth": width}
-        axes.step(group.ages, 100 * group.survival, where="post", **style)  # type: ignore[arg-type]
-    drop = max(100 * (1 - min(group.survival[-1] for group in finding.groups)), 0.01)
-    oldest = max(group.ages[-1] for group in finding.groups)
+        # Steps through a few of many failures would lag behind the curve.
+        style = "default" if group.failures > 2 * len(group.ages) else "steps-post"
+        axes.plot(group.ages, 100 * group.survival, c=colour, ls=dashes, lw=width, drawstyle=style)
+    # A group that was watched briefly must not be squeezed against the axis.
+    ends = [group.ages[-1] for group in finding.groups]
+    oldest = min(max(ends), 3 * max(min(ends), finding.by_age))
+    lowest = min(np.interp(oldest, group.ages, group.survival) for group in finding.groups)
+    drop = max(100 * (1 - lowest), 0.01)
     axes.set_xlim(0, oldest * 1.02)
     axes.set_ylim(100 - 1.04 * drop, 100 + 0.03 * drop)
     ages = [age for age in MaxNLocator(5).tick_values(0, oldest) if 0 <= age <= oldest]

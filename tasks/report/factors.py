@@ -39,7 +39,7 @@ def write_factors_document(
     path: Path,
 ) -> Path:
     """Types with findings come first."""
-    sentences = 20
+    sentences = 12
     pages = [
         {
             "name": name,

@@ -70,7 +70,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _finding(finding: StatedFinding) -> str:
-    text = f"{finding.sentence} (p = {probability(finding.p_adjusted)})."
+    text = f"{finding.sentence} (p\u00a0=\u00a0{probability(finding.p_adjusted)})."
     if finding.overlaps_with:
         text += f" This may only reflect {finding.overlaps_with}: within its groups no difference is left."
     return text
@@ -130,9 +130,9 @@ def _footnotes(result: FactorsResult) -> list[str]:
         )
     if result.findings:
         notes.append(
-            "Shares failed allow for items still working (Kaplan–Meier). p is the chance that luck alone gives "
-            f"so clear a difference in any of the {plural(result.partitions, 'way')} of grouping that "
-            f"were tried, judged from {whole(result.permutations)} shuffles."
+            "Shares failed allow for items still working (Kaplan–Meier). p is the chance that luck gives "
+            f"so clear a difference in any of the {plural(result.partitions, 'way')} of grouping "
+            f"that were tried, judged from {whole(result.permutations)} shuffles."
         )
     by_reason: dict[str, list[str]] = {}
     for name, reason in result.skipped.items():
