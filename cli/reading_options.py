@@ -4,20 +4,18 @@ import argparse
 from typing import Any
 
 from fleetrel.cli.options import add_setting
-from fleetrel.tasks.reading.kinds import KINDS
+from fleetrel.tasks.reading.kinds import KINDS, FlagHeaders
 
 
 class _AddMapping(argparse.Action):
     def __call__(
         self, parser: argparse.ArgumentParser, given: argparse.Namespace, pair: Any, flag: str | None = None
     ) -> None:
-        name, _, header = pair.partition("=")
-        if not name.strip() or not header.strip():
+        name, equals, header = (part.strip() for part in pair.partition("="))
+        if not name or not equals:
             parser.error(f"--column takes NAME=HEADER, such as --column type=model, not {pair!r}")
         mapping = getattr(given, self.dest, {})
-        if mapping.get(name, header) != header:
-            parser.error(f"--column gives {name} two headers, {mapping[name]!r} and {header!r}; keep one")
-        setattr(given, self.dest, mapping | {name: header})
+        setattr(given, self.dest, mapping | {name: FlagHeaders([*mapping.get(name, []), header])})
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +32,13 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=HEADER",
     )
     add("--kind", "kind", "the kind of table, if its columns do not tell", choices=list(KINDS))
-    add("--sheet", "sheet", "read only this sheet of a workbook")
+    add(
+        "--sheet",
+        "sheets",
+        "read only this sheet of a workbook (repeatable)",
+        action="append",
+        metavar="NAME",
+    )
     add("--encoding", "encoding", "the code page of text that is not Unicode, such as cp1251")
     add("--decimal", "decimal", "the decimal mark, if a file leaves it open", choices=["point", "comma"])
     order = group.add_mutually_exclusive_group()

@@ -37,6 +37,12 @@ CONTENT: dict[str, Content] = {
     "censored": "status",
 }
 COLUMN_NAMES = tuple(CONTENT)
+NUMERIC = ("amount", "positive", "count")
+STATUS = ("failed", "censored")
+
+
+class FlagHeaders(list[str]):
+    """Headers given on the command line. Unlike those in a settings file, they are meant for these files."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +59,14 @@ class Kind:
     def columns(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for names in (*self.forms, self.optional) for name in names))
 
+    def aliases(self, name: str) -> tuple[str, ...]:
+        """The names under which a user may map a column."""
+        return ("period", "date") if name == "period" else (name,)
 
-# A `date` in records or usage is read as their `period`.
+    def takes(self, alias: str) -> bool:
+        return any(alias in self.aliases(name) for name in self.columns)
+
+
 RECORDS = Kind(
     "records", (("type", "period", "hours", "failures"),), ("unit", "rate", "year"), ("type", "period")
 )

@@ -1,21 +1,23 @@
 import codecs
-from typing import Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, field_validator, model_validator
 
 from fleetrel.tasks.reading.calendar import parse_range
-from fleetrel.tasks.reading.kinds import COLUMN_NAMES, KindName
+from fleetrel.tasks.reading.kinds import COLUMN_NAMES, FlagHeaders, KindName
 from fleetrel.tasks.settings.section import Section
 
 
 class InputSettings(Section):
     """The [input] table: how files are read."""
 
-    columns: dict[str, str] = Field({}, description='Headers of your own, such as { type = "Car Class" }.')
+    columns: dict[str, str | list[str]] = Field(
+        {}, description='Headers of your own, such as { type = "Car Class", hours = ["Miles", "Km"] }.'
+    )
     kind: KindName | None = Field(
         None, description="Read every table as records, usage, failures, types or lifetimes."
     )
-    sheet: str | None = Field(None, description="Read only this sheet of a workbook.")
+    sheets: list[str] = Field([], description="Read only these sheets of a workbook.")
     encoding: str | None = Field(None, description="The code page of text that is not Unicode: cp1251.")
     decimal: Literal["point", "comma"] | None = Field(
         None, description="The decimal mark, where a file leaves it open: point or comma."
@@ -28,9 +30,30 @@ class InputSettings(Section):
     covers: str | None = Field(None, description="The time that a failure log covers: 2004-H1..2005-H2.")
     skip_bad_rows: bool = Field(False, description="Load the good rows of a file that has malformed ones.")
 
+    _from_flags: frozenset[str] = PrivateAttr(frozenset())
+
+    def headers_for(self, name: str) -> list[str]:
+        """The user's headers for a column. An empty one says that the table has no such column."""
+        headers = self.columns.get(name, [])
+        return [headers] if isinstance(headers, str) else headers
+
+    def is_from_flag(self, header: str) -> bool:
+        return header in self._from_flags
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _remember_flags(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        settings = validate(given)
+        if isinstance(given, dict):
+            flags = [
+                headers for headers in given.get("columns", {}).values() if isinstance(headers, FlagHeaders)
+            ]
+            settings._from_flags = frozenset().union(*flags)
+        return settings
+
     @field_validator("columns")
     @classmethod
-    def _known_columns(cls, columns: dict[str, str]) -> dict[str, str]:
+    def _known_columns(cls, columns: dict[str, str | list[str]]) -> dict[str, str | list[str]]:
         named = {name.strip().lower(): header for name, header in columns.items()}
         if unknown := [name for name in named if name not in COLUMN_NAMES]:
             raise ValueError(

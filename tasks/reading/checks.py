@@ -1,0 +1,93 @@
+"""What is wrong or suspicious in a table's rows once each cell has been read. They are in the view `parsed`."""
+
+import numpy as np
+
+from fleetrel.tasks.reading import kinds
+from fleetrel.tasks.reading.cells import Cells
+from fleetrel.tasks.reading.notes import listing, quoted
+from fleetrel.tasks.reading.status import FAILED, FOUND_FAILED
+from fleetrel.tasks.reading.workspace import literal
+
+
+def reject_contradictions(cells: Cells) -> None:
+    has = cells.layout.places
+
+    def reject(name: str, condition: str, reason: str) -> None:
+        if name in has:
+            cells.reject(name, f"row IN (SELECT row FROM parsed WHERE {condition})", reason)
+
+    if cells.layout.kind is kinds.LIFETIMES:
+        age = "age" if "age" in has else "removed - installed"
+        reject("removed", "removed < installed", "is before the item was installed. Correct one of the dates")
+        reject("age_upper", f"age_upper < {age}", "is below the age. Give the later end of the interval")
+        reject(
+            "entry",
+            f"entry > coalesce(age_upper, {age})",
+            "is above the age. Give the age at which the item came under watch",
+        )
+        if "age" not in has:
+            failed = f"removed IS NULL AND status IN ({FAILED}, {FOUND_FAILED})"
+            reject("removed", failed, "gives no date, though the item failed. Fill it in")
+    if cells.layout.kind is kinds.TYPES and "rate" in has:
+        reject("mtbf", "abs(rate * mtbf - 1) > 0.05", "does not agree with the rate beside it. Give only one")
+
+
+def point_out_identical_rows(cells: Cells) -> None:
+    """Rows that share a key add up, so a row pasted twice counts twice."""
+    layout = cells.layout
+    # Items without serials may well be alike.
+    if layout.kind not in kinds.KINDS.values() or (
+        layout.kind is kinds.LIFETIMES and "serial" not in layout.places
+    ):
+        return
+    columns = ", ".join(cells.columns)
+    hashes = np.sort(
+        cells.connection.execute(f"SELECT hash({columns}) AS hash FROM raw").fetchnumpy()["hash"]
+    )
+    repeated = hashes[1:][hashes[1:] == hashes[:-1]]
+    if not repeated.size:
+        return
+    groups = cells.all(
+        f"SELECT min(row, 2) AS rows FROM cells WHERE hash({columns}) IN (SELECT unnest({repeated[:1000].tolist()}::UBIGINT[])) "
+        f"GROUP BY {columns} HAVING count(*) > 1 ORDER BY rows LIMIT 5"
+    )
+    if groups:
+        pairs = listing([f"row {second} repeats row {first}" for ((first, second),) in groups], repeated.size)
+        cells.note(
+            "identical_rows", f"identical rows were each counted: {pairs}. Delete any that is a duplicate."
+        )
+
+
+def point_out_columns(cells: Cells) -> None:
+    layout = cells.layout
+    for name, rivals in layout.rivals.items():
+        if rivals and name in ("type", "hours", "failures", "age", "date", "rate", *kinds.STATUS):
+            others = listing([quoted(layout.headers.cells[place]) for place in rivals])
+            cells.note(
+                "assumed",
+                f"{name} was read from {quoted(layout.header(name))} and not from {others}. "
+                f"To change that, add --column {name}=HEADER.",
+            )
+    if layout.kind is kinds.FAILURES:
+        counted = layout.headers.candidates(kinds.RECORDS).get("failures", [])
+        for place in counted + layout.headers.candidates(kinds.TYPES).get("quantity", []):
+            if cells.any(f"trim(c{place}) <> {literal('1')}"):
+                header = quoted(layout.headers.cells[place])
+                cells.note("assumed", f"each row counts as one failure, whatever {header} says.")
+
+
+def rate_is_observed(cells: Cells) -> bool:
+    """A `rate` that is just failures over hours would make every count its own expectation."""
+    layout = cells.layout
+    if (
+        layout.kind is not kinds.RECORDS
+        or "rate" not in layout.places
+        or layout.headers.mapped("rate", layout.kind)
+    ):
+        return False
+    [(rates, lowest, highest, stray)] = cells.all(
+        "SELECT count(DISTINCT rate) FILTER (failures > 0), min(ratio), max(ratio), "
+        "count(*) FILTER ((failures = 0) <> (rate = 0)) FROM "
+        "(SELECT rate, failures, rate * hours / nullif(failures, 0) AS ratio FROM parsed WHERE hours > 0 LIMIT 10000)"
+    )
+    return bool(rates >= 3 and not stray and highest < 1.1 * lowest)

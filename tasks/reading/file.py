@@ -1,0 +1,92 @@
+"""The tables of one file, and the check that the user's column mapping found its headers."""
+
+import difflib
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from fleetrel.tasks.errors import InputError
+from fleetrel.tasks.fleet import DataNote
+from fleetrel.tasks.reading.grid import Grid
+from fleetrel.tasks.reading.kinds import Kind
+from fleetrel.tasks.reading.layout import EmptyError, Layout, NoTableError, find_layout
+from fleetrel.tasks.reading.notes import listing, quoted
+from fleetrel.tasks.reading.sources import open_grids
+from fleetrel.tasks.reading.workspace import Workspace
+from fleetrel.tasks.settings.input import InputSettings
+
+
+def find_tables(
+    path: Path,
+    input: InputSettings,
+    workspace: Workspace,
+    *,
+    wanted: Kind | None = None,
+    ignore: Collection[str] = (),
+) -> tuple[list[Layout], list[DataNote]]:
+    """At least one table, and a note for the sheets that were passed over."""
+    sheets = _chosen(open_grids(path, input.encoding, workspace), input, path)
+    layouts: list[Layout] = []
+    errors: list[InputError] = []
+    passed: list[str] = []
+    for grids in sheets:
+        try:
+            if grids[0].hidden and not input.sheets:
+                raise NoTableError(f"{grids[0].name} is hidden. To read it, name it with --sheet.")
+            layouts.append(find_layout(grids, input, wanted=wanted, ignore=ignore))
+        except InputError as error:
+            errors.append(error)
+            if not isinstance(error, EmptyError):
+                passed.append(quoted(grids[0].sheet or ""))
+    if len(sheets) == 1 and errors:
+        raise errors[0]
+    # A command that needs one kind of table is not troubled by sheets of the others.
+    serious = [error for error in errors if input.sheets or not (wanted or isinstance(error, NoTableError))]
+    if serious or not layouts:
+        lines = [str(error) for error in serious or errors] or [f"{path.name} has no sheet."]
+        raise InputError(
+            "\n".join([*lines, f"{path.name}: to read only some sheets, name each with --sheet."])
+        )
+    message = f"{path.name}: sheets that are hidden or have no known table were skipped: {listing(passed)}."
+    return layouts, [DataNote("skipped_sheet", message)] if passed and not wanted else []
+
+
+def _chosen(sheets: list[list[Grid]], input: InputSettings, path: Path) -> list[list[Grid]]:
+    names = [grids[0].sheet or "" for grids in sheets]
+    if not input.sheets or not any(names):
+        return sheets
+    asked = {name.strip().casefold() for name in input.sheets}
+    chosen = [grids for grids, name in zip(sheets, names, strict=True) if name.strip().casefold() in asked]
+    if len(chosen) < len(asked):
+        raise InputError(
+            f"{path.name} lacks a sheet that --sheet names ({listing([quoted(name) for name in input.sheets])}). "
+            f"Its sheets are {', '.join(map(quoted, names))}."
+        )
+    return chosen
+
+
+def check_mapping(layouts: Sequence[Layout], input: InputSettings) -> None:
+    """A mistyped header must not let another column, or none, be read in its place.
+
+    A mapping in the settings file serves many files, so only a near miss of it is taken for a slip.
+    """
+    lines = []
+    for name in input.columns:
+        concerned = [layout for layout in layouts if layout.kind.takes(name)]
+        for header in filter(None, input.headers_for(name)):
+            if not concerned or any(layout.headers.find(header) for layout in layouts):
+                continue
+            unused = [layout.headers.cells[place] for layout in concerned for place in layout.others]
+            close = difflib.get_close_matches(header, unused, n=1, cutoff=0.8)
+            if close or input.is_from_flag(header):
+                there = dict.fromkeys(cell for layout in concerned for cell in layout.headers.cells if cell)
+                hint = (
+                    f"Did you mean {quoted(close[0])}?"
+                    if close
+                    else f"Choose from {', '.join(map(quoted, there))}."
+                )
+                files = listing([layout.grid.name for layout in concerned])
+                lines.append(
+                    f"--column {name}={header}: there is no column {quoted(header)} in {files}. {hint}"
+                )
+    if lines:
+        raise InputError("\n".join(lines))

@@ -1,0 +1,44 @@
+"""A file or a sheet as rows of text, before anything is known about what it holds."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+# Starts a cell that the file holds as a number with a fraction, so that no decimal mark is in question.
+NATIVE = "\x01"
+# Starts a cell that is merged with the one above. A name or date holds for each row; an amount counts once.
+MERGED = "\x02"
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+    # Why the row could not be split into cells.
+    flaw: str | None = None
+
+
+@dataclass(frozen=True)
+class Grid:
+    path: Path
+    format: str
+    rows: Callable[[], Generator[Row]]
+    sheet: str | None = None
+    hidden: bool = False
+    encoding: str | None = None
+    separator: str | None = None
+    # Known for UTF-8 text, which DuckDB may be able to read as it stands.
+    lines: int | None = None
+
+    @property
+    def name(self) -> str:
+        return table_name(file_name(self.path), self.sheet)
+
+
+def file_name(path: Path) -> str:
+    """A name that is not valid Unicode could be neither stored nor printed."""
+    return path.name.encode(errors="replace").decode()
+
+
+def table_name(file: str, sheet: str | None) -> str:
+    return f"{file} [{sheet}]" if sheet else file

@@ -1,0 +1,116 @@
+"""Which header is which column, and so what kind of table it is."""
+
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+
+from fleetrel.tasks.reading import kinds
+from fleetrel.tasks.reading.kinds import Kind
+from fleetrel.tasks.reading.synonyms import SYNONYMS, SYNONYMS_BESIDE_COVARIATES, plain, without_unit
+from fleetrel.tasks.settings.input import InputSettings
+
+
+@lru_cache(maxsize=4096)
+def _forms(header: str) -> tuple[str, str]:
+    return (plain(header), without_unit(header)) if len(header) < 200 else ("", "")
+
+
+class Headers:
+    """One row of a file, taken as its header."""
+
+    def __init__(self, cells: Sequence[str], input: InputSettings, ignore: Collection[str] = ()) -> None:
+        self.cells = [" ".join(cell.split()) for cell in cells]
+        self._input = input
+        self.ignored = {place for header in ignore for place in self.find(header)}
+
+    def find(self, header: str) -> list[int]:
+        """The columns that a user means by `header`: as typed, else in any case, else without a unit."""
+        typed, wanted = " ".join(header.split()), plain(header)
+        for found in (
+            [place for place, cell in enumerate(self.cells) if cell == typed],
+            [place for place, cell in enumerate(self.cells) if wanted and _forms(cell)[0] == wanted],
+            [place for place, cell in enumerate(self.cells) if wanted and _forms(cell)[1] == wanted],
+        ):
+            if found and typed:
+                return found
+        return []
+
+    def mapped(self, name: str, kind: Kind) -> list[int]:
+        """The columns that the user's own mapping gives to `name`."""
+        for alias in kind.aliases(name):
+            for header in self._input.headers_for(alias):
+                if found := self.find(header):
+                    return found
+        return []
+
+    def candidates(self, kind: Kind) -> dict[str, list[int]]:
+        """For each of the kind's columns that is here, the places where it could be, best first."""
+        found = {name: places for name in kind.columns if (places := self.mapped(name, kind))}
+        taken = self.ignored | {places[0] for places in found.values()}
+        synonyms = SYNONYMS_BESIDE_COVARIATES if kind.has_covariates else SYNONYMS
+        for name in kind.columns:
+            if name in found or "" in self._input.headers_for(name):
+                continue
+            # A mapped `failed` leaves a column headed `censored` a covariate, and the other way round.
+            if name in kinds.STATUS and any(other in found for other in kinds.STATUS):
+                continue
+            if places := self._matching(synonyms[name], taken):
+                found[name] = places
+                taken.add(places[0])
+        return found
+
+    def _matching(self, ranks: dict[str, int], taken: Collection[int]) -> list[int]:
+        ranked = sorted(
+            (ranks[form], with_unit, place)
+            for place, cell in enumerate(self.cells)
+            for with_unit, form in enumerate(_forms(cell))
+            if form in ranks and place not in taken
+        )
+        return list(dict.fromkeys(place for *_, place in ranked))
+
+    def missing(self, kind: Kind) -> list[str]:
+        found = self.candidates(kind)
+        return min(([name for name in form if name not in found] for form in kind.forms), key=len)
+
+    def possible_kinds(self) -> list[Kind]:
+        """One kind if the columns settle it. A table with a column missing must not pass for a simpler kind."""
+        has = {name for kind in kinds.KINDS.values() for name in self.candidates(kind)}
+        fits = {kind for kind in kinds.KINDS.values() if not self.missing(kind)}
+        if kinds.RECORDS in fits:
+            return [kinds.RECORDS]
+        life = self.candidates(kinds.LIFETIMES)
+        usage = self.candidates(kinds.USAGE)
+        has_status = any(name in life for name in kinds.STATUS)
+        age_is_hours = "age" in life and life["age"][:1] == usage.get("hours", [])[:1]
+        if kinds.LIFETIMES in fits:
+            told = self.mapped("age", kinds.LIFETIMES) and not (age_is_hours and kinds.USAGE in fits)
+            if told or {"installed", "removed"} <= set(life) or (has_status and not age_is_hours):
+                return [kinds.LIFETIMES]
+            if not has & {"period", "failures"} and (
+                has_status or not age_is_hours or not has & {"type", "unit"} or "serial" in has
+            ):
+                return [kinds.LIFETIMES]
+        if "failures" in has:
+            return []
+        logged = self.candidates(kinds.FAILURES)
+        if kinds.FAILURES in fits:
+            if logged.keys() & {"id", "serial", "description"} or not has & {"hours", "age"}:
+                return [kinds.FAILURES]
+            if "hours" not in has:
+                return [kinds.FAILURES, kinds.LIFETIMES]
+        if kinds.USAGE in fits:
+            return [kinds.USAGE] if "type" not in has else []
+        is_catalogue = len(self.candidates(kinds.TYPES)) > 1 and not has & {"period", "date", "hours", "age"}
+        return [kinds.TYPES] if kinds.TYPES in fits and is_catalogue else []
+
+    def nearest_kind(self) -> Kind:
+        """The kind that the user most likely meant, for saying what it lacks."""
+
+        def nearness(kind: Kind) -> tuple[int, int]:
+            found = self.candidates(kind)
+            return max(sum(name in found for name in form) for form in kind.forms), len(found)
+
+        lacking = [kind for kind in kinds.KINDS.values() if self.missing(kind)]
+        return max(lacking or [kinds.RECORDS], key=nearness)
+
+    def known(self, among: Sequence[Kind]) -> int:
+        return max(len(self.candidates(kind)) for kind in among)

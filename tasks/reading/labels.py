@@ -1,0 +1,38 @@
+"""Names and serials. They stay text: nothing is lost but outer spaces and invisible characters."""
+
+from fleetrel.tasks.reading.cells import Cells
+from fleetrel.tasks.reading.notes import listing, quoted
+
+# "NA" is not among these: it may be a name.
+_BLANK = r"(?i)(#?n/a|н/д|[-–—?]+)?"
+_ALREADY_TIDY = r"[0-9A-Za-z]([ -~]*[!-~])?"
+
+
+def tidy(column: str) -> str:
+    """SQL for the cell with its odd spaces made plain. NULL if that leaves nothing."""
+    visible = rf"regexp_replace({column}, '[\x00-\x08\x0e-\x1f\x7f\x{{ad}}\p{{Cf}}]', '', 'g')"
+    spaced = rf"trim(regexp_replace({visible}, '\s*[\r\n]\s*|[\s\p{{Z}}]', ' ', 'g'))"
+    # ="007" is how exports keep a spreadsheet from dropping the zeros.
+    bare = rf"""regexp_replace(nfc_normalize({spaced}), '^="(.*)"$', '\1')"""
+    return (
+        f"CASE WHEN regexp_full_match({column}, '{_ALREADY_TIDY}') THEN {column} ELSE nullif({bare}, '') END"
+    )
+
+
+def label(column: str) -> str:
+    return f"CASE WHEN NOT regexp_full_match(trim({column}), '{_BLANK}') THEN {tidy(column)} END"
+
+
+def read_label(cells: Cells, name: str) -> str:
+    column = cells.column(name)
+    values = cells.distinct(column)
+    changed = cells.all(
+        f"SELECT {column}, {label(column)} AS tidied FROM {values} "
+        f"WHERE {column} IS NULL OR tidied IS DISTINCT FROM {column} ORDER BY tidied NULLS FIRST LIMIT 1000"
+    )
+    if name in cells.layout.kind.keys and changed and changed[0][1] is None:
+        cells.reject(name, f"{label(column)} IS NULL", f"names no {name}. Fill it in on every row")
+    spaced = [quoted(tidied) for text, tidied in changed if tidied and text != text.strip()]
+    if name == "type" and spaced:
+        cells.note("spelling", f"spaces round the name were ignored for {listing(sorted(set(spaced)))}.")
+    return label(column) if any(text for text, _ in changed) else column

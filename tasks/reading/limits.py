@@ -1,0 +1,12 @@
+"""Sizes past which a file is refused. Each is far above real use."""
+
+FILE_BYTES = 8 * 2**30
+UNPACKED_WORKBOOK_BYTES = 2**30
+SHEET_CELLS = 30_000_000
+COLUMNS = 2_000
+CELL_CHARACTERS = 100_000
+LINE_CHARACTERS = 4_000_000
+DISTINCT_DATES = 200_000
+DISTINCT_STATUS_WORDS = 1_000
+# The header must be among this many rows at the top.
+HEADER_ROWS = 100

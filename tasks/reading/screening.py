@@ -1,0 +1,129 @@
+"""Dropping the rows that are not data: blanks, totals, repeated headers, footnotes and excluded types."""
+
+from fleetrel.tasks.reading import kinds
+from fleetrel.tasks.reading.cells import Cells
+from fleetrel.tasks.reading.labels import tidy
+from fleetrel.tasks.reading.notes import listing, quoted
+from fleetrel.tasks.reading.workspace import literal, literals
+from fleetrel.tasks.settings.input import InputSettings
+
+_TOTAL = (
+    r"(grand |sub[ -]?|fleet )?totals?|разом|[ву]сього|(загальний )?підсумок|ит[оo]го|всего|(общий )?итог"
+)
+_BARE_TOTAL = rf"[^\pL\pN]*({_TOTAL}|sum|сума|сумма|gesamt|summe)[^\pL\pN]*"
+# "Total air temperature probe" is a part, so what follows the word must show that the row is a sum.
+_NAMED_TOTAL = (
+    rf"{_BARE_TOTAL}|.+[ :(]({_TOTAL})[):]*|all( (types|units|aircraft|fleets|parts))?|overall|average"
+    rf"|({_TOTAL})(:| ?\(| (for|of|all|fleet|types?|по|за|для)(\PL|$)| [0-9]{{4}}(\PN|$)| [hq][1-4] ).*"
+    r"|(sub[ -]?total|grand total|разом|[ву]сього|итого|всего) .*"
+)
+_DATED_TOTAL = rf"(.*\PL)?({_TOTAL}|sum|all|average)(\PL.*)?"
+_HINT = "(?i)tot|sum|all|average|gesamt|разом|сього|сум|ит[оo]г|всего"
+
+
+def screen_rows(cells: Cells, input: InputSettings) -> None:
+    if _may_have_stray_rows(cells):
+        filled = " + ".join(f"({tidy(column)} IS NOT NULL)::INTEGER" for column in cells.columns)
+        cells.drop(f"{filled} = 0")
+        _drop_repeated_headers(cells)
+        _drop_totals(cells)
+        _drop_footnotes(cells, filled)
+    else:
+        _drop_totals(cells)
+    if "type" in cells.layout.places and input.exclude_types:
+        _drop_excluded(cells, input.exclude_types)
+
+
+def _may_have_stray_rows(cells: Cells) -> bool:
+    """Each such row has no digit where its date should be, which spares a large table the search."""
+    name = next((name for name in ("period", "date") if name in cells.layout.places), None)
+    if name is None or "year" in cells.layout.places:
+        return True
+    column = cells.column(name)
+    odd = (
+        rf"{column} IS NULL OR NOT regexp_matches({column}, '^[\pL ]{{0,10}}[0-9]') OR length({column}) > 25"
+    )
+    return cells.any(odd, cells.distinct(column))
+
+
+def _drop_repeated_headers(cells: Cells) -> None:
+    places = cells.layout.places or {"": 0}
+    headers = cells.layout.headers.cells
+    same = " AND ".join(f"lower({tidy(f'c{p}')}) = lower({literal(headers[p])})" for p in places.values())
+    if rows := cells.drop(same):
+        cells.note("skipped_rows", f"the header is repeated in {rows}, which was skipped.")
+
+
+def _drop_totals(cells: Cells) -> None:
+    layout = cells.layout
+    is_summed = layout.kind in (kinds.RECORDS, kinds.USAGE)
+    names = {place: name for name, place in layout.places.items()}
+    last_row = "row = (SELECT max(row) FROM cells)"
+    conditions = []
+    for place, column in enumerate(cells.columns):
+        name = names.get(place, "")
+        content = kinds.CONTENT.get(name, "text")
+        text = f"lower({tidy(column)})"
+        if content == "label" or name == "year":
+            condition = _named_totals(cells, column, is_key=name in ("type", *layout.kind.keys))
+        elif content in ("span", "date"):
+            condition = _matching(cells, column, _DATED_TOTAL)
+        elif content == "text" and is_summed:
+            condition = _matching(cells, column, _BARE_TOTAL, beside_others=True)
+        elif not is_summed and (place == 0 or content != "text"):
+            condition = f"regexp_full_match({text}, '{_BARE_TOTAL}')"
+            condition += f" AND {last_row}" if content == "text" else ""
+        else:
+            condition = None
+        conditions += [f"({condition})"] if condition else []
+    if conditions and (rows := cells.drop(" OR ".join(conditions))):
+        cells.note("total_rows", f"totals were left out, in {rows}.")
+
+
+def _matching(cells: Cells, column: str, pattern: str, *, beside_others: bool = False) -> str | None:
+    values = cells.distinct(column)
+    is_total = f"regexp_full_match(lower({tidy(column)}), {literal(pattern)})"
+    found = cells.all(
+        f"SELECT {column} FROM {values} WHERE CASE WHEN regexp_matches({column}, '{_HINT}') THEN {is_total} END"
+    )
+    # A column that says "Total" all the way down describes the table.
+    if not found or (beside_others and not cells.any(f"NOT {is_total}", values)):
+        return None
+    return f"{column} IN {literals(text for (text,) in found)}"
+
+
+def _named_totals(cells: Cells, column: str, *, is_key: bool) -> str | None:
+    is_type = column == f"c{cells.layout.places.get('type')}"
+    # A part may be fitted to "all" fleets, and a failure may be logged against "all" units.
+    is_summed = cells.layout.kind in (kinds.RECORDS, kinds.USAGE)
+    pattern = _NAMED_TOTAL if is_key or is_summed else _BARE_TOTAL
+    worded = _matching(cells, column, pattern, beside_others=is_summed and not is_type)
+    values = cells.distinct(column)
+    if not cells.any(f"{column} ILIKE 'total %'", values):
+        return worded
+    of_another = f"lower({tidy(column)}) IN (SELECT 'total ' || lower({tidy(column)}) FROM {values})"
+    return f"{worded} OR {of_another}" if worded else of_another
+
+
+def _drop_footnotes(cells: Cells, filled: str) -> None:
+    """Lines of words with nothing beside them: remarks that start with #, and whatever follows the table."""
+    only = f"trim(coalesce({', '.join(tidy(column) for column in cells.columns)}))"
+    is_words = rf"regexp_matches({only}, '\pL.*[ :]|[ :].*\pL|^[-=_*]{{3}}')"
+    [(last,)] = cells.all(f"SELECT max(row) FROM cells WHERE {filled} > 1 OR NOT {is_words}")
+    # Where one cell is enough for a row, a footnote is told by the gap above it.
+    gap = int(cells.layout.kind in (kinds.TYPES, kinds.ITEMS) or len(cells.columns) == 1)
+    is_below = f"row > {last}" if last and not (gap and cells.any(f"row = {last + 1}")) else "false"
+    if rows := cells.drop(f"{filled} = 1 AND (starts_with({only}, '# ') OR {is_below})"):
+        cells.note("skipped_rows", f"text outside the table was skipped, in {rows}.")
+
+
+def _drop_excluded(cells: Cells, names: list[str]) -> None:
+    column = cells.column("type")
+    found = cells.all(
+        f"SELECT {column} FROM {cells.distinct(column)} "
+        f"WHERE lower({tidy(column)}) IN (SELECT lower({tidy('name')}) FROM unnest({literals(names)}) AS t(name))"
+    )
+    if spellings := sorted(text for (text,) in found):
+        cells.drop(f"{column} IN {literals(spellings)}")
+        cells.decisions["excluded"] = spellings
+        cells.note("excluded_types", f"left out as asked: {listing([quoted(name) for name in spellings])}.")

@@ -1,0 +1,132 @@
+"""Reading one file without a store."""
+
+import logging
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fleetrel.tasks.errors import InputError
+from fleetrel.tasks.fleet import DataNote, Lifetimes
+from fleetrel.tasks.periods import last_day, period_of
+from fleetrel.tasks.reading import kinds
+from fleetrel.tasks.reading.file import check_mapping, find_tables
+from fleetrel.tasks.reading.layout import EmptyError, Layout
+from fleetrel.tasks.reading.lifetimes import assemble, lifetime_columns
+from fleetrel.tasks.reading.notes import bounded, listing, quoted, spelling_note
+from fleetrel.tasks.reading.table import Table, describe_problem, read_table
+from fleetrel.tasks.reading.workspace import Workspace, open_workspace
+from fleetrel.tasks.settings.input import InputSettings
+
+_log = logging.getLogger(__name__)
+
+
+def read_lifetimes(
+    path: Path, input: InputSettings, *, ignore: Collection[str] = ()
+) -> tuple[dict[str, Lifetimes], list[DataNote]]:
+    """A table without a type column is one type, named after the file. `ignore` names headers to leave out."""
+    with open_workspace() as workspace:
+        layouts, notes = find_tables(path, input, workspace, wanted=kinds.LIFETIMES, ignore=ignore)
+        check_mapping(layouts, input)
+        _check_ignored(layouts, ignore)
+        rows, covariates = [], []
+        for layout in layouts:
+            table = read_table(layout, input, workspace)
+            rows.append(_fetch(workspace, lifetime_columns(layout, one_of_many=len(layouts) > 1)))
+            covariates.append(_covariates(table, workspace))
+            notes += _notes(table, workspace)
+    every = pd.concat(rows, ignore_index=True)
+    notes += _unify_spellings(every)
+    every["known_until"] = latest = every[["installed", "removed"]].max().max()
+    end = (
+        date.today()
+        if pd.isna(latest)
+        else max(latest.date(), min(last_day(period_of(latest)), date.today()))
+    )
+    every["known_until"] = every["known_until"].astype(every["removed"].dtype)
+    lifetimes, more = assemble(every, pd.concat(covariates, ignore_index=True), end)
+    if not lifetimes:
+        raise InputError(f"{path.name} has no row with an age, a status and a count above 0. Fill them in.")
+    return lifetimes, notes + more
+
+
+def read_times(path: Path, input: InputSettings) -> NDArray[np.float64]:
+    """The failure times, in the order of the file. A file with none is a test in which nothing has failed."""
+    try:
+        with _only_table(path, input, kinds.TIMES) as (_, workspace):
+            return _fetch(workspace, "time")["time"].to_numpy(float)
+    except EmptyError:
+        return np.empty(0)
+
+
+def read_items(path: Path, input: InputSettings) -> pd.DataFrame:
+    """One row for each row of the file: `type`, `serial` and `age` where it has them, then the covariates."""
+    with _only_table(path, input, kinds.ITEMS) as (table, workspace):
+        own = _fetch(workspace, "type, serial, age").astype({"type": "str", "serial": "str"})
+        own = own[[name for name in own.columns if name in table.layout.places]]
+        covariates = _covariates(table, workspace)
+    # A covariate headed `age`, beside an age that is mapped from elsewhere, keeps its name.
+    return pd.concat([own.drop(columns=covariates.columns, errors="ignore"), covariates], axis=1)
+
+
+@contextmanager
+def _only_table(path: Path, input: InputSettings, kind: kinds.Kind) -> Iterator[tuple[Table, Workspace]]:
+    with open_workspace() as workspace:
+        layouts, _ = find_tables(path, input, workspace, wanted=kind)
+        if len(layouts) > 1:
+            sheets = listing([quoted(layout.grid.sheet or "") for layout in layouts])
+            raise InputError(
+                f"{path.name} could have {kind.name} on the sheets {sheets}. Name one with --sheet."
+            )
+        if kind is kinds.TIMES:
+            check_mapping(layouts, input)
+        table = read_table(layouts[0], input, workspace)
+        for note in _notes(table, workspace):
+            _log.warning("%s", note.message)
+        yield table, workspace
+
+
+def _fetch(workspace: Workspace, columns: str) -> pd.DataFrame:
+    return workspace.connection.execute(f"SELECT {columns} FROM parsed ORDER BY row").df()
+
+
+def _covariates(table: Table, workspace: Workspace) -> pd.DataFrame:
+    frame = _fetch(workspace, ", ".join(["row", *table.covariates.values()])).drop(columns="row")
+    frame.columns = pd.Index(list(table.covariates), dtype="str")
+    return frame.astype({name: "str" for name in frame.columns if frame[name].dtype.kind != "f"})
+
+
+def _notes(table: Table, workspace: Workspace) -> list[DataNote]:
+    problems = workspace.connection.execute("FROM problems ORDER BY row").fetchall()
+    name = table.layout.grid.name
+    skipped = (
+        DataNote("rejected_row", f"Skipped: {describe_problem(name, *problem)}") for problem in problems
+    )
+    return table.notes + bounded(skipped, len(problems))
+
+
+def _check_ignored(layouts: list[Layout], ignore: Collection[str]) -> None:
+    for header in ignore:
+        if not any(layout.headers.find(header) for layout in layouts):
+            there = ", ".join(quoted(cell) for cell in layouts[0].headers.cells if cell)
+            raise InputError(
+                f"{layouts[0].grid.name} has no column {quoted(header)} to ignore. It has {there}."
+            )
+
+
+def _unify_spellings(rows: pd.DataFrame) -> list[DataNote]:
+    spellings: dict[str, list[str]] = {}
+    for spelling in (
+        rows["type"].value_counts().sort_index().sort_values(ascending=False, kind="stable").index
+    ):
+        spellings.setdefault(spelling.lower(), []).append(spelling)
+    several = [group for group in spellings.values() if len(group) > 1]
+    if several:
+        rows["type"] = rows["type"].map(
+            {spelling: group[0] for group in spellings.values() for spelling in group}
+        )
+    return bounded((spelling_note(group) for group in several), len(several))

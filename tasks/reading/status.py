@@ -1,0 +1,86 @@
+"""The column that tells which items failed."""
+
+import re
+
+import pandas as pd
+
+from fleetrel.tasks.errors import InputError
+from fleetrel.tasks.reading import limits
+from fleetrel.tasks.reading.cells import Cells
+from fleetrel.tasks.reading.grid import NATIVE
+from fleetrel.tasks.reading.notes import listing, quoted
+from fleetrel.tasks.reading.numbers import MISSING
+from fleetrel.tasks.reading.workspace import literals
+from fleetrel.tasks.settings.input import InputSettings
+
+WORKING, FAILED, FOUND_FAILED = 0, 1, 2
+
+_YES = "1, yes, y, true, t, так, да, истина, істина, ja, wahr, vrai, oui"
+_NO = "0, no, n, false, ні, нет, ложь, хибність, nein, falsch, faux, non"
+_WORDS = {
+    FAILED: "f, failed, fail, failure, event, dead, broken, exact, interval, interval censored, uncensored, "
+    "відмова, відмовив, отказ, отказал, несправний, неисправен",
+    WORKING: "s, c, suspended, suspension, censored, right, right censored, survived, running, working, "
+    "in service, alive, ok, not failed, справний, працює, исправен, работает, цензуровано, цензурировано",
+    FOUND_FAILED: "left, left censored",
+}
+_IS_MISSING = re.compile(MISSING.replace(r"\pZ", "").replace("none|", ""))
+
+
+def _word(text: str) -> str:
+    text = re.sub(r"^([0-9]+)[.,]0*$", r"\1", text.lstrip(NATIVE).strip().casefold())
+    return re.sub(r"(?<=\w)[\s_-]+(?=\w)", " ", text)
+
+
+def read_status(cells: Cells, name: str, input: InputSettings) -> str:
+    """SQL for WORKING, FAILED or FOUND_FAILED, and NULL where the cell is blank."""
+    column, header = cells.column(name), quoted(cells.layout.header(name))
+    found = cells.all(f"FROM {cells.distinct(column)} LIMIT {limits.DISTINCT_STATUS_WORDS + 1}")
+    if len(found) > limits.DISTINCT_STATUS_WORDS:
+        raise InputError(
+            f"{cells.layout.grid.name}: {header} has over {limits.DISTINCT_STATUS_WORDS:,} different values, "
+            "so it cannot say which items failed. Name the right column with --column failed=HEADER."
+        )
+    words = {text or "": _word(text or "") for (text,) in found}
+    said = {word for word in words.values() if not _IS_MISSING.fullmatch(word)}
+    named = said & {_word(value) for value in input.failed_values}
+    if named:
+        meaning = {word: FAILED if word in named else WORKING for word in said}
+        cells.decisions["failed_values"] = sorted(named)
+        if others := sorted(said - named):
+            cells.note("assumed", f"in {header}, {listing([quoted(w) for w in others])} means not failed.")
+    else:
+        meaning = _usual_meanings(said, inverted=name == "censored")
+    if unknown := [text for text, word in words.items() if word in said and word not in meaning]:
+        reason = "is not a known word for failed or working. Name each word for a failure with --failed-value"
+        cells.reject(name, f"{column} IN {literals(unknown)}", reason)
+    elif (
+        "" in words.values()
+        and {meaning[word] for word in said} == {FAILED}
+        and "removed" not in cells.layout.places
+    ):
+        # Leaving the blanks out as unknown would leave only the failures, and so lives far too short.
+        if not named:
+            raise cells.unclear(
+                name,
+                f"coalesce(trim({column}), '') = ''",
+                "is blank, and no row is marked as still working. If a blank means that, say so by adding "
+                f"--failed-value {min(said)}.",
+            )
+        meaning[""] = WORKING
+    known = {text: meaning[word] for text, word in words.items() if word in meaning}
+    meanings = pd.DataFrame(
+        {
+            "text": pd.Series(list(known), dtype=object),
+            "status": pd.Series(list(known.values()), dtype="int8"),
+        }
+    )
+    return cells.look_up(name, f"coalesce({column}, '')", meanings) + ".status"
+
+
+def _usual_meanings(said: set[str], *, inverted: bool) -> dict[str, int]:
+    meaning = {word: status for status, words in _WORDS.items() for word in words.split(", ")}
+    # Beside T, an F is "false" and not "failed".
+    no = _NO + (", f" if "t" in said else "")
+    yes_means, no_means = (WORKING, FAILED) if inverted else (FAILED, WORKING)
+    return meaning | dict.fromkeys(_YES.split(", "), yes_means) | dict.fromkeys(no.split(", "), no_means)

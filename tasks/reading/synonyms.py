@@ -1,0 +1,110 @@
+"""The usual headers of each column, in English, Ukrainian and Russian. An earlier one beats a later one."""
+
+import re
+import unicodedata
+
+_TYPE = (
+    "type, component type, part type, item type, equipment type, type code, type id, part number, part no, "
+    "p/n, тип, тип агрегату, тип агрегата, тип виробу, тип изделия, тип компонента, тип обладнання, "
+    "тип оборудования, шифр"
+)
+_HOURS = (
+    "hours, operating hours, operating time, flight hours, flying hours, flight time, running hours, "
+    "run hours, total hours, hours flown, op hours, service hours, unit hours, fh, hrs, "
+    "напрацювання, наробіток, наліт, години, годин, години нальоту, наліт годин, льотні години, "
+    "години роботи, час роботи, мотогодини, наработка, налет, часы, часов, часы налета, налет часов, "
+    "летные часы, часы работы, время работы, моточасы, "
+    "usage, exposure, cycles, flight cycles, landings, miles, total miles, mileage, km, kilometres, "
+    "kilometers, distance, пробіг, пробег, цикли, циклы"
+)
+_DATE = (
+    "date, failure date, date of failure, date failed, failed on, event date, occurred, flight date, "
+    "дата, дата відмови, дата отказа, day, datetime, date time, timestamp, reported, report date"
+)
+_REMOVED = (
+    "removed, removal date, date removed, removed on, date of removal, removed date, "
+    "дата зняття, дата снятия, знято, снят, снято, дата демонтажу, дата демонтажа"
+)
+_QUANTITY = "quantity, qty, кількість, количество, к-сть, кол-во"
+_SERIAL = (
+    "serial, serial number, serial no, s/n, серійний номер, заводський номер, серийный номер, "
+    "заводской номер, зав номер, зав no"
+)
+_FAILURE_TIME = "failure time, failure times, time to failure, hours to failure, cycles to failure, ttf"
+
+_USUAL = {
+    "type": f"{_TYPE}, component, part, агрегат, компонент, виріб, изделие, model, модель, equipment, item",
+    "period": "period, half year, reporting period, half, semester, month, year month, quarter, "
+    "період, звітний період, півріччя, місяць, квартал, период, отчетный период, полугодие, месяц, "
+    f"{_DATE}",
+    "year": "year, рік, год",
+    "date": f"{_DATE}, {_REMOVED}",
+    "hours": _HOURS,
+    "failures": "failures, number of failures, no of failures, failure count, failures count, num failures, "
+    "n failures, total failures, fails, faults, відмови, відмов, кількість відмов, число відмов, "
+    "к-сть відмов, отказы, отказов, количество отказов, число отказов, кол-во отказов, "
+    "unscheduled removals, removals",
+    "unit": "unit, unit id, unit no, unit number, aircraft, aircraft id, tail, tail number, tail no, "
+    "registration, reg, a/c, vehicle, vehicle id, борт, бортовий номер, бортовой номер, номер борта, "
+    "літак, самолет, повітряне судно, воздушное судно, пс, вс, одиниця, единица",
+    "fleet": "fleet, fleet name, fleet type, aircraft type, a/c type, vehicle type, парк, флот, тип пс, "
+    "тип вс, тип літака, тип самолета",
+    "rate": "rate, failure rate, given rate, expected rate, lambda, інтенсивність, інтенсивність відмов, "
+    "интенсивность, интенсивность отказов",
+    "mtbf": "mtbf, mean time between failures, mttf, напрацювання на відмову, наробіток на відмову, "
+    "наработка на отказ",
+    "nu": "nu, ν, coefficient of variation, коефіцієнт варіації, коэффициент вариации",
+    "id": "id, failure id, event id, record id, report id, report number, report no, "
+    "ідентифікатор, идентификатор, номер відмови, номер отказа",
+    "serial": _SERIAL,
+    "description": "description, defect, symptom, remarks, comment, comments, опис, описание, примітка, "
+    "примечание",
+    "name": "name, type name, part name, component name, назва, найменування, название, наименование, "
+    "description",
+    "group": "group, system, category, ata, ata chapter, група, группа, система",
+    "quantity": f"{_QUANTITY}, quantity per unit, qty per unit, quantity per aircraft, qty per aircraft, "
+    "qpa, count, кількість на борту, количество на борту",
+    "age": f"age, lifetime, life, exit age, age at exit, exit hours, exit, age hours, {_FAILURE_TIME}, "
+    "age at failure, time since new, tsn, вік, возраст, напрацювання до відмови, наработка до отказа",
+    "entry": "entry, entry age, age at entry, entry hours, entry time, start age, вік на початку, "
+    "початкове напрацювання, начальный возраст, начальная наработка",
+    "age_upper": "age upper, upper age, age to, верхня межа, верхняя граница",
+    "failed": "failed, event, failure, is failed, has failed, status, dead, died, state, outcome, "
+    "відмова, відмовив, стан, статус, отказ, отказал, состояние",
+    "censored": "censored, is censored, suspended, цензуровано, цензурировано",
+    "count": f"count, {_QUANTITY}, number of items, number of units, number in state, frequency, freq, n",
+    "installed": "installed, installation date, install date, date installed, installed on, installed date, "
+    "date of installation, дата встановлення, дата установки, встановлено, установлен, установлено",
+    "removed": _REMOVED,
+    "time": f"time, times, {_FAILURE_TIME}, час, время",
+}
+# Beside covariates a loose synonym would take a column that the user meant as one.
+_BESIDE_COVARIATES = {
+    "type": _TYPE,
+    "serial": f"{_SERIAL}, id, item id",
+    "age": f"{_USUAL['age']}, time, duration, час, время, {_HOURS}, days",
+}
+
+
+def plain(header: str) -> str:
+    """Without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold().replace("ё", "е"))
+
+
+def without_unit(header: str) -> str:
+    """The plain form of "Flight Hours (h)", "Наработка, ч" or "age_h", less its unit."""
+    header = re.sub(r"\(.*?\)|\[.*?\]|,.*|\s(per|на)\s+[0-9].*", "", header, flags=re.DOTALL | re.IGNORECASE)
+    return plain(re.sub(r"(?i)[\s_]+(in\s+)?(h|hr|hrs|fh|km|days|years|ч|год)\.?\s*$", "", header))
+
+
+def _ranked(lists: dict[str, str]) -> dict[str, dict[str, int]]:
+    return {
+        name: {header: rank for rank, header in enumerate(dict.fromkeys(map(plain, headers.split(","))))}
+        for name, headers in lists.items()
+    }
+
+
+SYNONYMS = _ranked(_USUAL)
+SYNONYMS_BESIDE_COVARIATES = SYNONYMS | _ranked(_BESIDE_COVARIATES)
+# Data sets disagree on whether 1 under these means a failure.
+UNCLEAR_STATUS = frozenset({"cens", "censor", "censoring", "censorship", "delta", "censoringindicator"})

@@ -1,0 +1,51 @@
+"""A private DuckDB in which files are read, so that the store is not held meanwhile."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+
+from fleetrel.tasks.errors import OperationError
+
+Connection = duckdb.DuckDBPyConnection
+MEMORY_LIMIT = "1200MB"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    connection: Connection
+    folder: Path
+
+
+@contextmanager
+def open_workspace() -> Iterator[Workspace]:
+    with TemporaryDirectory(prefix="fleetrel-") as folder:
+        config: dict[str, str | bool | int | float | list[str]] = {
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "memory_limit": MEMORY_LIMIT,
+            "temp_directory": f"{folder}/spill",
+        }
+        with duckdb.connect(config=config) as connection:
+            # The time zone is fixed so that a Parquet timestamp has the same date on every machine.
+            connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
+            try:
+                yield Workspace(connection, Path(folder))
+            except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
+                raise OperationError(
+                    f"Ran out of room while reading ({str(error).splitlines()[0]}). "
+                    f"Make room in {Path(folder).parent}, or name another folder in TMPDIR."
+                ) from error
+
+
+def literal(text: str) -> str:
+    """Text as an SQL string, for the expressions that are built up and cannot take parameters."""
+    return "'" + text.replace("'", "''").replace("\0", "") + "'"
+
+
+def literals(texts: Iterable[str]) -> str:
+    """For `IN`. An empty list matches nothing."""
+    return f"[{', '.join(map(literal, texts))}]::VARCHAR[]"

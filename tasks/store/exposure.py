@@ -1,0 +1,148 @@
+"""Each fleet's usage by half-year, over the time that the failure log covers."""
+
+import numpy as np
+import pandas as pd
+
+from fleetrel.tasks.reading.notes import listing
+from fleetrel.tasks.store.coverage import EXPECTED_IN_A_HOLE, Coverage
+from fleetrel.tasks.store.fleet_records import note_impossible_hours
+from fleetrel.tasks.store.overlaps import count_once
+from fleetrel.tasks.store.query import ALL_MONTHS, Query
+from fleetrel.tasks.wording import plural
+
+_FIRST = "coalesce(day, make_date(month // 12, month % 12 + 1, 1))"
+_LAST = f"coalesce(day, ({_FIRST} + to_months(months))::DATE - 1)"
+
+
+def sum_usage(query: Query, coverage: Coverage) -> pd.DataFrame:
+    """Makes `exposure` (fleet, period, hours, mask) and `blank_usage`; returns the hours of each stretch."""
+    count_once(query, "usage")
+    # A row that names no fleet is in the one that its unit was last given.
+    query.table(
+        "unit_fleets",
+        "SELECT subject, arg_max(fleet, (month, position, fleet)) AS usual FROM offered_usage GROUP BY subject",
+    )
+    query.view(
+        "used",
+        f"SELECT *, coalesce(fleet, usual, '') AS fleet_name, lower(fleet_name) AS fleet_key, {_FIRST} AS first, "
+        f"{_LAST} AS last FROM counted_usage JOIN unit_fleets USING (subject)",
+    )
+    stretches = query.frame(
+        "SELECT fleet_key AS fleet, min(fleet_name) AS fleet_name, period, first, last, mask, fsum(hours) AS hours "
+        "FROM used WHERE hours IS NOT NULL GROUP BY fleet_key, period, first, last, mask ORDER BY ALL"
+    )
+    first, last = (stretches[end].to_numpy().astype("datetime64[D]") for end in ("first", "last"))
+    share = pd.Series(coverage.share(first, last), index=stretches.index)
+    # Where the log covers none of a half-year, its hours are all kept, beside a missing count.
+    share = share.where(stretches["period"].isin(query.frame("FROM covered_periods")["period"]), 1.0)
+    stretches = stretches.assign(hours=stretches["hours"] * share)[share > 0]
+    query.connection.register("stretch_frame", stretches.astype({"fleet": object, "fleet_name": object}))
+    # Days without flights are not gaps, so usage by day lacks only the months before its start or after its end.
+    query.table(
+        "exposure",
+        f"""
+        SELECT fleet, fleet_name, period, hours, CASE WHEN days = 0 THEN mask WHEN days < 4 THEN {ALL_MONTHS} ELSE
+            ({ALL_MONTHS} & -if(period = min(period) OVER (PARTITION BY fleet), mask & -mask, 1))
+            & if(period = max(period) OVER (PARTITION BY fleet), (2 << floor(log2(mask))::INTEGER) - 1, {ALL_MONTHS})
+        END AS mask FROM (
+            SELECT fleet::VARCHAR AS fleet, min(fleet_name::VARCHAR) AS fleet_name, period, fsum(hours) AS hours,
+                bit_or(mask) AS mask, count(*) FILTER (first = last) AS days
+            FROM stretch_frame GROUP BY ALL
+        )
+        """,
+    )
+    query.connection.unregister("stretch_frame")
+    query.table(
+        "blank_usage",
+        "SELECT subject AS unit, min(label) AS label, period, first, last FROM used "
+        "GROUP BY subject, period, first, last HAVING count(hours) = 0",
+    )
+    _note_usage(query)
+    return stretches
+
+
+def _of_fleet(name: str) -> str:
+    return f" of fleet {name}" if name else ""
+
+
+def _note_usage(query: Query) -> None:
+    query.note_each(
+        "partial_period",
+        f"""
+        SELECT NULL, period, fleet_name, bit_count(mask) FROM exposure LEFT JOIN (
+            SELECT (year(day) * 2 + (month(day) > 6)::INTEGER) AS period, bit_or(1 << ((month(day) - 1) % 6)) AS logged
+            FROM covered_days GROUP BY ALL
+        ) USING (period) WHERE coalesce(logged, {ALL_MONTHS}) & ~mask <> 0
+        """,
+        lambda fleet, months: (
+            f"the usage{_of_fleet(fleet)} covers only {months} of the 6 months, "
+            "so only the failures of those months are counted."
+        ),
+    )
+    query.note_each(
+        "missing_value",
+        "SELECT NULL, period, label, count(*) FROM blank_usage GROUP BY ALL",
+        lambda unit, rows: (
+            f"unit {unit} has blank {query.hours_label} in {plural(rows, 'row')} of the usage. Failures logged "
+            "against it in that time are left out too; any that name no unit make the rate too high."
+        ),
+    )
+    query.table(
+        "unit_months",
+        "SELECT subject, min(label) AS label, min(fleet_key) AS fleet, period, bit_or(mask) AS own, min(months) > 0 "
+        "AS is_by_months FROM used GROUP BY subject, period",
+    )
+    query.note_each(
+        "gap",
+        f"""
+        SELECT NULL, period, list_sort(list(label)) FROM (
+            SELECT label, period FROM unit_months JOIN exposure USING (fleet, period) WHERE is_by_months AND mask & ~own <> 0
+            UNION SELECT label, period + 1 FROM unit_months one WHERE period < {query.period}
+                AND (fleet, period + 1) IN (SELECT (fleet, period) FROM exposure)
+                AND (subject, period + 1) NOT IN (SELECT (subject, period) FROM unit_months)
+        ) GROUP BY period
+        """,
+        lambda units: (
+            f"the usage has no row, for some or all months, for {'unit' if len(units) == 1 else 'units'} "
+            f"{listing(units)}. That time is taken as out of service."
+        ),
+    )
+    note_impossible_hours(query, "usage")
+
+
+def find_holes(query: Query) -> None:
+    """Makes `holes`: the half-years in which a fleet's log is so unusually empty that it must be missing."""
+    fleets = query.frame(
+        """
+        SELECT fleet, fleet_name, period, hours, is_declared, coalesce(entries, 0) AS entries
+        FROM exposure JOIN covered_periods USING (period) LEFT JOIN (
+            SELECT fleet, period, count(*) AS entries FROM log JOIN fitted USING (code) GROUP BY ALL
+        ) USING (fleet, period) WHERE hours > 0 ORDER BY fleet, period
+        """
+    )
+    holes = []
+    for (fleet, name), own in fleets.groupby(["fleet", "fleet_name"]):
+        rates = (own["entries"] / own["hours"]).to_numpy()
+        for place in np.flatnonzero((rates == 0) & ~own["is_declared"].to_numpy()):
+            expected = np.median(np.delete(rates, place)) * own["hours"].iloc[place] if len(own) > 1 else 0
+            if expected >= EXPECTED_IN_A_HOLE:
+                holes.append((fleet, name, int(own["period"].iloc[place]), float(expected)))
+    query.all(
+        "CREATE OR REPLACE TEMP TABLE holes (fleet VARCHAR, name VARCHAR, period INTEGER, expected DOUBLE)"
+    )
+    if holes:
+        query.connection.executemany("INSERT INTO holes VALUES (?, ?, ?, ?)", holes)
+    query.note_each(
+        "not_covered",
+        "SELECT NULL, period, name, expected FROM holes",
+        lambda fleet, expected: (
+            f"the failure log has no entry for any type{_of_fleet(fleet)}, where about {expected:,.0f} are usual, "
+            "so these failures are taken as missing. If there really were none, load the log with --covers."
+        ),
+    )
+    query.note_each(
+        "assumed",
+        "SELECT NULL, period FROM covered_periods WHERE NOT is_declared AND period NOT IN (SELECT period FROM log) "
+        "AND period NOT IN (SELECT period FROM holes) AND period IN (SELECT period FROM exposure)",
+        lambda: "the failure log has entries before and after but none here, which is taken as no failures.",
+    )

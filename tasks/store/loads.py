@@ -1,0 +1,243 @@
+"""Loading files. They are read first; then the store is held for one transaction that takes all or nothing."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from fleetrel.tasks.errors import InputError
+from fleetrel.tasks.fleet import DataNote
+from fleetrel.tasks.progress import progress
+from fleetrel.tasks.reading.delimited import SEPARATORS
+from fleetrel.tasks.reading.file import check_mapping
+from fleetrel.tasks.reading.grid import file_name
+from fleetrel.tasks.reading.layout import EmptyError, Layout, NoTableError
+from fleetrel.tasks.reading.paths import TABLE_SUFFIXES, expand, files_in, is_table
+from fleetrel.tasks.reading.sources import sha256_of
+from fleetrel.tasks.reading.workspace import MEMORY_LIMIT, Workspace, open_workspace
+from fleetrel.tasks.settings.input import InputSettings
+from fleetrel.tasks.store.connection import Connection, open_store, transaction
+from fleetrel.tasks.store.load_summary import LoadSummary, Outcome, label_of
+from fleetrel.tasks.store.staging import StagedTable, stage_file
+
+__all__ = ["LoadSummary", "load_files", "load_inbox", "preview_files"]
+
+_KEYS = {
+    "records": ("lower(type)", "lower(unit)", "start", "months"),
+    "usage": ("lower(unit)", "start", "months"),
+    "failures": ("lower(type)", "date", "id", "lower(unit)"),
+    "types": ("lower(type)",),
+    "lifetimes": ("lower(type)", "serial"),
+}
+_LINES_OF_A_BAD_FILE = 4
+
+_log = logging.getLogger(__name__)
+
+
+def load_files(db: Path, paths: Sequence[Path], input: InputSettings) -> list[LoadSummary]:
+    """Files, folders and patterns, in the order given: a later file corrects an earlier one."""
+    with open_workspace() as workspace:
+        return _write(db, _stage_all(paths, input, workspace), input, workspace, from_inbox=False)
+
+
+def preview_files(paths: Sequence[Path], input: InputSettings) -> list[LoadSummary]:
+    with open_workspace() as workspace:
+        return [_summary(staged, "dry_run", None) for staged in _stage_all(paths, input, workspace)]
+
+
+def load_inbox(db: Path, folder: Path, input: InputSettings) -> tuple[list[LoadSummary], list[DataNote]]:
+    """Each file stands alone, and they are taken in the order in which they were last written."""
+    if not folder.is_dir():
+        raise InputError(f"There is no inbox folder at {folder}. Create it, or name another in the settings.")
+    settled = _settled_files(db, input)
+    known, staged, bad = [], [], []
+    with open_workspace() as workspace:
+        for path in sorted(files_in(folder), key=lambda path: path.stat().st_mtime_ns):
+            try:
+                if not is_table(path):
+                    raise InputError(
+                        f"Only {', '.join(TABLE_SUFFIXES)} files are read. Save it as one of these."
+                    )
+                if summaries := settled.get(sha256_of(path)):
+                    known += [replace(summary, file=file_name(path)) for summary in summaries]
+                else:
+                    staged += stage_file(path, input, workspace, [])
+            except InputError as error:
+                lines = str(error).splitlines()
+                if len(lines) > _LINES_OF_A_BAD_FILE:
+                    lines[_LINES_OF_A_BAD_FILE - 1 :] = [
+                        "`fleetrel ingest --dry-run` lists the other problems."
+                    ]
+                bad.append(DataNote("bad_file", f"{file_name(path)} was not loaded. {' '.join(lines)}"))
+        return known + _write(db, staged, input, workspace, from_inbox=True), bad
+
+
+def _settled_files(db: Path, input: InputSettings) -> dict[str, list[LoadSummary]]:
+    """By hash, the files that the inbox leaves alone. It rereads only its own, when the settings change."""
+    if not db.exists():
+        return {}
+    with open_store(db) as connection:
+        rows = connection.execute(
+            "SELECT sha256, file, sheet, kind, if(withdrawn_at IS NULL, 'unchanged', 'withdrawn'), load_id, rows, "
+            "first_date, last_date FROM loads WHERE replaced_by IS NULL QUALIFY "
+            "bool_or(withdrawn_at IS NOT NULL OR NOT from_inbox) OVER (PARTITION BY sha256) "
+            "OR bool_and(settings = ?) OVER (PARTITION BY sha256) ORDER BY load_id",
+            [_settings_text(input)],
+        ).fetchall()
+    settled: dict[str, list[LoadSummary]] = {}
+    for sha256, file, sheet, kind, outcome, load_id, count, first, last in rows:
+        summary = LoadSummary(file, sheet, kind, outcome, load_id, count, label_of(first), label_of(last))
+        settled.setdefault(sha256, []).append(summary)
+    return settled
+
+
+def _settings_text(input: InputSettings) -> str:
+    return input.model_dump_json(exclude_defaults=True)
+
+
+def _stage_all(paths: Sequence[Path], input: InputSettings, workspace: Workspace) -> list[StagedTable]:
+    staged: list[StagedTable] = []
+    layouts: list[Layout] = []
+    problems: list[str] = []
+    for named in paths:
+        try:
+            files = expand(named)
+        except InputError as error:
+            problems.append(str(error))
+            continue
+        before, passed = len(staged), []
+        for path in files:
+            try:
+                staged += stage_file(path, input, workspace, layouts)
+            except InputError as error:
+                # A folder may hold blank forms and notes beside its tables.
+                is_form = isinstance(error, EmptyError) and path.stat().st_size > 0
+                is_note = isinstance(error, NoTableError) and path.suffix.lower() == ".txt"
+                (passed if named.is_dir() and (is_form or is_note) else problems).append(str(error))
+        if len(staged) == before:
+            problems += passed
+        else:
+            for message in passed:
+                _log.warning("Skipped: %s", message)
+    try:
+        # Where a file's headers were not understood, its own message says more.
+        if not problems:
+            check_mapping(layouts, input)
+    except InputError as error:
+        problems.append(str(error))
+    if problems:
+        raise InputError("Nothing was loaded.\n" + "\n".join(problems))
+    return staged
+
+
+def _write(
+    db: Path, staged: list[StagedTable], input: InputSettings, workspace: Workspace, *, from_inbox: bool
+) -> list[LoadSummary]:
+    if not staged:
+        return []
+    workspace.connection.close()
+    with progress("Storing") as advance, open_store(db, create=True) as connection:
+        connection.execute(f"SET memory_limit = '{MEMORY_LIMIT}'")
+        summaries = []
+        with transaction(connection):
+            for done, table in enumerate(staged):
+                advance(done / len(staged))
+                summaries.append(_add(connection, table, _settings_text(input), from_inbox))
+    for summary in summaries:
+        for note in summary.notes if summary.outcome in ("loaded", "replaced") else ():
+            _log.warning("%s", note)
+    return summaries
+
+
+def _add(connection: Connection, staged: StagedTable, settings: str, from_inbox: bool) -> LoadSummary:
+    layout = staged.table.layout
+    earlier = connection.execute(
+        "SELECT load_id, reading, withdrawn_at FROM loads "
+        "WHERE sha256 = ? AND sheet IS NOT DISTINCT FROM ? AND replaced_by IS NULL",
+        [staged.sha256, layout.grid.sheet],
+    ).fetchone()
+    if earlier and earlier[1] == staged.reading:
+        return _summary(staged, "withdrawn" if earlier[2] else "unchanged", earlier[0])
+    [(load_id, position)] = connection.execute(
+        "SELECT coalesce(max(load_id), 0) + 1 AS next, coalesce(min(position) FILTER (sha256 = ?), next) FROM loads",
+        [staged.sha256],
+    ).fetchall()
+    if earlier:
+        connection.execute("UPDATE loads SET replaced_by = ? WHERE load_id = ?", [load_id, earlier[0]])
+    covers_from, covers_to = staged.covers or (None, None)
+    load = {
+        "load_id": load_id,
+        "position": position,
+        "file": file_name(layout.grid.path),
+        "sheet": layout.grid.sheet,
+        "sha256": staged.sha256,
+        "kind": layout.kind.name,
+        "columns": list(layout.places),
+        "reading": staged.reading,
+        "settings": settings,
+        "from_inbox": from_inbox,
+        "rows": staged.table.rows,
+        "first_date": staged.first_date,
+        "last_date": staged.last_date,
+        "covers_from": covers_from,
+        "covers_to": covers_to,
+        "loaded_at": datetime.now(UTC).replace(tzinfo=None),
+    }
+    connection.execute(
+        f"INSERT INTO loads ({', '.join(load)}) VALUES ({', '.join(f'${n}' for n in load)})", load
+    )
+    corrections = _count_corrections(connection, staged, position)
+    for name, part in staged.parts.items():
+        connection.execute(
+            f"INSERT INTO {name} BY NAME SELECT {load_id} AS load_id, * FROM read_parquet(?)", [str(part)]
+        )
+    for place, note in enumerate(staged.table.notes):
+        connection.execute(
+            "INSERT INTO load_notes VALUES (?, ?, ?, ?)", [load_id, place, note.kind, note.message]
+        )
+    return replace(_summary(staged, "replaced" if earlier else "loaded", load_id), corrections=corrections)
+
+
+def _count_corrections(connection: Connection, staged: StagedTable, position: int) -> int:
+    kind = staged.table.layout.kind.name
+    earlier = f"SELECT load_id FROM loads_in_force WHERE kind = '{kind}' AND position < {position}"
+    if not connection.execute(earlier).fetchone():
+        return 0
+    key = f"hash({', '.join(_KEYS[kind])})"
+    [(count,)] = connection.execute(
+        f"SELECT count(*) FROM read_parquet(?) WHERE {key} IN (SELECT {key} FROM {kind} WHERE load_id IN ({earlier}))",
+        [str(staged.parts[kind])],
+    ).fetchall()
+    return int(count)
+
+
+def _summary(staged: StagedTable, outcome: Outcome, load_id: int | None) -> LoadSummary:
+    table, layout, grid = staged.table, staged.table.layout, staged.table.layout.grid
+    unused = [] if layout.kind.has_covariates else [layout.headers.cells[place] for place in layout.others]
+    reading = {
+        "format": grid.format,
+        "encoding": grid.encoding,
+        "separator": SEPARATORS.get(grid.separator or "", grid.separator),
+        "header_row": layout.header_row or None,
+        "columns": {
+            name: layout.header(name) for name in sorted(layout.places, key=layout.places.__getitem__)
+        },
+        "covariates": list(table.covariates),
+        "unused_columns": unused,
+        "date_order": table.decisions.get("date_order"),
+    }
+    return LoadSummary(
+        file_name(grid.path),
+        grid.sheet,
+        layout.kind.name,
+        outcome,
+        load_id,
+        table.rows,
+        label_of(staged.first_date),
+        label_of(staged.last_date),
+        rejected_rows=table.rejected,
+        notes=[note.message for note in table.notes],
+        reading=reading,
+        preview=staged.preview if outcome == "dry_run" else [],
+    )

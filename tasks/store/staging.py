@@ -1,0 +1,128 @@
+"""Reading files into the shape of the store's tables, without touching the store."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from fleetrel.tasks.errors import InputError
+from fleetrel.tasks.fleet import DataNote
+from fleetrel.tasks.progress import progress
+from fleetrel.tasks.reading import kinds
+from fleetrel.tasks.reading.calendar import parse_range
+from fleetrel.tasks.reading.file import find_tables
+from fleetrel.tasks.reading.layout import EmptyError, Layout
+from fleetrel.tasks.reading.lifetimes import lifetime_columns
+from fleetrel.tasks.reading.sources import sha256_of
+from fleetrel.tasks.reading.table import Table, read_table
+from fleetrel.tasks.reading.workspace import Workspace, literal
+from fleetrel.tasks.settings.input import InputSettings
+from fleetrel.tasks.wording import plural
+
+_STORED = {
+    "records": "type, unit, start, months, hours, failures::BIGINT AS failures, rate",
+    "usage": "unit, fleet, start, months, hours",
+    "failures": "*",
+    "types": "*",
+}
+_DATES = {
+    "records": "min(start), max(start)",
+    "usage": "min(start), max(start)",
+    "failures": "min(date), max(date)",
+    "types": "min(NULL::DATE), max(NULL::DATE)",
+    "lifetimes": "min(least(installed, removed)), max(greatest(installed, removed))",
+}
+_PREVIEW_ROWS = 5
+
+
+@dataclass(frozen=True)
+class StagedTable:
+    table: Table
+    sha256: str
+    # For each table of the store, a Parquet file of the rows that go into it.
+    parts: dict[str, Path]
+    first_date: date | None
+    last_date: date | None
+    covers: tuple[date, date] | None
+    preview: list[dict[str, Any]]
+
+    @property
+    def reading(self) -> str:
+        covers = {"covers": list(map(str, self.covers))} if self.covers else {}
+        return json.dumps(
+            {"kind": self.table.layout.kind.name} | self.table.decisions | covers, sort_keys=True
+        )
+
+
+def stage_file(
+    path: Path, input: InputSettings, workspace: Workspace, seen: list[Layout]
+) -> list[StagedTable]:
+    """Raises with the problems of all its tables. Their layouts are added to `seen` either way."""
+    with progress(f"Reading {path.name}") as advance, ThreadPoolExecutor(1) as pool:
+        version = _version(path)
+        layouts, notes = find_tables(path, input, workspace)
+        seen += layouts
+        sha256 = pool.submit(sha256_of, path)
+        staged, errors = [], []
+        several_lives = sum(layout.kind is kinds.LIFETIMES for layout in layouts) > 1
+        for done, layout in enumerate(layouts):
+            try:
+                advance((done + 0.1) / len(layouts))
+                table = read_table(layout, input, workspace)
+                advance((done + 0.7) / len(layouts))
+                staged.append(_stage(table, sha256.result(), input, workspace, several_lives))
+            except InputError as error:
+                errors.append(error)
+    if _version(path) != version:
+        raise InputError(f"{path.name} changed while it was being read. Load it again once it is complete.")
+    if len(layouts) == 1 and errors:
+        raise errors[0]
+    if not staged or not all(isinstance(error, EmptyError) for error in errors):
+        raise InputError("\n".join(map(str, errors)))
+    staged[0].table.notes.extend(notes)
+    return staged
+
+
+def _version(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else None
+
+
+def _stage(
+    table: Table, sha256: str, input: InputSettings, workspace: Workspace, several: bool
+) -> StagedTable:
+    connection, kind = workspace.connection, table.layout.kind.name
+    columns = _STORED.get(kind) or lifetime_columns(table.layout, one_of_many=several)
+    queries = {kind: f"SELECT {columns} FROM parsed"}
+    if table.covariates:
+        queries["covariates"] = _covariate_cells(table, workspace)
+    if table.rejected:
+        queries["rejected_rows"] = "FROM problems"
+    parts = {name: workspace.folder / f"{uuid4().hex}.parquet" for name in queries}
+    for name, query in queries.items():
+        connection.execute(f"COPY ({query}) TO {literal(str(parts[name]))} (COMPRESSION uncompressed)")
+    rows = connection.read_parquet(str(parts[kind]))
+    [(first, last)] = rows.aggregate(_DATES[kind]).fetchall()
+    preview = [dict(zip(rows.columns, row, strict=True)) for row in rows.limit(_PREVIEW_ROWS).fetchall()]
+    covers = parse_range(input.covers) if input.covers and kind == "failures" else None
+    if covers and (outside := len(rows.filter(f"date NOT BETWEEN '{covers[0]}' AND '{covers[1]}'"))):
+        message = (
+            f"{table.layout.grid.name}: {plural(outside, 'failure')} outside the time that the log is said to "
+            f"cover ({input.covers}) will not be counted. Widen --covers to count them."
+        )
+        table = replace(table, notes=[*table.notes, DataNote("outside_coverage", message)])
+    return StagedTable(table, sha256, parts, first, last, covers, preview)
+
+
+def _covariate_cells(table: Table, workspace: Workspace) -> str:
+    sql_types = {row[0]: row[1] for row in workspace.connection.execute("DESCRIBE parsed").fetchall()}
+    selects = []
+    for place, (header, column) in enumerate(table.covariates.items()):
+        number, text = (column, "NULL") if sql_types[column] == "DOUBLE" else ("NULL", column)
+        selects.append(
+            f"{{place: {place}, name: {literal(header)}, number: {number}::DOUBLE, text: {text}::VARCHAR}}"
+        )
+    cells = f"SELECT row, unnest([{', '.join(selects)}], recursive := true) FROM parsed"
+    return f"FROM ({cells}) WHERE number IS NOT NULL OR text IS NOT NULL"
