@@ -20,7 +20,7 @@ from fleetrel.reliability._life.sample import Floats, Sample, check_confidence, 
 
 BoundsChoice = Literal["likelihood_ratio", "wald"]
 
-KNOT_SIGNIFICANCE = 0.05
+_KNOT_SIGNIFICANCE = 0.05
 # A change point that is searched for overfits as much as three ordinary parameters do.
 _SPLINE_PARAMETERS = 5
 _B10 = np.array(0.1)
@@ -77,15 +77,12 @@ def rank_life_models(
 ) -> list[LifeFit]:
     """Fits several models (all by default) as `fit_life` does, and returns them best first, by AICc.
 
-    A knot that chance could explain comes after the other fits, and models without a fit come last.
+    After the other fits come a knot that chance could explain, and two parameters fitted to under three
+    failures. Models without a fit come last.
     """
     return Fitter(make_sample(age, failed, count, entry, age_upper), bounds, confidence, nu, shape).rank(
         models
     )
-
-
-def is_chance_knot(fit: LifeFit) -> bool:
-    return fit.knot_p_value is not None and fit.knot_p_value > KNOT_SIGNIFICANCE
 
 
 def _model(name: str) -> Model:
@@ -119,7 +116,7 @@ class Fitter:
             fits,
             key=lambda fit: (
                 fit.status != "ok",
-                is_chance_knot(fit),
+                fit.demoted is not None,
                 math.inf if math.isnan(fit.aicc) else round(fit.aicc, 6),
                 len(fit.bounds) if fit.status == "ok" else 0,
             ),
@@ -128,7 +125,13 @@ class Fitter:
     def fit(self, model: Model) -> LifeFit:
         sample = self.sample
         blank = LifeFit(
-            model.name, "no_fit", None, self.confidence, sample.oldest_age, sample.failures_at_entry
+            model.name,
+            "no_fit",
+            None,
+            self.confidence,
+            sample.youngest_age,
+            sample.oldest_age,
+            sample.failures_at_entry,
         )
         try:
             with np.errstate(all="ignore"):
@@ -192,6 +195,7 @@ class Fitter:
             parameters=fit.parameters | {"knot": found.knot},
             bounds=fit.bounds | {"knot": found.knot_bounds},
             knot_p_value=found.p_value,
+            demoted="chance_knot" if found.p_value > _KNOT_SIGNIFICANCE else None,
         )
 
     def _without_failures(self, model: Model, blank: LifeFit) -> LifeFit:
@@ -203,7 +207,7 @@ class Fitter:
         return replace(
             fit,
             reason="No finite optimum: there is no failure to fit, so life has only a lower bound.",
-            b10_extrapolated=fit.b10_bounds[0] > fit.oldest_age,
+            b10_extrapolated=fit.is_extrapolated(fit.b10_bounds[0]),
         )
 
     def _with_estimates(
@@ -221,8 +225,10 @@ class Fitter:
             parameters=parameters,
             log_likelihood=height,
             aicc=2 * free - 2 * height + 2 * free * (free + 1) / spare if spare > 0 else math.nan,
+            # One or two failures close to the oldest age can give a spike of any height.
+            demoted="few_failures" if free > 1 and self.sample.failures <= free else None,
             b10=b10,
-            b10_extrapolated=b10 > blank.oldest_age,
+            b10_extrapolated=blank.is_extrapolated(b10),
             mean_life=mean_life,
         )
 

@@ -89,7 +89,7 @@ def product_limit(sample: Sample, confidence: float) -> SurvivalCurve:
         failures=failures,
         confidence=confidence,
         median=median_age(ages, survival),
-        start=float(sample.entry.min(initial=sample.oldest_age)),
+        start=sample.youngest_age,
         end=sample.oldest_age,
         failures_at_entry=sample.failures_at_entry,
         bridged=int(bridged.sum()),

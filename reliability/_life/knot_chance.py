@@ -39,6 +39,7 @@ def knot_p_value(statistic: float, failures: int, least: int, ends_at_failure: b
     return min(max(1 - staying, _SMALLEST), 1.0)
 
 
+@np.errstate(all="ignore")
 def _band(share: Floats, divergence: float) -> Floats:
     """The shares of time, below and above each share of failures, that lie `divergence` away from it."""
     sides, radius = np.array([[-1.0], [1.0]]), math.sqrt(2 * divergence)

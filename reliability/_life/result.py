@@ -15,6 +15,7 @@ from fleetrel.reliability._life.regions import BoundsMethod, Region
 from fleetrel.reliability._life.sample import Floats, check_ages
 
 Bounds = tuple[float, float]
+Demotion = Literal["chance_knot", "few_failures"]
 # A quantity on a scale without ends, as a function of the working parameters.
 Quantity = Callable[..., Floats]
 
@@ -98,13 +99,15 @@ class LifeFit:
     """One model fitted by maximum likelihood. With `status` "no_fit", `reason` says why and numbers are NaN.
 
     Bounds are two-sided at `confidence`; 0 or infinity means that the data set no limit on that side.
-    Parameters named in `known` were given, and have no bounds. Beyond `oldest_age` lies extrapolation.
+    Parameters named in `known` were given, and have no bounds. `demoted` says why a fit is ranked after
+    the others whatever its AICc. Items were watched from `youngest_age` to `oldest_age`.
     """
 
     model: str
     status: Literal["ok", "no_fit"]
     reason: str | None
     confidence: float
+    youngest_age: float
     oldest_age: float
     failures_at_entry: int
     parameters: dict[str, float] = field(default_factory=dict)
@@ -113,6 +116,7 @@ class LifeFit:
     bounds_method: BoundsMethod | None = None
     log_likelihood: float = math.nan
     aicc: float = math.nan
+    demoted: Demotion | None = None
     b10: float = math.nan
     b10_bounds: Bounds = NO_BOUNDS
     b10_extrapolated: bool = False
@@ -120,6 +124,10 @@ class LifeFit:
     mean_life_bounds: Bounds = NO_BOUNDS
     knot_p_value: float | None = None
     _law: Law | None = field(default=None, repr=False, compare=False)
+
+    def is_extrapolated(self, age: float) -> bool:
+        """Whether `age` lies outside the ages at which any item was watched."""
+        return bool(age > self.oldest_age or 0 < age < self.youngest_age)
 
     def reliability(self, age: ArrayLike) -> Floats:
         """The share of new items that still work at `age`."""

@@ -41,6 +41,10 @@ class Sample:
         return round(self.count @ self.failed)
 
     @property
+    def youngest_age(self) -> float:
+        return float(self.entry.min()) if self.entry.size else 0.0
+
+    @property
     def oldest_age(self) -> float:
         return float(self.upper.max(initial=0))
 

@@ -128,7 +128,7 @@ def turnbull_curve(sample: Sample) -> SurvivalCurve:
         failures=failures[steps],
         confidence=np.nan,
         median=median_age(step_ages, survival[steps]),
-        start=float(sample.entry.min(initial=sample.oldest_age)),
+        start=sample.youngest_age,
         end=sample.oldest_age,
         failures_at_entry=sample.failures_at_entry,
         bridged=bridged,

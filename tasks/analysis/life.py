@@ -11,7 +11,7 @@ from fleetrel.reliability._life.models import WEIBULL
 from fleetrel.reliability._life.result import LifeFit
 from fleetrel.reliability._life.sample import Plan, Sample, make_sample
 from fleetrel.reliability._life.turnbull import turnbull_curve
-from fleetrel.tasks.analysis.life_checks import Pattern, cautions, failure_pattern, misfit_p_value
+from fleetrel.tasks.analysis.life_checks import MISFIT, Pattern, cautions, failure_pattern, misfit_p_value
 from fleetrel.tasks.analysis.life_readings import LifeForecast, Readings, forecast_failures, read_off
 from fleetrel.tasks.errors import InputError
 from fleetrel.tasks.fleet import Lifetimes
@@ -46,6 +46,10 @@ class LifeResult:
         """The fit that `readings` and `forecast` come from."""
         return _basis(self.fits)
 
+    @property
+    def fits_poorly(self) -> bool:
+        return self.misfit_p_value < MISFIT
+
 
 def analyse_life(
     lifetimes: Lifetimes, settings: LifeSettings, *, nu: float | None = None, horizon: float | None = None
@@ -76,7 +80,7 @@ def analyse_life(
         best=best.model if best else None,
         pattern=failure_pattern(sample, _free_weibull(fitter, fits), best),
         misfit_p_value=misfit,
-        readings=read_off(basis, settings, curve.start) if basis else None,
+        readings=read_off(basis, settings) if basis else None,
         forecast=(
             forecast_failures(basis, age[working], count[working], further)
             if basis and further and further > 0 and working.any()

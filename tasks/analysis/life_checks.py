@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc
 
-from fleetrel.reliability._life.fitting import is_chance_knot
 from fleetrel.reliability._life.kaplan_meier import SurvivalCurve
 from fleetrel.reliability._life.result import NO_BOUNDS, Bounds, LifeFit
 from fleetrel.reliability._life.sample import Sample
@@ -19,8 +18,8 @@ PatternKind = Literal["early", "random", "wear_out", "mixed", "unclear"]
 _LEVEL = 1.25
 # A model this far behind in AICc has a twentieth of the best one's support.
 _OUTRANKED = 6.0
-_MISFIT = 0.01
-_FEW_FAILURES = 5
+MISFIT = 0.01
+_FEW_FAILURES = 10
 _FEW_AT_RISK = 5
 
 
@@ -34,18 +33,17 @@ class Pattern:
 
 
 def failure_pattern(sample: Sample, weibull: LifeFit, best: LifeFit | None) -> Pattern:
-    if weibull.status != "ok" or best is None:
+    if weibull.status != "ok" or weibull.demoted or best is None:
         return Pattern("unclear")
     lower, upper = weibull.bounds["shape"]
     kind: PatternKind = "unclear"
-    # One failure can give bounds that exclude 1, but they are too rough to name a cause by.
-    if lower > 1 and sample.failures > 1:
+    if lower > 1:
         kind = "wear_out"
-    elif upper < 1 and sample.failures > 1:
+    elif upper < 1:
         kind = "early"
     elif lower > 1 / _LEVEL and upper < _LEVEL:
         kind = "random"
-    has_knot = best.knot_p_value is not None and not is_chance_knot(best)
+    has_knot = best.knot_p_value is not None and not best.demoted
     if has_knot or (weibull.aicc - best.aicc > _OUTRANKED and not best.known):
         first, last = _failure_quantiles(sample, [0.05, 0.95])
         ages = [0, sample.oldest_age] if has_knot else np.linspace(first, last, 30)
@@ -87,12 +85,13 @@ def cautions(sample: Sample, curve: SurvivalCurve, misfit: float) -> list[str]:
         )
     if 0 < sample.failures < _FEW_FAILURES:
         notes.append(
-            f"With only {plural(sample.failures, 'failure')}, the choice of model and the bounds are rough."
+            f"With only {plural(sample.failures, 'failure')}, the choice of model is rough, and the "
+            "bounds tend to be too narrow."
         )
-    if misfit < _MISFIT:
+    if misfit < MISFIT:
         notes.append(
             "Even the best model departs from the data by more than chance allows "
-            f"(p below {_MISFIT}), so its bounds are too narrow. "
+            f"(p below {MISFIT}), so its bounds are too narrow. "
             "The items may mix batches or failure modes; trust the observed curve first."
         )
     if curve.start > 0.05 * curve.end:

@@ -56,11 +56,8 @@ class LifeForecast:
     failures: Estimate
 
 
-def read_off(fit: LifeFit, settings: LifeSettings, youngest_age: float) -> Readings:
-    def unseen(age: float) -> bool:
-        return bool(age > fit.oldest_age or 0 < age < youngest_age)
-
-    fitted = fit.status == "ok"
+def read_off(fit: LifeFit, settings: LifeSettings) -> Readings:
+    fitted, unseen = fit.status == "ok", fit.is_extrapolated
     percents = np.unique(settings.b_lives)
     lives = fit.b_life(percents) if fitted else np.full(percents.size, np.nan)
     b_lives = [

@@ -81,7 +81,11 @@ def _round_ticks(low: float, high: float, most: int) -> Floats:
 
 def _scale(axes: Axes, last_age: float, low: float, high: float, most: int = 5) -> None:
     margin = 0.04 * max(high - low, 1e-6 * high)
-    ages, values = _round_ticks(0, last_age, 5), _round_ticks(max(low - margin, 0), high + margin, most)
+    # A label at the very end of the axis would be cut off.
+    ages, values = (
+        _round_ticks(0, 0.96 * last_age, 5),
+        _round_ticks(max(low - margin, 0), high + margin, most),
+    )
     axes.set_xticks(ages, [_label(age) for age in ages])
     axes.set_yticks(values, [_label(value) for value in values])
     axes.set_xlim(0, last_age)
@@ -147,7 +151,7 @@ def _draw_probability(axes: Axes, fit: LifeFit, curve: SurvivalCurve, reached: f
     breadth = decades[-1] - decades[0]
     ticks = np.outer(powers, [1] if breadth > 2.5 else [1, 2, 5]).ravel()
     ticks = ticks if breadth > 0.9 else _round_ticks(ages[0], ages[-1], 5)
-    ticks = _spaced(ticks, np.log10(ticks), decades[0], decades[-1], 6)
+    ticks = _spaced(ticks, np.log10(ticks), decades[0], decades[-1] - 0.04 * breadth, 6)
     axes.set_xticks(np.log10(ticks), [_label(tick) for tick in ticks])
     axes.set_xlim(decades[0], decades[-1])
     axes.set_ylim(low, high)

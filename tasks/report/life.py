@@ -81,7 +81,9 @@ def life_summary(result: LifeResult) -> LifeSummary:
     return LifeSummary(
         items=result.items,
         failures=result.failures,
-        model=MODEL_NAMES[result.best] if result.best else None,
+        model=MODEL_NAMES[result.best] + (", poor fit" if result.fits_poorly else "")
+        if result.best
+        else None,
         b10=b10,
         b10_lower=lower,
         b10_upper=upper,

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
-from fleetrel.reliability._life.fitting import is_chance_knot
 from fleetrel.reliability._life.life_table import LifeTable
 from fleetrel.reliability._life.result import LifeFit
 from fleetrel.tasks.analysis.life import LifeResult
@@ -94,7 +93,9 @@ def _parameters(fit: LifeFit, with_bounds: bool) -> str:
         for name, value in fit.parameters.items()
     ]
     if fit.knot_p_value is not None:
-        parts.append(f"{p_value(fit.knot_p_value)}{', could be chance' if is_chance_knot(fit) else ''}")
+        parts.append(p_value(fit.knot_p_value))
+    if fit.demoted:
+        parts.append("could be chance" if fit.demoted == "chance_knot" else "too few failures to trust")
     return "; ".join(parts)
 
 

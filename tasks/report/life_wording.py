@@ -2,7 +2,6 @@
 
 import math
 
-from fleetrel.reliability._life.fitting import is_chance_knot
 from fleetrel.reliability._life.result import NO_BOUNDS, Bounds, LifeFit
 from fleetrel.tasks.analysis.life import LifeResult
 from fleetrel.tasks.analysis.life_readings import Estimate
@@ -79,7 +78,7 @@ def headline(result: LifeResult, unit: str) -> str:
     fit = result.basis
     if fit is None:
         return f"No life model can be fitted. {result.fits[0].reason}"
-    beyond = ", an extrapolation beyond the oldest age seen" if fit.b10_extrapolated else ""
+    beyond = ", an extrapolation beyond the ages seen" if fit.b10_extrapolated else ""
     if fit.status != "ok":
         assumed = " and ".join(f"the given {name}" for name in fit.known)
         premise = (
@@ -91,7 +90,8 @@ def headline(result: LifeResult, unit: str) -> str:
         )
     return (
         f"One item in ten fails by {rounded(fit.b10, fit.b10_bounds)} {unit} (the B10 life; "
-        f"{percent(fit.confidence)} bounds: {span(*fit.b10_bounds)}){beyond}. {_pattern(result)}"
+        f"{percent(fit.confidence)} bounds: {span(*fit.b10_bounds)}){beyond}{_observed_b10(result, unit)}. "
+        f"{_pattern(result)}"
     )
 
 
@@ -130,6 +130,15 @@ def closest_line(result: LifeResult) -> str | None:
     )
 
 
+def _observed_b10(result: LifeResult, unit: str) -> str:
+    if not result.fits_poorly:
+        return ""
+    curve = result.kaplan_meier
+    reached = curve.age[curve.survival <= 0.9]
+    observed = f"gives {rounded(reached[0])} {unit}" if reached.size else "does not fall that far"
+    return f", by a model that fits poorly; the observed curve {observed}"
+
+
 def _pattern(result: LifeResult) -> str:
     pattern = result.pattern
     if math.isnan(pattern.shape):
@@ -164,7 +173,7 @@ def _ranking(result: LifeResult, unit: str) -> str | None:
     if result.best is None:
         return None
     best, *others = (fit for fit in result.fits if fit.status == "ok")
-    role = "fits best" if others else "is the only one with a fit" if result.fits[1:] else "was chosen"
+    role = "ranks first" if others else "is the only one with a fit" if result.fits[1:] else "was chosen"
     text = f"The {MODEL_NAMES[best.model]} model {role}, and the figures here come from it."
     if best.knot_p_value is not None:
         first, second, knot = (best.parameters[name] for name in ("rate1", "rate2", "knot"))
@@ -172,9 +181,9 @@ def _ranking(result: LifeResult, unit: str) -> str | None:
             f" Its failure rate {'rises' if second > first else 'falls'} by a factor of "
             f"{rounded(max(first / second, second / first))} at {rounded(knot)} {unit} "
             f"({p_value(best.knot_p_value)} against a constant rate, allowing for the search)"
-            f"{', which chance could explain' if is_chance_knot(best) else ''}."
+            f"{', which chance could explain' if best.demoted else ''}."
         )
-    if close := [fit for fit in others if fit.aicc - best.aicc < _CLOSE and not is_chance_knot(fit)]:
+    if close := [fit for fit in others if fit.aicc - best.aicc < _CLOSE and not fit.demoted]:
         lives = [fit.b10 for fit in (best, *close)]
         ends = " to ".join(dict.fromkeys([rounded(min(lives)), rounded(max(lives))]))
         text += (

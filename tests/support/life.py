@@ -1,7 +1,10 @@
 """A slow, plain twin of the likelihood, on SciPy's distributions, and seeded samples of every kind."""
 
 import numpy as np
+import pandas as pd
 from scipy import stats
+
+from fleetrel.tasks.fleet import Lifetimes
 
 SMOOTH_MODELS = ("exponential", "weibull", "lognormal", "gompertz", "dn", "dm")
 MODELS = (*SMOOTH_MODELS, "spline_exponential")
@@ -90,3 +93,25 @@ def draw(model, kind, seed, rows=60, parameters=None):
         age_upper = np.where(found, age + gap, np.nan)
     count = random.integers(1, 4, rows) if kind == "mixed" else np.ones(rows, dtype=int)
     return {"age": age, "failed": failed, "count": count, "entry": entry, "age_upper": age_upper}
+
+
+def lifetimes(age, failed=True, count=1, entry=0.0, age_upper=np.nan):
+    columns = {"age": np.asarray(age, float), "failed": failed, "count": count, "entry": entry}
+    items = pd.DataFrame(columns | {"age_upper": age_upper, "serial": None}).astype({"failed": bool})
+    return Lifetimes(items, pd.DataFrame(index=items.index))
+
+
+def read_field(field, name):
+    """The keyword arguments of a fit, read without the product's reader."""
+    table = pd.read_csv(field / f"{name}.csv")
+    if name == "breakers":
+        return {"age": table["time"], "failed": table["event"], "entry": table["entry"]}
+    if name == "transceivers":
+        return {"age": table["hours"]}
+    cracked = table["event"] == "Left"
+    return {
+        "age": table["hours"].mask(cracked, 0),
+        "failed": cracked | table["event"].str.startswith("Fail"),
+        "count": table["count"],
+        "age_upper": table["hours"].where(cracked),
+    }
