@@ -3,6 +3,7 @@
 import argparse
 import logging
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -22,37 +23,37 @@ COMMANDS = {
 }
 
 
-def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+def command_parser(name: str) -> argparse.ArgumentParser:
+    # An abbreviation that works today would break when a later flag shares its start.
+    parser = argparse.ArgumentParser(f"fleetrel {name}", description=COMMANDS[name], allow_abbrev=False)
+    module = import_module(f"fleetrel.cli.{name}")
+    module.add_arguments(parser)
+    parser.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words and words[0] in COMMANDS:
+        # Intermixed, so that files may stand on both sides of a flag. It mishandles `--`.
+        parser = command_parser(words[0])
+        return _run((parser.parse_args if "--" in words else parser.parse_intermixed_args)(words[1:]))
     parser = argparse.ArgumentParser(
         prog="fleetrel",
         description="Which component types of a fleet have become less reliable, and how sure are we?",
         epilog="Start with `fleetrel demo`. Exit status: 0 done, 2 bad input or settings, 1 anything else.",
     )
     parser.add_argument("--version", action="store_true", help="print the version")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    commands = parser.add_subparsers(metavar="COMMAND")
     for name, summary in COMMANDS.items():
-        # An abbreviation that works today would break when a later flag shares its start.
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if name == chosen:
-            module = import_module(f"fleetrel.cli.{name}")
-            module.add_arguments(command)
-            command.set_defaults(run=module.run)
-    return parser
-
-
-def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
-    parser = build_parser(words[0] if words else None)
-    arguments = parser.parse_args(words)
-    if arguments.version:
+        commands.add_parser(name, help=summary)
+    if parser.parse_args(words).version:
         from importlib.metadata import version
 
         print(f"fleetrel {version('fleetrel')}")
-        return 0
-    if arguments.command is None:
+    else:
         parser.print_help()
-        return 0
-    return _run(arguments)
+    return 0
 
 
 def _run(arguments: argparse.Namespace) -> int:
@@ -63,6 +64,8 @@ def _run(arguments: argparse.Namespace) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     log.propagate = False
+    # Stopping as for Ctrl-C lets a command stop the servers that it started.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments.run(arguments)
     except BrokenPipeError:
@@ -76,6 +79,7 @@ def _run(arguments: argparse.Namespace) -> int:
         log.error("fleetrel: interrupted")
         return 1
     finally:
+        signal.signal(signal.SIGTERM, before)
         log.removeHandler(handler)
         log.propagate = True
     return 0

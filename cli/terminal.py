@@ -21,8 +21,14 @@ def print_json(value: object) -> None:
     print(to_json(value, indent=True).decode())
 
 
-def print_table(heads: Sequence[str], rows: Iterable[Sequence[str]], *, numeric: Sequence[str] = ()) -> None:
-    """The columns named in `numeric` are set flush right."""
+def print_table(
+    heads: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    *,
+    numeric: Sequence[str] = (),
+    unbroken: Sequence[str] = (),
+) -> None:
+    """The columns named in `numeric` are set flush right, and those in `unbroken` are never wrapped."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -31,7 +37,10 @@ def print_table(heads: Sequence[str], rows: Iterable[Sequence[str]], *, numeric:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for head in heads:
         table.add_column(
-            Text(printable(head)), justify="right" if head in numeric else "left", overflow="fold"
+            Text(printable(head)),
+            justify="right" if head in numeric else "left",
+            overflow="fold",
+            no_wrap=head in unbroken,
         )
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))

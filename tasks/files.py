@@ -1,5 +1,6 @@
 """Writing output so that a reader finds the whole file or the previous one, never a part."""
 
+import glob
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -30,6 +31,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        _remove_leftovers(path)
         with partial.open("wb") as file:
             yield file
             file.flush()
@@ -42,6 +44,20 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _remove_leftovers(path: Path) -> None:
+    """The partial files of processes that were killed."""
+    # Elsewhere signal 0 is not a mere question.
+    if os.name != "posix":
+        return
+    for partial in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
+        try:
+            os.kill(int(partial.suffixes[-2][1:]), 0)
+        except ProcessLookupError:
+            partial.unlink(missing_ok=True)
+        except (PermissionError, ValueError):
+            continue
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -7,6 +7,11 @@ def period_of(day: date) -> int:
     return day.year * 2 + (day.month > 6)
 
 
+def period_before(day: date) -> int:
+    """The last half-year to have ended by that day."""
+    return period_of(day) - 1
+
+
 def period_label(period: int) -> str:
     return f"{period // 2}-H{period % 2 + 1}"
 

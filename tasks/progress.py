@@ -1,13 +1,15 @@
 """A progress bar on standard error, shown only on a terminal."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
     from rich.progress import Progress
+
+_Item = TypeVar("_Item")
 
 
 @cache
@@ -41,3 +43,10 @@ def progress(description: str) -> Iterator[Callable[[float], None]]:
         display.remove_task(bar)
         if not display.tasks:
             display.stop()
+
+
+def tracked(description: str, items: Iterable[_Item], total: int) -> Iterator[_Item]:
+    with progress(description) as advance:
+        for done, item in enumerate(items, 1):
+            yield item
+            advance(done / total)

@@ -1,10 +1,15 @@
-"""The result of a review. Field names are those of results.json, which users' programs read."""
+"""The result for one type. Field names are those of results.json, which users' programs read."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from fleetrel.tasks.analysis.panel import Floats
+
+if TYPE_CHECKING:
+    from fleetrel.tasks.analysis.factors import FactorsResult
+    from fleetrel.tasks.analysis.life import LifeResult
+    from fleetrel.tasks.analysis.sequential import ChangePoint, SequentialResult
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,12 +79,18 @@ class TypeResult:
     observed: Observed | None = None
     expected_counts: ExpectedCounts | None = None
     forecast: Forecast | None = None
-    sequential: Any = None
-    change_point: Any = None
-    life: Any = None
-    factors: Any = None
+    sequential: "SequentialResult | None" = None
+    change_point: "ChangePoint | None" = None
+    life: "LifeResult | None" = None
+    factors: "FactorsResult | None" = None
     # Analyses that broke down for this type, each with its error.
     errors: Sequence[str] = ()
+
+    @property
+    def alert_kinds(self) -> list[str]:
+        """Which tests accept H1: the half-year's own, the sequential one, both or neither."""
+        accepted = {"period": self.verdict == "H1", "sequential": self.sequential and self.sequential.alerts}
+        return [kind for kind, is_accepted in accepted.items() if is_accepted]
 
     @property
     def label(self) -> str:

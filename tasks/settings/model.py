@@ -1,5 +1,6 @@
 """Every setting, with its default and its meaning."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -12,6 +13,11 @@ from fleetrel.tasks.settings.life import LifeSettings
 from fleetrel.tasks.settings.operation import AlertSettings, ReportSettings, ScheduleSettings
 from fleetrel.tasks.settings.section import Section
 from fleetrel.tasks.settings.sequential import PlanSettings, SequentialSettings
+
+
+def type_key(name: str) -> str:
+    """Spellings that differ only by case or outer spaces are one type."""
+    return name.strip().casefold()
 
 
 class Criteria(Section):
@@ -30,7 +36,10 @@ class Criteria(Section):
     contamination: float = Field(0.05, gt=0, lt=1, description="Share of outliers that Huber's K allows for.")
     history: int = Field(12, ge=1, le=200, description="Earlier half-years that the baseline rests on.")
     default_spread: float = Field(
-        0.4, ge=0, le=1, description="Relative scatter of the rate of a type with under three earlier half-years."
+        0.4,
+        ge=0,
+        le=1,
+        description="Relative scatter of the rate of a type with under three earlier half-years.",
     )
     service_level: float = Field(0.95, gt=0, lt=1, description="Chance that the spares last the half-year.")
 
@@ -72,11 +81,23 @@ class Settings(Criteria):
 
     def for_type(self, name: str) -> TypeSettings:
         """The same object for every type without a table of its own."""
-        return self._types_by_key.get(name.strip().casefold(), self._usual)
+        return self._types_by_key.get(type_key(name), self._usual)
+
+    def criteria_for(self, name: str) -> dict[str, Any]:
+        """The settings that decide whether a type is alerted."""
+        own = self.for_type(name).model_dump(mode="json", exclude={"service_level"}, exclude_none=True)
+        return own | {"sequential": self.sequential.model_dump(mode="json")}
+
+    @classmethod
+    def under(cls, criteria: dict[str, Any], names: Iterable[str]) -> Self:
+        """Settings that test the named types by what `criteria_for` once returned."""
+        shared = {setting: value for setting, value in criteria.items() if setting != "plan"}
+        plans = {name: {"plan": criteria["plan"]} for name in names if "plan" in criteria}
+        return cls.model_validate(shared | {"types": plans})
 
     @cached_property
     def _types_by_key(self) -> dict[str, TypeSettings]:
-        return {name.strip().casefold(): own for name, own in self.types.items()}
+        return {type_key(name): own for name, own in self.types.items()}
 
     @cached_property
     def _usual(self) -> TypeSettings:

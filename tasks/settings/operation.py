@@ -1,5 +1,6 @@
 """Settings that change where and when results go, never the results."""
 
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
@@ -22,9 +23,7 @@ class ReportSettings(Section):
 
 class AlertSettings(Section):
     urls: list[SecretStr] = Field([], description="Apprise URLs. FLEETREL_ALERT_URLS replaces them.")
-    retry_seconds: float = Field(
-        30, ge=0, description="How long one run keeps trying a channel that is down."
-    )
+    retry_seconds: float = Field(15, ge=0, description="How long a run keeps trying a channel that is down.")
 
 
 class ScheduleSettings(Section):
@@ -32,6 +31,19 @@ class ScheduleSettings(Section):
     timezone: str = Field("UTC", description="The time zone of that, such as Europe/Kyiv.")
     inbox: Path = Field(Path("inbox"), description="The folder whose files a scheduled run loads.")
     port: Annotated[int, Field(ge=1, le=65535)] = Field(4200, description="The loopback port of `serve`.")
+
+    @field_validator("cron")
+    @classmethod
+    def _has_slots(cls, cron: str) -> str:
+        from cronsim import CronSim, CronSimError
+
+        try:
+            next(CronSim(cron, datetime.now(UTC)))
+        except (CronSimError, StopIteration):
+            raise ValueError(
+                "this names no time; write minute, hour, day, month, weekday: 0 6 15 1,7 *"
+            ) from None
+        return cron
 
     @field_validator("timezone")
     @classmethod

@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
@@ -32,6 +33,24 @@ def load_settings(config: Path | None = None, overrides: Mapping[str, Any] | Non
         problems = dict.fromkeys(_explain(problem) for problem in error.errors())
         # Not chained: pydantic's own message quotes its input, channel URLs included.
         raise InputError("The settings cannot be used:\n" + "\n".join(problems)) from None
+
+
+def salvage_settings(config: Path | None, overrides: Mapping[str, Any] | None) -> Settings:
+    """Enough to send a notice, even if it is about a mistake in the settings."""
+    with suppress(InputError):
+        return load_settings(config, overrides)
+    given: dict[str, Any] = {}
+    with suppress(InputError):
+        given = _from_file(config)
+    alerts = given.get("alerts")
+    found = {"db": given.get("db"), "alerts.urls": alerts.get("urls") if isinstance(alerts, dict) else None}
+    found |= {**_from_environment(), **(overrides or {})}
+    urls = found["alerts.urls"] or []
+    usable = {"db": found["db"], "alerts": {"urls": [urls] if isinstance(urls, str) else urls}}
+    try:
+        return Settings.model_validate({name: value for name, value in usable.items() if value})
+    except ValidationError:
+        return Settings()
 
 
 def _from_file(config: Path | None) -> dict[str, Any]:

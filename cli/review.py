@@ -1,0 +1,126 @@
+"""fleetrel review"""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from fleetrel.cli.options import add_setting, add_store, overrides_from
+from fleetrel.cli.reading_options import add_reading_options
+from fleetrel.cli.terminal import print_table, say
+
+if TYPE_CHECKING:
+    from fleetrel.tasks.outcome import Outcome
+    from fleetrel.tasks.request import Request
+
+_MOST_ROWS = 15
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", metavar="FILE", help="files, folders or patterns to load first")
+    parser.add_argument("--inbox", action="store_true", help="load what is new in the inbox folder first")
+    parser.add_argument("--period", metavar="P", help="the half-year, such as 2025-H2 (default: the latest)")
+    parser.add_argument(
+        "--type", action="append", default=[], metavar="T", help="only this type (repeatable)"
+    )
+    parser.add_argument("--out", metavar="DIR", help="where to write (default reports/PERIOD)")
+    parser.add_argument("--no-report", action="store_true", help="write the results but no PDF")
+    parser.add_argument(
+        "--notify",
+        action=argparse.BooleanOptionalAction,
+        help="send alerts even with changed test settings, or send nothing",
+    )
+    add_running_options(parser)
+    add_store(parser)
+    test = parser.add_argument_group("the test (changing one makes the run a trial, which raises no alert)")
+    add_setting(test, "--alpha", "alpha", help="accepted chance of a false alert (default 0.05)")
+    add_setting(test, "--beta", "beta", help="accepted chance of clearing a worse type (default 0.10)")
+    add_setting(test, "--ratio", "ratio", help="the rise that H1 stands for (default 2)")
+    add_setting(
+        test, "--instability", "instability", help="scatter beyond Poisson: rate (default), hours or none"
+    )
+    add_setting(test, "--rule", "rule", help="tail (default) or ratio")
+    add_setting(test, "--estimator", "estimator", help="huber (default), andrews, ramsay or mean")
+    add_setting(
+        test, "--contamination", "contamination", help="share of outliers for Huber's K (default 0.05)"
+    )
+    report = parser.add_argument_group("the report")
+    add_setting(report, "--title", "report.title", help="the title on page 1")
+    add_setting(report, "--template", "report.template", metavar="PATH", help="a template of your own")
+    add_setting(
+        report, "--pages", "report.pages", help="types that get a page: auto (default), flagged or all"
+    )
+    add_setting(report, "--hours-label", "hours_label", metavar="WORD", help="the measure of use, such as km")
+    add_setting(report, "--service-level", "service_level", metavar="P", help="for the spares (default 0.95)")
+    add_setting(
+        report, "--factors", "factors.types", help="search for factors in: alerted (default), all or none"
+    )
+    add_reading_options(parser)
+
+
+def add_running_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--direct", action="store_true", help="run the same steps without Prefect's server")
+    parser.add_argument("--dask", metavar="ADDRESS|local", help="spread the types over a Dask cluster")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    run_and_print(
+        arguments,
+        files=arguments.files,
+        inbox=arguments.inbox,
+        period=arguments.period,
+        types=arguments.type,
+        out=arguments.out,
+        report=not arguments.no_report,
+        notify=arguments.notify,
+        config=arguments.config and str(arguments.config),
+        settings=overrides_from(arguments),
+    )
+
+
+def run_and_print(arguments: argparse.Namespace, **parameters: Any) -> None:
+    """`arguments` has the running options, and `parameters` are those of `make_request`."""
+    from fleetrel.flows.cluster import require_dask
+    from fleetrel.tasks.request import make_request
+
+    # Made here in either case, so that a mistake does not wait for Prefect to start.
+    request = make_request(**parameters)
+    if arguments.dask:
+        require_dask()
+    if arguments.direct:
+        from fleetrel.flows.steps import Runner, run_review
+
+        outcome = run_review(request, Runner(arguments.dask))
+    else:
+        from fleetrel.flows.launch import launch
+
+        outcome = launch(parameters | {"dask": arguments.dask})
+    _print_outcome(outcome, request)
+
+
+def _print_outcome(outcome: "Outcome", request: "Request") -> None:
+    from fleetrel.tasks.outcome import HEADS
+    from fleetrel.tasks.wording import plural
+
+    say(outcome.headline)
+    if shown := outcome.rows[: min(outcome.alerts, _MOST_ROWS)]:
+        say()
+        print_table(HEADS, shown, numeric=HEADS[2:])
+        if outcome.alerts > len(shown):
+            say(f"And {outcome.alerts - len(shown):,} more, in results.csv.")
+        say()
+    for line in (*outcome.withdrawals[:_MOST_ROWS], *outcome.deliveries):
+        say(line)
+    if request.is_trial:
+        say("A trial with changed test settings: no alert was raised or sent. --notify makes it real.")
+    elif outcome.alerts and request.notifies and not request.settings.alerts.urls:
+        say("No alert channel is set, so nobody was told. Set FLEETREL_ALERT_URLS, or urls under [alerts].")
+    if outcome.untested:
+        say(f"{plural(outcome.untested, 'type')} could not be tested; results.csv gives the reasons.")
+    if outcome.notes:
+        say(
+            f"{plural(outcome.notes, 'note')} on the data: see {'the report' if outcome.report else 'results.json'}."
+        )
+    if outcome.report:
+        say(f"Report:  {outcome.report}")
+    elif (outcome.folder / "report.pdf").exists():
+        say(f"{outcome.folder / 'report.pdf'} is from an earlier run.")
+    say(f"Results: {outcome.folder / 'results.json'} and results.csv")

@@ -1,0 +1,46 @@
+"""fleetrel serve"""
+
+import argparse
+import sys
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from fleetrel.cli.options import add_setting, add_store, overrides_from, settings_from
+from fleetrel.cli.terminal import say
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_store(parser)
+    add_setting(parser, "--port", "schedule.port", help="the loopback port of the UI (default 4200)")
+    add_setting(
+        parser, "--inbox", "schedule.inbox", metavar="DIR", help="the folder that runs load (default inbox)"
+    )
+    add_setting(parser, "--cron", "schedule.cron", help="when to review (default '0 6 15 1,7 *')")
+    add_setting(parser, "--timezone", "schedule.timezone", help="the time zone of that (default UTC)")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from fleetrel.flows.serving import serve
+    from fleetrel.tasks.alerts.channels import open_channels
+    from fleetrel.tasks.periods import period_before, period_label
+    from fleetrel.tasks.slots import next_slot
+
+    settings = settings_from(arguments)
+    channels = open_channels(settings.alerts)
+
+    def announce(address: str) -> None:
+        slot = next_slot(settings.schedule, datetime.now(UTC))
+        say(f"Prefect's UI: {address}")
+        say(
+            f"Next run: {slot:%Y-%m-%d %H:%M} {settings.schedule.timezone}, to review {period_label(period_before(slot))}"
+        )
+        say(f"Inbox: {settings.schedule.inbox.absolute()}")
+        told = ", ".join(channel.label for channel in channels)
+        say(f"Alerts go to: {told or 'nobody. Set FLEETREL_ALERT_URLS, or urls under [alerts].'}")
+        say("Press Ctrl-C to stop.")
+        sys.stdout.flush()
+
+    parameters = {"config": arguments.config and str(arguments.config), "settings": overrides_from(arguments)}
+    with suppress(KeyboardInterrupt):
+        serve(settings, parameters, announce)
+    say("Stopped.")

@@ -1,0 +1,136 @@
+"""The two flows: a review on demand, and the half-yearly one."""
+
+import logging
+from pathlib import Path
+from typing import Any, Literal
+from zoneinfo import ZoneInfo
+
+from prefect import Flow, State, flow, get_client
+from prefect.client.schemas import FlowRun
+from prefect.runtime import deployment, flow_run
+
+from fleetrel.flows.publishing import publish
+from fleetrel.flows.runner import PrefectRunner, logging_to_run
+from fleetrel.flows.steps import run_review
+from fleetrel.tasks.alerts.delivery import send_notice
+from fleetrel.tasks.outcome import Outcome
+from fleetrel.tasks.periods import period_before, period_label
+from fleetrel.tasks.request import Request, make_request
+from fleetrel.tasks.settings.sources import load_settings, salvage_settings
+
+_log = logging.getLogger(__name__)
+
+
+def _tell_of_failure(failed: Flow[..., Any], run: FlowRun, state: State[Any]) -> None:
+    """Only for deployments: whoever starts a review from a terminal sees its error there."""
+    if run.deployment_id is None or run.parameters.get("notify") is False:
+        return
+    config = run.parameters.get("config")
+    settings = salvage_settings(Path(config) if config else None, run.parameters.get("settings"))
+    cause = (state.message or "").removeprefix("Flow run encountered an exception: ")
+    ending = "crashed" if state.is_crashed() else "failed"
+    text = f"The review {ending}.\n{cause}\nPrefect run: {run.name} ({run.id})"
+    for delivery in send_notice(settings, f"run-{run.id}", text):
+        _log.warning("%s", delivery.describe())
+
+
+_OPTIONS: dict[str, Any] = {
+    "on_failure": [_tell_of_failure],
+    "on_crashed": [_tell_of_failure],
+    "persist_result": False,
+}
+
+
+@flow(name="fleetrel-review", **_OPTIONS)
+def review(
+    files: list[str] | None = None,
+    inbox: bool = False,
+    period: str | None = None,
+    types: list[str] | None = None,
+    out: str | None = None,
+    report: bool = True,
+    notify: bool | None = None,
+    alpha: float | None = None,
+    beta: float | None = None,
+    ratio: float | None = None,
+    instability: Literal["rate", "hours", "none"] | None = None,
+    rule: Literal["tail", "ratio"] | None = None,
+    estimator: Literal["huber", "andrews", "ramsay", "mean"] | None = None,
+    contamination: float | None = None,
+    dask: str | None = None,
+    config: str | None = None,
+    settings: dict[str, Any] | None = None,
+) -> Outcome:
+    """Reviews one half-year. Changing a setting of the test makes the run a trial, which raises no alert.
+
+    Args:
+        files: Files to load first.
+        inbox: Load what is new in the inbox folder first.
+        period: The half-year, such as 2025-H2. By default the latest in the data.
+        types: Review only these types.
+        out: The folder for the report and results.
+        report: Write the PDF.
+        notify: False sends nothing. True sends alerts even with changed settings.
+        alpha: Accepted chance of a false alert, per type.
+        beta: Accepted chance of clearing a type that got worse.
+        ratio: The rise in the failure rate that H1 stands for.
+        instability: Scatter allowed beyond Poisson.
+        rule: Decide by tail probability or by likelihood ratio.
+        estimator: Location of the expected counts.
+        contamination: Share of outliers that Huber's K allows for.
+        dask: A Dask scheduler's address, or local.
+        config: The settings file. By default fleetrel.toml.
+        settings: Other settings by dotted name, such as report.title.
+    """
+    criteria = {
+        "alpha": alpha,
+        "beta": beta,
+        "ratio": ratio,
+        "instability": instability,
+        "rule": rule,
+        "estimator": estimator,
+        "contamination": contamination,
+    }
+    request = make_request(
+        files=files or (),
+        inbox=inbox,
+        period=period,
+        types=types or (),
+        out=out,
+        report=report,
+        notify=notify,
+        config=config,
+        settings=(settings or {}) | {name: value for name, value in criteria.items() if value is not None},
+    )
+    return _run(request, dask)
+
+
+@flow(name="fleetrel-scheduled-review", **_OPTIONS)
+def scheduled_review(
+    dask: str | None = None, config: str | None = None, settings: dict[str, Any] | None = None
+) -> Outcome:
+    """Loads the inbox and reviews the half-year that ended before the run was due, however late it starts.
+
+    Args:
+        dask: A Dask scheduler's address, or local.
+        config: The settings file. By default fleetrel.toml.
+        settings: Other settings by dotted name, such as schedule.inbox.
+    """
+    zone = _zone_of_schedule() or load_settings(Path(config) if config else None, settings).schedule.timezone
+    period = period_label(period_before(flow_run.scheduled_start_time.astimezone(ZoneInfo(zone))))
+    return _run(make_request(inbox=True, period=period, notify=True, config=config, settings=settings), dask)
+
+
+def _zone_of_schedule() -> str | None:
+    if deployment.id is None:
+        return None
+    with get_client(sync_client=True) as client:
+        schedules = client.read_deployment(deployment.id).schedules
+    return next((getattr(own.schedule, "timezone", None) for own in schedules), None)
+
+
+def _run(request: Request, dask: str | None) -> Outcome:
+    with logging_to_run():
+        outcome = run_review(request, PrefectRunner(dask))
+    publish(outcome)
+    return outcome

@@ -1,0 +1,75 @@
+"""The review as a list of steps. Prefect's flows and `--direct` both run this one."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ParamSpec, TypeVar
+
+from fleetrel.flows.cluster import map_on_cluster
+from fleetrel.tasks.alerts.delivery import deliver
+from fleetrel.tasks.alerts.raising import Stored, store_review
+from fleetrel.tasks.alerts.recheck import find_withdrawn
+from fleetrel.tasks.analysis.batches import analyse_batch, make_batches
+from fleetrel.tasks.exports import write_results
+from fleetrel.tasks.fleet import Fleet
+from fleetrel.tasks.gathering import load_inputs, notice_of, read_records
+from fleetrel.tasks.outcome import Outcome, outcome_of
+from fleetrel.tasks.progress import tracked
+from fleetrel.tasks.request import Request
+from fleetrel.tasks.review import Review, conclude
+
+Arguments = ParamSpec("Arguments")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Runs steps as plain calls. `dask` is a scheduler's address, or "local"."""
+
+    dask: str | None = None
+
+    def step(
+        self, function: Callable[Arguments, Result], *arguments: Arguments.args, **keywords: Arguments.kwargs
+    ) -> Result:
+        return function(*arguments, **keywords)
+
+    def each(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        if self.dask:
+            return map_on_cluster(self.dask, function, items)
+        return (self.step(function, item) for item in items)
+
+
+def run_review(request: Request, runner: Runner) -> Outcome:
+    settings, step = request.settings, runner.step
+    bad_files = step(load_inputs, request)
+    fleet = step(read_records, request, bad_files)
+    batches = make_batches(fleet, settings)
+    results = list(tracked("Testing each type", runner.each(analyse_batch, batches), len(batches)))
+    review = conclude(
+        fleet, settings, results, notes=bad_files, is_trial=request.is_trial, is_whole_fleet=not request.types
+    )
+    folder = request.out or settings.report.folder / review.label
+    withdrawn = step(find_withdrawn, review)
+    notice = notice_of(bad_files, review.period)
+    stored = step(store_review, review, folder, withdrawn, notify=request.notifies, notice=notice)
+    try:
+        step(write_results, review, folder)
+        report = step(render_report, review, fleet, folder, stored) if request.wants_report else None
+    except Exception:
+        # A full disk or a broken template must not hold back the alerts.
+        for delivery in step(deliver, settings) if request.notifies else []:
+            _log.warning("%s", delivery.describe())
+        raise
+    deliveries = step(deliver, settings) if request.notifies else []
+    return outcome_of(review, stored, [delivery.describe() for delivery in deliveries], folder, report)
+
+
+def render_report(review: Review, fleet: Fleet, folder: Path, stored: Stored) -> Path:
+    # Imported here, so that a review without a report does not wait for matplotlib.
+    from fleetrel.tasks.report.document import write_report
+
+    return write_report(review, fleet, folder, stored.review_id, stored.withdrawals)

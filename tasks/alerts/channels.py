@@ -1,0 +1,123 @@
+"""Apprise channels. A URL holds secrets, so neither it nor anything that Apprise says of it leaves this module."""
+
+import hashlib
+import logging
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fleetrel.tasks.errors import InputError
+from fleetrel.tasks.settings.operation import AlertSettings
+
+if TYPE_CHECKING:
+    import apprise
+
+_PASSWORD = re.compile(r"(?<=://)([^:/@]*):[^/]*@|(?<=[?&])pass(?:word)?=[^&]*")
+_TRY_SECONDS = 60
+# What Apprise logged, and what we may say of it. With the first two the message may still have arrived.
+_CAUSES = {
+    r"read timed out|timed out waiting|timeout of": "it did not answer in time",
+    r"connection aborted|connection reset|remotedisconnected|unexpectedly closed": "it hung up",
+    r"error=(401|403)|authenticat|\b535\b": "it refused the credentials",
+    r"error=(\d{3})": "it answered with HTTP status {0}",
+    r"ssl|certificate": "a secure connection could not be made",
+    r"connection|socket|resolve": "it cannot be reached",
+}
+_IN_DOUBT = tuple(_CAUSES.values())[:2]
+
+
+@dataclass(frozen=True)
+class Failure:
+    cause: str
+
+    @property
+    def may_have_arrived(self) -> bool:
+        return self.cause in _IN_DOUBT
+
+
+@dataclass(frozen=True)
+class Channel:
+    # Its place in the settings, from 1.
+    number: int
+    _service: "apprise.NotifyBase" = field(repr=False)
+    _url: str = field(repr=False)
+
+    @property
+    def service(self) -> str:
+        return str(self._service.service_name)
+
+    @property
+    def label(self) -> str:
+        return f"channel {self.number} ({self.service})"
+
+    @property
+    def longest_body(self) -> int:
+        return int(self._service.body_maxlen)
+
+    def key(self, salt: str) -> str:
+        """Names the channel in a store. A new password does not make it a new channel."""
+        address = _PASSWORD.sub(lambda found: found[1] or "", self._url)
+        return hashlib.pbkdf2_hmac("sha256", address.encode(), salt.encode(), 100_000).hex()[:16]
+
+    def send(self, title: str, body: str, *, kind: str, report: Path | None = None) -> Failure | None:
+        """`kind` is one of Apprise's: info, warning, failure. The report goes with e-mail only."""
+        import apprise
+        from apprise.plugins.email import NotifyEmail
+
+        is_mail = isinstance(self._service, NotifyEmail) or "mail" in self.service.lower()
+        attach = None
+        if report and is_mail and self._service.attachment_support:
+            from apprise.attachment.file import AttachFile
+
+            # As text, a path would be read as a URL, with ? and % meaning something.
+            attach = AttachFile(str(report))  # type: ignore[no-untyped-call]
+        result = apprise.Apprise(self._service).notify(
+            body=body,
+            title=title,
+            notify_type=kind,
+            body_format=apprise.NotifyFormat.TEXT,
+            attach=attach,
+            timeout=_TRY_SECONDS,
+            log_level=logging.DEBUG,
+        )
+        with result:
+            if result:
+                return None
+            if result.timeout_count:
+                return Failure(_IN_DOUBT[0])
+            logged = "\n".join(entry.message for entry in result.logs() if _tells_why(entry))
+        for sign, cause in _CAUSES.items():
+            if found := re.search(sign, logged, re.IGNORECASE):
+                return Failure(cause.format(*found.groups()))
+        return Failure("it did not take the message")
+
+
+def _tells_why(entry: "apprise.NotifyLogEntry") -> bool:
+    return entry.level != "DEBUG" or entry.message.startswith("Socket Exception")
+
+
+def open_channels(settings: AlertSettings) -> list[Channel]:
+    urls = [url.get_secret_value().strip() for url in settings.urls]
+    if not urls:
+        return []
+    import apprise
+
+    # Apprise logs URLs and payloads, and Prefect would keep what reaches the root logger.
+    logging.getLogger("apprise").propagate = False
+    # The default images are links to GitHub, which a mail reader or a chat server would fetch.
+    asset = apprise.AppriseAsset(
+        app_id="fleetrel", app_desc="fleetrel", image_url_mask="", image_url_logo="", interpret_emojis=False
+    )
+    channels = []
+    for number, url in enumerate(urls, 1):
+        if url in urls[: number - 1]:
+            continue
+        service = apprise.Apprise.instantiate(url, asset=asset)
+        if service is None:
+            raise InputError(
+                f"Alert channel {number} is not a URL that Apprise can use. A webhook is json://HOST:PORT/PATH "
+                "(jsons:// for HTTPS), and e-mail is mailtos://USER:PASSWORD@HOST?to=ADDRESS."
+            )
+        channels.append(Channel(number, service, url))
+    return channels

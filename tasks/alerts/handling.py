@@ -1,0 +1,89 @@
+"""What the engineer on duty does with alerts: list, acknowledge, close and resend."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from fleetrel.tasks.alerts.channels import open_channels
+from fleetrel.tasks.alerts.delivery import Delivery, deliver, send_directly, services_of
+from fleetrel.tasks.alerts.digest import Digest
+from fleetrel.tasks.errors import InputError
+from fleetrel.tasks.periods import period_label
+from fleetrel.tasks.settings.model import Settings, type_key
+from fleetrel.tasks.store import outbox
+from fleetrel.tasks.store.alerts import STANDING, Alert, change_states, read_alerts, read_histories
+from fleetrel.tasks.store.connection import open_store, transaction
+
+_NO_CHANNEL = "No alert channel is set. Set FLEETREL_ALERT_URLS, or urls under [alerts] in the settings."
+
+
+def list_alerts(db: Path, *, everything: bool) -> list[dict[str, Any]]:
+    """As `alerts --json` prints them."""
+    with open_store(db) as connection:
+        alerts, histories = read_alerts(connection), read_histories(connection)
+        sent, waiting = outbox.count_sent(connection), outbox.read_pending(connection)
+    pending: dict[str, list[dict[str, str | None]]] = {}
+    for message in waiting:
+        entry = {"kind": message.kind, "service": message.service, "error": message.error}
+        pending.setdefault(message.subject, []).append(entry)
+    return [
+        {
+            "id": alert.id,
+            "type": alert.type,
+            "period": period_label(alert.period),
+            "kinds": alert.kinds.split(),
+            "state": alert.state,
+            "summary": alert.summary,
+            "details": alert.details,
+            "sent": sent.get(alert.id, 0),
+            "pending": pending.get(alert.id, []),
+            "history": histories[alert.id],
+        }
+        for alert in alerts
+        if everything or alert.state in STANDING or alert.id in pending
+    ]
+
+
+def move_alerts(db: Path, names: Sequence[str], state: str, note: str | None) -> list[Alert]:
+    with open_store(db) as connection, transaction(connection):
+        alerts = _find(read_alerts(connection), names)
+        change_states(connection, state, {alert.id: note for alert in alerts})
+        if state == "closed":
+            outbox.drop_pending(connection, [alert.id for alert in alerts], "alert")
+    return alerts
+
+
+def resend(settings: Settings, names: Sequence[str]) -> list[Delivery]:
+    """Sends what is pending, and the named alerts once more."""
+    if not (channels := open_channels(settings.alerts)):
+        raise InputError(_NO_CHANNEL)
+    with open_store(settings.db) as connection, transaction(connection):
+        ids = [alert.id for alert in _find(read_alerts(connection), names)]
+        outbox.queue(connection, "alert", ids, services_of(connection, channels), again=True)
+    return deliver(settings)
+
+
+def try_channels(settings: Settings) -> list[Delivery]:
+    if not (channels := open_channels(settings.alerts)):
+        raise InputError(_NO_CHANNEL)
+    test = Digest(
+        "fleetrel: test message", "This channel works. Nothing is wrong with the fleet.", "info", None
+    )
+    return send_directly(channels, test, retry_seconds=0)
+
+
+def _find(alerts: list[Alert], names: Sequence[str]) -> list[Alert]:
+    """Each name is an id, or a type with one alert that is not yet closed."""
+    found = {}
+    for name in names:
+        matches = [alert for alert in alerts if type_key(alert.id) == type_key(name)] or [
+            alert for alert in alerts if type_key(alert.type) == type_key(name) and alert.state in STANDING
+        ]
+        if not matches:
+            raise InputError(f"There is no alert {name!r}. `fleetrel alerts --all` lists the ids.")
+        if len(matches) > 1:
+            raise InputError(f"{name} has several alerts. Name one: {', '.join(one.id for one in matches)}.")
+        if matches[0].state == "withdrawn":
+            raise InputError(f"The alert {matches[0].id} was withdrawn when its data were corrected.")
+        found[matches[0].id] = matches[0]
+    return list(found.values())

@@ -1,0 +1,80 @@
+"""Storing a review together with its alerts and their messages, in one transaction."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from fleetrel.tasks.alerts.channels import open_channels
+from fleetrel.tasks.alerts.delivery import services_of
+from fleetrel.tasks.alerts.wording import alert_id, count_against_expected, explain_alert
+from fleetrel.tasks.analysis.results import TypeResult
+from fleetrel.tasks.files import to_json
+from fleetrel.tasks.review import Review
+from fleetrel.tasks.store import outbox
+from fleetrel.tasks.store.alerts import STANDING, Alert, change_states, read_alerts, save_alerts
+from fleetrel.tasks.store.connection import Connection, open_store, transaction
+from fleetrel.tasks.store.reviews import insert_review
+
+
+@dataclass(frozen=True)
+class Stored:
+    review_id: int
+    # Raised for the first time, or again after a withdrawal.
+    new_alerts: list[Alert]
+    withdrawals: list[str]
+
+
+def store_review(
+    review: Review,
+    folder: Path,
+    withdrawn: Mapping[str, str],
+    *,
+    notify: bool,
+    notice: tuple[str, str] | None,
+) -> Stored:
+    """`notice` is a key and a text to send along with the alerts."""
+    channels = open_channels(review.settings.alerts) if notify else []
+    with open_store(review.settings.db) as connection, transaction(connection):
+        review_id = insert_review(connection, review, folder, notified=notify)
+        if review.is_trial:
+            return Stored(review_id, [], [])
+        alerts, new_alerts = _raise(connection, review, review_id)
+        if not notify:
+            # Those who were told must hear of a withdrawal, so it waits for a run that notifies.
+            announced = outbox.announced(connection)
+            withdrawn = {alert: text for alert, text in withdrawn.items() if alert not in announced}
+        change_states(connection, "withdrawn", withdrawn)
+        outbox.queue_withdrawals(connection, withdrawn)
+        services = services_of(connection, channels)
+        outbox.queue(connection, "alert", [alert.id for alert in alerts if alert.state in STANDING], services)
+        if notice:
+            outbox.queue(connection, "notice", [notice[0]], services, text=notice[1])
+    return Stored(review_id, new_alerts, list(withdrawn.values()))
+
+
+def _raise(connection: Connection, review: Review, review_id: int) -> tuple[list[Alert], list[Alert]]:
+    known = {alert.id: alert for alert in read_alerts(connection) if alert.state != "withdrawn"}
+    alerts = [_alert(review, review_id, rank, result, known) for rank, result in enumerate(review.alerted)]
+    new_alerts = [alert for alert in alerts if alert.id not in known]
+    save_alerts(connection, alerts)
+    change_states(connection, "open", {alert.id: None for alert in new_alerts})
+    return alerts, new_alerts
+
+
+def _alert(
+    review: Review, review_id: int, rank: int, result: TypeResult, known: Mapping[str, Alert]
+) -> Alert:
+    own_id = alert_id(result.type, review.period)
+    before = known.get(own_id)
+    return Alert(
+        own_id,
+        result.type,
+        review.period,
+        " ".join(result.alert_kinds),
+        before.state if before else "open",
+        review_id,
+        rank,
+        f"{result.label}, {review.label}: {count_against_expected(result)}.",
+        explain_alert(result, review.settings.hours_label),
+        before.criteria if before else to_json(review.settings.criteria_for(result.type)).decode(),
+    )

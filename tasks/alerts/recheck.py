@@ -1,0 +1,69 @@
+"""Finding the alerts that corrected data no longer support."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fleetrel.tasks.alerts.wording import standing_of
+from fleetrel.tasks.analysis.batches import make_batches, run_tests
+from fleetrel.tasks.analysis.results import TypeResult
+from fleetrel.tasks.periods import period_label
+from fleetrel.tasks.review import Review
+from fleetrel.tasks.settings.model import Settings, type_key
+from fleetrel.tasks.store.alerts import STANDING, Alert, read_alerts
+from fleetrel.tasks.store.connection import open_store
+from fleetrel.tasks.store.fleet import NoRecordsError, read_fleet
+
+
+def find_withdrawn(review: Review) -> dict[str, str]:
+    """The text of each withdrawal, by alert.
+
+    An alert is tested again under the criteria that raised it, so a change of settings withdraws nothing.
+    """
+    if review.is_trial:
+        return {}
+    with open_store(review.settings.db) as connection:
+        stored = read_alerts(connection)
+    doubted: dict[tuple[int, str], list[Alert]] = defaultdict(list)
+    for alert in stored:
+        if _is_in_doubt(alert, review):
+            doubted[alert.period, alert.criteria].append(alert)
+    withdrawn = {}
+    for (period, criteria), alerts in doubted.items():
+        results = _test_again(review.settings, period, criteria, alerts)
+        for alert in alerts:
+            result = results.get(type_key(alert.type))
+            if result is None or not (result.alert_kinds or result.errors):
+                withdrawn[alert.id] = (
+                    f"Withdrawn: the alert for {alert.type} in {period_label(period)} no longer stands. "
+                    f"The corrected data show {standing_of(result)}."
+                )
+    return withdrawn
+
+
+def _is_in_doubt(alert: Alert, review: Review) -> bool:
+    result = review.by_type.get(type_key(alert.type))
+    if result is None and not review.is_whole_fleet:
+        return False
+    if alert.period == review.period:
+        return alert.state != "withdrawn" and not (result and result.alert_kinds)
+    return alert.period < review.period and alert.state in STANDING
+
+
+def _test_again(
+    settings: Settings, period: int, criteria: str, alerts: Sequence[Alert]
+) -> dict[str, TypeResult]:
+    # Leaving a type out of a review is not a correction of its data.
+    reading = settings.input.model_copy(update={"exclude_types": []})
+    try:
+        fleet = read_fleet(settings.db, period, reading)
+    except NoRecordsError:
+        return {}
+    keys = {type_key(alert.type) for alert in alerts}
+    names = [name for name in fleet.counts["type"].unique() if type_key(name) in keys]
+    fleet = replace(fleet, counts=fleet.counts[fleet.counts["type"].isin(names)], lifetimes={})
+    then = Settings.under(json.loads(criteria), names)
+    return {
+        type_key(result.type): result for batch in make_batches(fleet, then) for result in run_tests(batch)
+    }

@@ -1,0 +1,63 @@
+"""What is said of a result, in the same words in an alert, on the terminal and in the report."""
+
+import hashlib
+
+from fleetrel.tasks.analysis.results import TypeResult
+from fleetrel.tasks.periods import period_label
+from fleetrel.tasks.review import Review
+from fleetrel.tasks.settings.model import type_key
+from fleetrel.tasks.wording import number, odds, plural, whole
+
+
+def alert_id(type_name: str, period: int) -> str:
+    """The same for the same type and half-year, in any store."""
+    digest = hashlib.sha256(type_key(type_name).encode()).hexdigest()
+    return f"{period_label(period)}-{digest[:10]}"
+
+
+def headline(review: Review) -> str:
+    types = plural(len(review.types), "type")
+    if review.alerted:
+        return f"Reliability has fallen for {whole(len(review.alerted))} of {types} in {review.label}."
+    if not review.tested:
+        return f"No type could be tested in {review.label}, so nothing can be said of a fall in reliability."
+    return f"No fall in reliability was found in {review.label}, among {plural(len(review.tested), 'type')} tested."
+
+
+def count_against_expected(result: TypeResult) -> str:
+    if result.verdict == "untested" or result.failures is None:
+        return f"not tested: {result.reason}"
+    return f"{plural(result.failures, 'failure')} against {number(result.expected, 2)} expected"
+
+
+def explain_alert(result: TypeResult, hours_label: str) -> str:
+    sentences = []
+    if result.verdict == "H1":
+        sentences.append(
+            f"That is {number(result.times_expected, 2)} times the expected count. If nothing had changed, "
+            f"the chance of so many would be {odds(result.alpha_min)}."
+        )
+    elif result.verdict != "untested":
+        sentences.append("That alone would not raise an alert.")
+    if result.sequential and result.sequential.alerts:
+        sentences.append(result.sequential.explain(hours_label))
+    if result.factors and (finding := result.factors.headline()):
+        sentences.append(finding)
+    return " ".join(sentences)
+
+
+def standing_of(result: TypeResult | None) -> str:
+    """How a type stands in a review, to follow a colon."""
+    if result is None:
+        return "no records"
+    if result.verdict == "untested":
+        return count_against_expected(result)
+    return f"{count_against_expected(result)} ({verdict_in_words(result).lower()})"
+
+
+def verdict_in_words(result: TypeResult) -> str:
+    if kinds := result.alert_kinds:
+        return "Worse" if "period" in kinds else "Worse over time"
+    if result.improved:
+        return "Better"
+    return {"H0": "Not worse", "undecided": "Undecided", "untested": "Not tested"}[result.verdict]

@@ -1,0 +1,90 @@
+"""The review's report, assembled and written."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from fleetrel.reliability._counts.robust import huber_k
+from fleetrel.tasks.alerts.wording import alert_id, count_against_expected, verdict_in_words
+from fleetrel.tasks.analysis.panel import Panel
+from fleetrel.tasks.fleet import Fleet
+from fleetrel.tasks.periods import first_day, last_day
+from fleetrel.tasks.progress import progress, tracked
+from fleetrel.tasks.rendering import render, write_document
+from fleetrel.tasks.report.carried import carried_alerts
+from fleetrel.tasks.report.life import life_summary
+from fleetrel.tasks.report.overview import overview_of
+from fleetrel.tasks.report.type_page import page_of, types_with_pages
+from fleetrel.tasks.review import Review
+from fleetrel.tasks.settings.model import Criteria, Settings
+from fleetrel.tasks.store.reviews import record_report
+
+REPORT = "report.pdf"
+
+
+def write_report(
+    review: Review, fleet: Fleet, folder: Path, review_id: int, withdrawals: Sequence[str]
+) -> Path:
+    html = report_html(review, fleet, withdrawals)
+    with progress("Typesetting the report"):
+        written = write_document(html, folder / REPORT)
+    record_report(review.settings.db, review_id, written)
+    return written
+
+
+def report_html(review: Review, fleet: Fleet, withdrawals: Sequence[str]) -> str:
+    settings = review.settings
+    panel = Panel.of(fleet)
+    rows = {name: row for row, name in enumerate(panel.names)}
+    chosen = types_with_pages(review)
+    pages = [
+        page_of(result, panel.take([rows[result.type]]), review)
+        for result in tracked("Drawing charts", chosen, len(chosen))
+    ]
+    context = {
+        "review": review,
+        "settings": settings,
+        "title": settings.report.title,
+        "hours_label": settings.hours_label,
+        "most_rows": settings.report.max_rows,
+        "first_day": first_day(review.period),
+        "last_day": last_day(review.period),
+        "overview": overview_of(review),
+        "pages": pages,
+        "anchors": {page.result.type: f"type-{number}" for number, page in enumerate(pages, 1)},
+        "lives": [(result, life_summary(result.life)) for result in review.types if result.life],
+        "carried": carried_alerts(review, panel),
+        "withdrawals": withdrawals,
+        "bad_files": [note for note in review.notes if note.kind == "bad_file"],
+        "setting_rows": list(_setting_rows(review)),
+        "huber_k": huber_k(settings.contamination),
+        "alert_id": alert_id,
+        "count_against_expected": count_against_expected,
+        "verdict_in_words": verdict_in_words,
+    }
+    return render("report.html.j2", context, settings.report.template)
+
+
+def _setting_rows(review: Review) -> Iterator[tuple[str, str, str]]:
+    """The criteria in full, and whatever else bears on the results and is not as by default."""
+    settings = review.settings
+    for name in (*Criteria.model_fields, "confidence"):
+        yield name, str(getattr(settings, name)), Settings.model_fields[name].description or ""
+    for section in ("input", "sequential", "life", "factors"):
+        table = getattr(settings, section)
+        for name, value in table.model_dump(mode="json", exclude_defaults=True).items():
+            yield f"{section}.{name}", _shown(value), type(table).model_fields[name].description or ""
+    usual = settings.model_dump(mode="json", include=set(Criteria.model_fields))
+    for type_name, own in settings.types.items():
+        for name, value in own.model_dump(mode="json", exclude_none=True).items():
+            if value != usual.get(name):
+                yield name, _shown(value), f"For {type_name} only."
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{name} = {_shown(inner)}" for name, inner in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_shown, value))
+    return value if isinstance(value, str) else json.dumps(value)

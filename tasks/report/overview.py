@@ -1,0 +1,90 @@
+"""Page 1: what got worse, and how sure are we?"""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from fleetrel.tasks.alerts.wording import explain_alert, headline, verdict_in_words
+from fleetrel.tasks.analysis.results import TypeResult
+from fleetrel.tasks.charts.overview import MOST_ROWS, fleet_cloud, fleet_rows
+from fleetrel.tasks.review import Review
+from fleetrel.tasks.wording import number, percent, plural, shorten
+
+# About what fits on page 1 above the chart.
+_LETTERS_ON_PAGE = 1500
+_LETTERS_AN_ENTRY = 130
+_MOST_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Overview:
+    headline: str
+    findings: list[tuple[TypeResult, str]]
+    more_findings: int
+    certainty: str
+    others: str
+    chart: str | None
+    chart_has_rows: bool
+
+
+def overview_of(review: Review) -> Overview:
+    findings: list[tuple[TypeResult, str]] = []
+    letters = 0
+    for result in review.alerted:
+        explanation = explain_alert(result, review.settings.hours_label)
+        letters += len(explanation) + _LETTERS_AN_ENTRY
+        if findings and letters > _LETTERS_ON_PAGE:
+            break
+        findings.append((result, explanation))
+    has_rows = len(review.tested) <= MOST_ROWS
+    draw = fleet_rows if has_rows else fleet_cloud
+    return Overview(
+        headline(review),
+        findings,
+        len(review.alerted) - len(findings),
+        _certainty(review),
+        _others(review),
+        draw(review.tested) if review.tested else None,
+        has_rows,
+    )
+
+
+def _certainty(review: Review) -> str:
+    worse = [result for result in review.alerted if result.verdict == "H1"]
+    if not worse:
+        return ""
+    by_chance = sum(review.settings.for_type(result.type).alpha for result in review.tested)
+    alpha = review.settings.alpha
+    firm = [result for result in worse if result.q_value <= alpha]
+    chance = (
+        f"With {plural(len(review.tested), 'type')} tested, chance alone would raise on average at most "
+        f"{number(by_chance, 2)} such alerts in a half-year."
+    )
+    if len(review.tested) == 1:
+        return f"If nothing had changed, the chance of a false alert would be at most {percent(by_chance)}."
+    if not firm:
+        return f"{chance} Allowing for that, none stands out on this half-year's count alone."
+    return f"{chance} Allowing for that, the evidence remains strong for {_names(firm)}."
+
+
+def _others(review: Review) -> str:
+    rest = [result for result in review.types if not result.alert_kinds]
+    counts = Counter(verdict_in_words(result) for result in rest)
+    sentences = []
+    if better := [result for result in rest if result.improved]:
+        sentences.append(f"{_names(better)} did clearly better than expected.")
+    if counts["Not worse"]:
+        sentences.append(f"For {plural(counts['Not worse'], 'type')} a marked rise is ruled out.")
+    if counts["Undecided"]:
+        sentences.append(
+            f"For {plural(counts['Undecided'], 'type')} there is too little evidence either way."
+        )
+    if counts["Not tested"]:
+        sentences.append(f"{plural(counts['Not tested'], 'type')} could not be tested.")
+    return " ".join(sentences)
+
+
+def _names(results: list[TypeResult]) -> str:
+    if len(results) > _MOST_NAMED:
+        return plural(len(results), "type")
+    names = [shorten(result.type, 30) for result in results]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

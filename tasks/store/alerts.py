@@ -1,0 +1,70 @@
+"""Alerts and what has happened to each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import pandas as pd
+
+from fleetrel.tasks.store.connection import Connection
+
+STANDING = ("open", "acknowledged")
+
+
+@dataclass(frozen=True)
+class Alert:
+    id: str
+    type: str
+    period: int
+    kinds: str
+    state: str
+    review_id: int
+    rank: int
+    summary: str
+    details: str
+    criteria: str
+
+
+@dataclass(frozen=True)
+class Happening:
+    at: datetime
+    state: str
+    note: str | None
+
+
+def now() -> datetime:
+    """UTC without a zone, as the store keeps times."""
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+
+
+def read_alerts(connection: Connection) -> list[Alert]:
+    """Latest half-year first, and worst first within it."""
+    rows = connection.execute("SELECT * FROM alerts ORDER BY period DESC, rank, id").fetchall()
+    return [Alert(*row) for row in rows]
+
+
+def read_histories(connection: Connection) -> dict[str, list[Happening]]:
+    histories: dict[str, list[Happening]] = {}
+    query = "SELECT alert_id, happened_at, state, note FROM alert_history ORDER BY position"
+    for alert_id, *happening in connection.execute(query).fetchall():
+        histories.setdefault(alert_id, []).append(Happening(*happening))
+    return histories
+
+
+def save_alerts(connection: Connection, alerts: Sequence[Alert]) -> None:
+    if alerts:
+        connection.register("saved", pd.DataFrame([vars(alert) for alert in alerts]))
+        connection.execute("INSERT OR REPLACE INTO alerts FROM saved")
+        connection.unregister("saved")
+
+
+def change_states(connection: Connection, state: str, notes: Mapping[str, str | None]) -> None:
+    """Moves the alerts whose ids are the keys of `notes`."""
+    if notes:
+        connection.register("moved", pd.DataFrame({"id": list(notes), "note": notes.values()}, dtype=object))
+        connection.execute("UPDATE alerts SET state = ? WHERE id IN (SELECT id FROM moved)", [state])
+        connection.execute(
+            "INSERT INTO alert_history (alert_id, happened_at, state, note) SELECT id, ?, ?, note FROM moved",
+            [now(), state],
+        )
+        connection.unregister("moved")

@@ -1,0 +1,119 @@
+import csv
+import hashlib
+import json
+from pathlib import Path
+
+import duckdb
+import pytest
+from statsmodels.stats.multitest import multipletests
+
+from fleetrel.tasks.analysis import batches
+from support.reviews import CALM, pump_and_valve, results_in, types_in, write_records
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+TYPE_FIELDS = """type hours failures rate rate_source expected sigma verdict reason improved alpha_min beta_min
+    likelihood_ratio alert_count q_value expected_counts forecast sequential change_point life factors"""
+
+
+def test_results_have_the_promised_fields(review):
+    outcome = review(pump_and_valve())
+    results = results_in()
+    pump, valve = results["types"]
+    assert (results["period"], results["settings"]["alpha"]) == ("2025-H2", 0.05)
+    assert set(TYPE_FIELDS.split()) <= pump.keys()
+    assert {"periods", "values", "mean", "robust", "scale", "shapiro_p"} <= pump["expected_counts"].keys()
+    assert (pump["type"], pump["verdict"], valve["verdict"]) == ("pump", "H1", "undecided")
+    assert {(alert["type"], alert["period"]) for alert in results["alerts"]} == {("pump", "2025-H2")}
+    assert "fallen for 1 of 2 types" in outcome.out
+    assert "valve" not in outcome.out
+
+
+def test_q_values_match_statsmodels(review):
+    review(
+        write_records("r.csv", {f"T{last}": [*CALM, last] for last in (2, 7, 10, 12, 15, 20)} | {"new": [3]})
+    )
+    *tested, new = results_in()["types"]
+    expected = multipletests([entry["alpha_min"] for entry in tested], method="fdr_bh")[1]
+    assert [entry["q_value"] for entry in tested] == pytest.approx(expected)
+    assert [entry["failures"] for entry in tested] == [20, 15, 12, 10, 7, 2]
+    assert (new["verdict"], new["q_value"]) == ("untested", None)
+
+
+def test_later_records_do_not_touch_an_earlier_review(review):
+    review(write_records("early.csv", {"pump": CALM}, ending=4050), "--db", "early.duckdb", "--out", "early")
+    review(pump_and_valve(), "--period", "2025-H1", "--type", "PUMP", "--out", "late")
+    assert types_in("late") == types_in("early")
+
+
+def test_the_store_keeps_settings_hashes_and_results(review):
+    path = pump_and_valve()
+    review(path, "--beta", "0.2")
+    with duckdb.connect("fleetrel.duckdb", read_only=True) as store:
+        header = json.loads(store.execute("SELECT header FROM reviews").fetchone()[0])
+        stored = [
+            json.loads(text) for (text,) in store.execute("SELECT result FROM review_results").fetchall()
+        ]
+    assert header["settings"]["beta"] == 0.2
+    assert header["inputs"][0]["sha256"] == hashlib.sha256(path.read_bytes()).hexdigest()
+    assert stored == results_in()["types"]
+
+
+def test_the_csv_agrees_with_the_json_and_holds_no_formula(review):
+    review(write_records("r.csv", {"=1+1": [*CALM, 30], "Клапан": [*CALM, 0]}))
+    with Path("reports/2025-H2/results.csv").open(encoding="utf-8-sig", newline="") as file:
+        formula, valve = csv.DictReader(file)
+    assert (formula["type"], valve["type"], valve["mtbf"]) == ("'=1+1", "Клапан", "")
+    assert float(formula["alpha_min"]) == pytest.approx(types_in()["=1+1"]["alpha_min"])
+
+
+def test_a_type_that_breaks_an_analysis_does_not_stop_the_others(review, monkeypatch):
+    def breaking(panel, *arguments, assess=batches.assess_panel):
+        if "valve" in panel.names:
+            raise FloatingPointError("overflow")
+        return assess(panel, *arguments)
+
+    monkeypatch.setattr(batches, "assess_panel", breaking)
+    review(write_records("r.csv", {"fan": [*CALM, 5], "pump": [*CALM, 30], "valve": [*CALM, 5]}))
+    found = types_in()
+    assert [entry["verdict"] for entry in found.values()] == ["H1", "undecided", "untested"]
+    assert "overflow" in found["valve"]["reason"]
+    assert any(note["kind"] == "analysis_error" for note in results_in()["notes"])
+
+
+@pytest.mark.parametrize(("table", "robust"), [("clean", 2.538826), ("contaminated", 1.835353)])
+def test_the_regulator_tables_give_their_huber_estimates(review, table, robust):
+    review(EXAMPLES / "regulator" / f"{table}.csv", "--instability", "hours")
+    [entry] = results_in("reports/2005-H2")["types"]
+    assert (entry["expected_counts"]["robust"], entry["expected"]) == pytest.approx(
+        (robust, robust), abs=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--period", "2031-H1"], "2031-H1"),
+        (["--period", "soon"], "soon"),
+        (["--type", "pomp"], "pump"),
+        (["--alpha", "1.5"], "alpha"),
+        (["--alpha", "0.6", "--beta", "0.5"], "alpha + beta"),
+        (["--rule", "vote"], "tail"),
+        (["--out", "records.csv"], "is a file"),
+        (["--template", "none.j2"], "none.j2"),
+        (["missing.csv"], "missing.csv"),
+    ],
+)
+def test_bad_requests_exit_2_and_write_nothing(cli, arguments, cause):
+    outcome = cli("review", pump_and_valve(), *arguments, "--direct")
+    assert (outcome.code, Path("reports").exists()) == (2, False)
+    assert cause in outcome.err
+
+
+def test_backblaze_2014_h1(review, field, webhook):
+    columns = [f"--column={pair}" for pair in ("type=model", "period=half_year", "hours=operating_hours")]
+    review(field / "backblaze_halfyears.csv", *columns, "--period", "2014-H1")
+    found = types_in("reports/2014-H1")
+    assert (found["ST3000DM001"]["verdict"], found["ST4000DM000"]["verdict"]) == ("H1", "H0")
+    [text] = webhook.texts
+    assert "ST3000DM001, 2014-H1" in text
+    assert "ST4000DM000" not in text

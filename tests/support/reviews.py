@@ -1,0 +1,50 @@
+"""Small fleets with a known answer, and reading what a review wrote."""
+
+import csv
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from pypdf import PdfReader
+
+from fleetrel.tasks.periods import period_label
+
+FLEETREL = [sys.executable, "-m", "fleetrel"]
+LATEST = 2025 * 2 + 1
+CALM = [5, 4, 6, 5, 5, 6, 4, 5]
+
+
+def write_records(name, failures_by_type, *, ending=LATEST):
+    """1,000 hours a half-year. Each list of failures ends with the half-year `ending`."""
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(["type", "period", "hours", "failures"])
+        for type_name, failures in failures_by_type.items():
+            for period, count in enumerate(failures, ending - len(failures) + 1):
+                writer.writerow([type_name, period_label(period), 1000, count])
+    return path
+
+
+def pump_and_valve(name="records.csv", *, ending=LATEST):
+    """The pump goes from 5 failures a half-year to 30, and the valve stays at 5."""
+    return write_records(name, {"pump": [*CALM, 30], "valve": [*CALM, 5]}, ending=ending)
+
+
+def results_in(folder="reports/2025-H2"):
+    return json.loads(Path(folder, "results.json").read_text(encoding="utf-8"))
+
+
+def types_in(folder="reports/2025-H2"):
+    return {entry["type"]: entry for entry in results_in(folder)["types"]}
+
+
+def pages_of(path="reports/2025-H2/report.pdf"):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def run_process(*arguments, **options):
+    command = [*FLEETREL, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=600, check=False, **options)

@@ -1,0 +1,93 @@
+"""A webhook and a mail server on loopback."""
+
+import email
+import email.policy
+import json
+import socket
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from aiosmtpd.controller import Controller
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, what, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.2)
+    return found
+
+
+class Webhook:
+    """Keeps what it accepts in `messages`. It answers 503 to the next `refusals` requests."""
+
+    def __init__(self):
+        self.messages = []
+        self.refusals = 0
+        # Called once a message is kept and before it is answered. If it returns True, no answer is given.
+        self.on_message = lambda: False
+        hook = self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_POST(self):
+                length = int(self.headers["Content-Length"])
+                if len(body := self.rfile.read(length)) < length:
+                    return
+                if is_refused := hook.refusals > 0:
+                    hook.refusals -= 1
+                else:
+                    hook.messages.append(json.loads(body))
+                    if hook.on_message():
+                        return
+                self.send_response(503 if is_refused else 200)
+                self.end_headers()
+
+            def log_message(self, *arguments):
+                pass
+
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        # A client that is killed mid-request is part of some tests.
+        self._server.handle_error = lambda *arguments: None
+        self.address = f"127.0.0.1:{self._server.server_port}"
+        self.url = f"json://{self.address}/hook"
+
+    @property
+    def texts(self):
+        return [f"{message['title']}\n{message['message']}" for message in self.messages]
+
+    def __enter__(self):
+        threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
+        return self
+
+    def __exit__(self, *error):
+        self._server.shutdown()
+        self._server.server_close()
+
+
+class Mailbox:
+    def __init__(self):
+        self.mails = []
+        port = free_port()
+        self._controller = Controller(self, "127.0.0.1", port, server_hostname="localhost", ready_timeout=30)
+        self.url = f"mailto://127.0.0.1:{port}?from=fleetrel@example.org&to=duty@example.org"
+
+    async def handle_DATA(self, server, session, envelope):
+        self.mails.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+        return "250 OK"
+
+    def __enter__(self):
+        self._controller.start()
+        return self
+
+    def __exit__(self, *error):
+        self._controller.stop()
+
+
+def attachments_of(mail):
+    return {part.get_filename(): part.get_content() for part in mail.walk() if part.get_filename()}
