@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from fleetrel.reliability._counts.baseline import estimate_baseline
-from fleetrel.reliability._counts.law import Floats, Mask, log_pmf
+from fleetrel.reliability._counts.law import Floats, log_pmf
 from fleetrel.reliability._sequential.thresholds import wald_thresholds
 
 # A rate from fewer half-years, often a fleet's first few items, is too poor a guess to keep for years.
@@ -47,14 +47,14 @@ def add_up_evidence(
     """
     lower, upper = wald_thresholds(alpha, beta)
     usable = (hours > 0) & np.isfinite(failures)
-    has_past = np.cumsum(usable, axis=1) - usable >= min(_FEWEST_EARLIER, history)
+    has_past = np.greater_equal(np.cumsum(usable, axis=1) - usable, min(_FEWEST_EARLIER, history))
     is_open, began_given = np.zeros((2, len(hours)), dtype=bool)
     state = np.zeros((7, len(hours)))
     total, first_column, spent, seen, due, rate, margin = state
     scatter = np.zeros(len(hours))
     record = np.full((*state.shape, hours.shape[1]), np.nan)
     for column in range(hours.shape[1]):
-        given: Mask = given_rates[:, column] > 0
+        given = given_rates[:, column] > 0
         rows = usable[:, column] & (given | has_past[:, column])
         fresh = rows & (~is_open | (began_given != given))
         baseline = estimate_baseline(
