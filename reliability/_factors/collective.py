@@ -53,7 +53,7 @@ class Collective:
         """[item, age]. An item that no cell holds gets the pooled curve."""
         total, weighted = np.empty((levels.shape[1], len(self.pooled))), self.weights[:, None] * self.curves
         for rows, members in self._membership(levels):
-            total[rows] = members @ weighted
+            total[rows] = np.asarray(members @ weighted)
         total[total[:, 0] == 0] = self.pooled
         return total / total[:, :1]
 
@@ -61,7 +61,7 @@ class Collective:
         """Divides each weight by D, the mean distance between the cell's curve and its items' own steps."""
         sums = np.zeros(self.curves.shape)
         for rows, members in self._membership(levels):
-            sums += members.T @ working[rows]
+            sums += np.asarray(members.T @ working[rows])
 
         def scatter(curve: _Floats, share_working: _Floats) -> _Floats:
             # A step is 0 or 1, so the mean of its square is its mean.
@@ -105,7 +105,7 @@ def _hazard(at_risk: _Floats, failures: _Floats) -> _Floats:
 
 
 def _product(hazard: _Floats) -> _Floats:
-    return np.cumprod(np.insert(1 - hazard, 0, 1, axis=1), axis=1)
+    return np.cumprod(np.insert(1 - hazard, 0, 1, axis=1), axis=1, dtype=np.float64)
 
 
 def filled_steps(sample: Sample, partitions: Sequence[Partition], least: int) -> _Floats:

@@ -49,7 +49,7 @@ def make_items(
         counts = np.random.default_rng(seed).binomial(counts, MOST_ITEMS / sample.items)
     row_of = np.repeat(np.flatnonzero(watched), counts)
     return Items(
-        Lives(*(np.repeat(each, counts) for each in (sample.age, sample.failed, sample.entry))),
+        Lives(sample.age, sample.failed, sample.entry).take(np.repeat(np.arange(len(counts)), counts)),
         {name: column[row_of] for name, column in as_columns(covariates, len(ages)).items()},
         row_of,
         len(ages),

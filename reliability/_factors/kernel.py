@@ -213,7 +213,8 @@ def _add_quality(total: _Floats, state: _Floats, cells: int, min_failures: int) 
                 excess = state[_OBSERVED + lane] / state[_EXPECTED + lane]
                 quality += state[_DISTANCE + lane] / state[_CHANCE + lane] * _discount(excess)
         if failures >= min_failures:
-            total[cut] += quality
+            # Quality 0 is kept for cuts that cannot be judged.
+            total[cut] += max(quality, 1e-13)
 
 
 @compiled

@@ -48,7 +48,7 @@ class Partition:
         """The cell of each item of levels[variable, item], or -1 where a value is unknown."""
         bands = [np.array(own)[levels[each]] for each, own in zip(self.variables, self.bands, strict=True)]
         if len(bands) == 1:
-            return bands[0]
+            return np.asarray(bands[0])
         return np.where((bands[0] < 0) | (bands[1] < 0), -1, 2 * bands[0] + bands[1])
 
     def along(self, variable: int) -> "Partition":

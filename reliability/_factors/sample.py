@@ -99,7 +99,7 @@ class Timeline:
     def widths(self) -> _Floats:
         """The weights of the trapezium rule on the edges."""
         padded = np.concatenate([[0.0], self.edges, self.edges[-1:]])
-        return (padded[2:] - padded[:-2]) / 2
+        return np.asarray((padded[2:] - padded[:-2]) / 2)
 
     @cached_property
     def failure_bins(self) -> NDArray[np.uint32]:

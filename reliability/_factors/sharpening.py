@@ -39,7 +39,7 @@ class Sharpening:
         def log_ratios(partition: Partition) -> _Floats:
             cells = partition.cells_of(sample.levels) + 1
             seen, due = (np.bincount(cells, each, partition.size + 1)[1:] for each in (failed, as_pooled))
-            return np.append(np.log(failure_ratio(seen, due)), 0.0)
+            return np.append(np.log(failure_ratio(seen.astype(float), due.astype(float))), 0.0)
 
         ratios = {partition: log_ratios(partition) for partition in set().union(*placings)}
         voters = [[(partition, ratios[partition]) for partition in own] for own in placings]
@@ -66,7 +66,7 @@ class Sharpening:
     def applied(self, survival: _Floats, levels: NDArray[np.int32]) -> _Floats:
         factor = np.exp(np.einsum("k,ki->i", self.strengths, _votes(self.voters, levels)))
         hazards = _hazards(survival) * self.baseline * factor[:, None]
-        return np.exp(-np.cumsum(np.insert(hazards, 0, 0, axis=1), axis=1))
+        return np.asarray(np.exp(-np.cumsum(np.insert(hazards, 0, 0, axis=1), axis=1)))
 
 
 def _votes(voters: list[_Voter], levels: NDArray[np.int32]) -> _Floats:
@@ -75,4 +75,4 @@ def _votes(voters: list[_Voter], levels: NDArray[np.int32]) -> _Floats:
 
 
 def _hazards(survival: _Floats) -> _Floats:
-    return np.diff(-np.log(survival.clip(min=_LEAST_SURVIVAL)), axis=1).clip(min=0)
+    return np.asarray(np.diff(-np.log(survival.clip(min=_LEAST_SURVIVAL)), axis=1).clip(min=0))

@@ -19,6 +19,8 @@ from fleetrel.tasks.fleet import Lifetimes
 from fleetrel.tasks.settings.factors import FactorSettings
 from fleetrel.tasks.wording import plural, whole
 
+__all__ = ["FactorsResult", "analyse_factors"]
+
 _FINDINGS_IN_A_REVIEW = 12
 # Up to this share of the failures may be known only to an interval. With more, groups that are inspected on
 # different schedules would seem to differ.
@@ -167,7 +169,7 @@ def _predictions(
     factors: Factors, others: pd.DataFrame, age: Floats, horizon: float
 ) -> tuple[Prediction, ...]:
     serials = _serials(others)
-    columns = _columns(others.assign(serial=serials))
+    columns = _columns(others) | {"serial": serials}
     predicted = factors.predict(columns)
     chance = factors.chance_of_failing(columns, age=np.nan_to_num(age), horizon=horizon)
     return tuple(

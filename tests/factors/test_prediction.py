@@ -46,13 +46,13 @@ def test_an_item_older_than_any_seen_is_still_at_risk(threshold):
 
 def test_a_new_batch_is_not_immortal_past_its_follow_up():
     random = np.random.default_rng(0)
-    life, end = random.exponential(np.repeat([1000, 250], 200)), np.repeat([3000, 150], 200)
+    life, end = random.exponential(np.repeat([1000, 250], 2000)), np.repeat([3000, 150], 2000)
     found = find_factors(
-        np.minimum(life, end), life < end, {"b": np.repeat(["old", "new"], 200)}, search=QUICK
+        np.minimum(life, end), life < end, {"b": np.repeat(["old", "new"], 2000)}, search=QUICK
     )
     chance = found.chance_of_failing({"b": ["old", "new"]}, age=[150, 150], horizon=300)
-    assert chance[0] == pytest.approx(1 - np.exp(-0.3), abs=0.08)
-    assert chance[1] == pytest.approx(1 - np.exp(-1.2), abs=0.12)
+    assert chance[0] == pytest.approx(1 - np.exp(-0.3), abs=0.04)
+    assert chance[1] == pytest.approx(1 - np.exp(-1.2), abs=0.06)
 
 
 def test_without_a_finding_the_curve_is_kaplan_meiers():

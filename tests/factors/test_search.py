@@ -5,6 +5,7 @@ from scipy.stats import fisher_exact
 from fleetrel.reliability._errors import InputError
 from fleetrel.reliability._factors import permutation
 from fleetrel.reliability._factors.api import find_factors
+from fleetrel.reliability._factors.compiled import compiled
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.partition import all_candidates
 from fleetrel.reliability._factors.sample import Timeline
@@ -118,6 +119,11 @@ def test_a_stand_in_is_marked_and_put_after_the_real_covariate():
     data["covariates"]["x1"] = data["covariates"]["x0"] + data["covariates"]["x1"]
     findings = find_factors(**data, search=QUICK).findings
     assert [(each.variables, each.overlaps_with) for each in findings] == [(("x0",), None), (("x1",), "x0")]
+
+
+def test_code_is_compiled_even_where_it_cannot_be_cached():
+    # Having no file, this function has no cache folder either, as on a read-only install without a home.
+    assert compiled(eval("lambda x: 2 * x"))(4) == 8
 
 
 def test_hopeless_search_stops_early():

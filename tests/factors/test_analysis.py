@@ -1,0 +1,102 @@
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fleetrel.reliability._factors import items
+from fleetrel.tasks.analysis import factors as analysis
+from fleetrel.tasks.analysis.factors import analyse_factors
+from fleetrel.tasks.files import to_json
+from fleetrel.tasks.rendering import render
+from fleetrel.tasks.report.factors import factors_section
+from fleetrel.tasks.settings.factors import FactorSettings
+from support.factors import as_lifetimes, simulate
+
+QUICK = FactorSettings(permutations=99)
+
+
+def batches(**columns):
+    """Of batch A, 5 of 50 fail; of batch B, 25 of 50."""
+    rows = {"age": [10.0, 20, 30, 10, 20, 30], "failed": np.array([1, 1, 0, 1, 1, 0], bool)}
+    covariates = {"covariates": {"batch": list("AAABBB")}}
+    return as_lifetimes(rows | covariates | {"count": [2, 3, 45, 15, 10, 25]} | columns)
+
+
+def section(result, tmp_path):
+    template = tmp_path / "page.html.j2"
+    template.write_text('{% from "sections/factors.html.j2" import section %}{{ section(view) }}')
+    return render("", {"view": factors_section(result, hours_label="hours")}, template)
+
+
+def test_headline_gives_sizes_and_calls_it_an_association():
+    result = pickle.loads(pickle.dumps(analyse_factors(batches(), QUICK, hours_label="cycles")))
+    assert result.headline().replace("\xa0", " ") == (
+        "Earlier failure is associated with batch B: 50 items, "
+        "50 % failed by 30 cycles, against 10 % of the rest."
+    )
+    (finding,) = json.loads(to_json(result))["findings"]
+    assert (finding["variables"], finding["cuts"], finding["p_adjusted"]) == (["batch"], [["B"]], 0.01)
+
+
+def test_items_in_service_are_working_ones_of_the_bad_group_first():
+    data = simulate(1, "threshold", covariates=1)
+    result = analyse_factors(as_lifetimes(data, serial=[f"S{k}" for k in range(400)]), QUICK, horizon=200)
+    chances = [item.chance_of_failing for item in result.in_service]
+    assert (result.horizon, len(chances)) == (200, 10)
+    assert chances == pytest.approx(sorted(chances, reverse=True))
+    assert result.in_service[0].covariates["x0"] > 0.6
+    for item in result.in_service:
+        row = item.item - 1
+        assert (item.serial, item.age, data["failed"][row]) == (f"S{row}", data["age"][row], False)
+    assert result.validation.concordance > 0.55
+
+
+@pytest.mark.parametrize(
+    ("columns", "status", "words"),
+    [
+        ({"covariates": pd.DataFrame(index=range(6))}, "no_covariates", "no covariates"),
+        ({"covariates": {"batch": ["A"] * 6}}, "no_covariates", "no usable covariates"),
+        ({"failed": False}, "no_failures", "no failures among the 100 items"),
+        ({"count": [1, 0, 4, 1, 0, 4]}, "too_few", "too few"),
+        ({"age": 0.0}, "too_few", "no item was under observation"),
+        ({"age_upper": [15, 25, np.nan] * 2}, "interval_data", "30 of the 30 failures"),
+        ({"count": [5, 5, 40] * 2}, "nothing_found", "100 items with 20 failures"),
+    ],
+)
+def test_what_yields_nothing_says_why(columns, status, words, tmp_path):
+    result = analyse_factors(batches(**columns), QUICK, predict=pd.DataFrame(index=range(2)))
+    assert (result.status, result.headline(), len(result.predictions)) == (status, None, 2)
+    assert words in section(result, tmp_path)
+
+
+def test_a_stray_interval_and_failures_at_age_zero_are_noted():
+    lifetimes = batches(
+        count=[1, 3, 45, 15, 10, 25], age=[10.0, 0, 30, 10, 20, 30], age_upper=[12] + [np.nan] * 5
+    )
+    result = analyse_factors(lifetimes, QUICK)
+    assert (result.status, result.failures) == ("found", 26)
+    assert ["3 failures at age 0" in result.notes[0], "middle" in result.notes[1]] == [True, True]
+
+
+def test_a_column_that_gives_the_outcome_away_is_flagged_and_can_be_ignored():
+    lifetimes = batches(covariates={"Cause": ["worn", "worn", "none"] * 2})
+    assert "filled in after a failure" in analyse_factors(lifetimes, QUICK).notes[0]
+    assert analyse_factors(lifetimes, FactorSettings(ignore=["cause"])).status == "no_covariates"
+
+
+def test_enormous_counts_are_sampled_and_that_is_said(monkeypatch):
+    for module in (items, analysis):
+        monkeypatch.setattr(module, "MOST_ITEMS", 2000)
+    result = analyse_factors(batches(count=np.array([2, 3, 45, 15, 10, 25]) * 10**9), QUICK)
+    assert result.items == pytest.approx(2000, abs=150)
+    assert result.findings[0].worse_failed == pytest.approx(0.5, abs=0.05)
+    assert "random sample" in result.notes[0]
+
+
+def test_names_stay_text_in_the_section(tmp_path):
+    lifetimes = batches(covariates={"_<b>$x$": ["Север"] * 3 + ["<i>&"] * 3})
+    page = section(analyse_factors(lifetimes, QUICK), tmp_path)
+    assert "_&lt;b&gt;$x$ &lt;i&gt;&amp;: 50 items" in page
+    assert "data:image/svg+xml" in page
