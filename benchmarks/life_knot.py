@@ -51,7 +51,7 @@ def main():
     print(f"Constant rate, {SAMPLES} samples a row. Target: at most 5 %.")
     for items, inspected in ((40, False), (200, False), (1000, False), (200, True)):
         significant, first = constant_rate(random, items, inspected)
-        kind = "inspected at ten or so ages" if inspected else "exact ages"
+        kind = "inspected at 15 common ages" if inspected else "exact ages"
         print(f"  {items} items, {kind}: p ≤ 0.05 in {significant:.1f} %, ranked first in {first:.1f} %")
     print("The rate rises fourfold. Target for the bounds: 90 %.")
     for items in (40, 200, 1000):

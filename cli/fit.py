@@ -88,7 +88,11 @@ def run(arguments: argparse.Namespace) -> None:
         _print_result(results[names[0]], settings.hours_label)
     else:
         _print_table(overview(results, settings))
-        _print_paragraph("For one type in full, add --type TYPE.")
+        if left_out := sum(result.failures_at_entry for result in results.values()):
+            _print_paragraph(
+                f"Failures at age 0 or at the age of entry are left out of the fits: {left_out}."
+            )
+        _print_paragraph("For one type in full, with any cautions, add --type TYPE.")
 
 
 def _chosen(types: Mapping[str, object], wanted: list[str] | None) -> list[str]:

@@ -43,7 +43,7 @@ def dm_log_density(y: Floats, level: Floats, steep: Floats) -> Floats:
 
 
 def dm_log_age(cumulative: Floats, level: Floats, steep: Floats) -> Floats:
-    return log_mu(level, steep) - 2 * np.arcsinh(ndtri_exp(-cumulative) * np.exp(-steep) / 2)
+    return np.asarray(log_mu(level, steep) - 2 * np.arcsinh(ndtri_exp(-cumulative) * np.exp(-steep) / 2))
 
 
 def _mills(x: Floats) -> Floats:

@@ -71,7 +71,7 @@ class _Split:
         return rates, self.failures + rates * ((self.spans / hazards) @ self.span_count)
 
     def _hazards(self, rates: Floats) -> Floats:
-        return rates[..., 0, :, None] * self.spans[0] + rates[..., 1, :, None] * self.spans[1]
+        return np.asarray(rates[..., 0, :, None] * self.spans[0] + rates[..., 1, :, None] * self.spans[1])
 
 
 @dataclass(frozen=True)

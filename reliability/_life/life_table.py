@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from fleetrel.reliability._errors import InputError
-from fleetrel.reliability._life.sample import Floats, Sample, make_sample
+from fleetrel.reliability._life.sample import Flags, Floats, Sample, make_sample
 
 _MOST_INTERVALS = 200
 
@@ -76,10 +76,10 @@ def tabulate(sample: Sample, width: float | None) -> LifeTable:
             "A life table needs each failure to lie within one interval, and these inspections overlap."
         )
 
-    def total(interval: np.ndarray, weight: Floats) -> Floats:
+    def total(interval: np.ndarray, weight: Floats | Flags) -> Floats:
         return np.bincount(interval, sample.count * weight, size).astype(float)
 
-    failures, withdrawn = total(last, sample.failed * 1.0), total(last, ~sample.failed * 1.0)
+    failures, withdrawn = total(last, sample.failed), total(last, ~sample.failed)
     present = np.cumsum(total(first, np.ones(1)) - failures - withdrawn) + failures + withdrawn
     # A late entrant misses part of its first interval. A withdrawal misses half of what it could have seen,
     # unless it came at an inspection on the edge. A failure always counts whole.

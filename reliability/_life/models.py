@@ -100,11 +100,11 @@ LOGNORMAL = Model(
 
 def _gompertz_log_survival(y: Floats, level: Floats, steep: Floats) -> Floats:
     age, growth = np.exp(y), np.exp(steep)
-    return np.exp(level - steep + growth * (age - 1)) * np.expm1(-growth * age)
+    return np.asarray(np.exp(level - steep + growth * (age - 1)) * np.expm1(-growth * age))
 
 
 def _gompertz_log_density(y: Floats, level: Floats, steep: Floats) -> Floats:
-    return y + level + np.exp(steep) * np.expm1(y) + _gompertz_log_survival(y, level, steep)
+    return np.asarray(y + level + np.exp(steep) * np.expm1(y) + _gompertz_log_survival(y, level, steep))
 
 
 def _gompertz_log_age(cumulative: Floats, level: Floats, steep: Floats) -> Floats:
@@ -158,7 +158,9 @@ DM = replace(
 
 # The working parameters of this one are the logarithms of its two rates and its knot.
 def _spline_log_survival(y: Floats, first: Floats, second: Floats, knot: Floats) -> Floats:
-    return -np.exp(first + np.minimum(y, knot)) - np.exp(second) * np.maximum(np.exp(y) - np.exp(knot), 0)
+    return np.asarray(
+        -np.exp(first + np.minimum(y, knot)) - np.exp(second) * np.maximum(np.exp(y) - np.exp(knot), 0)
+    )
 
 
 def _spline_log_density(y: Floats, first: Floats, second: Floats, knot: Floats) -> Floats:

@@ -66,7 +66,7 @@ def peak_at_known_steep(likelihood: Likelihood, model: Model, steep: float) -> P
     step = difference_step(height[best[0]])
     level, height, width = summit(line, level[best], width[best], step, tolerance=1e-5)
     if not np.isfinite(height[0]) or width[0] >= 10:
-        raise NoOptimum("the likelihood has no peak at the given shape")
+        raise NoOptimum("at the given shape the likelihood is flat on top, so no one life is best")
     return Peak(float(level[0]), steep, float(height[0]), np.diag([width[0] ** 2, 0]))
 
 

@@ -89,7 +89,7 @@ def descend(height: Callable[[Floats], Floats], tops: Floats, floor: float, widt
 
 def _depth(top: Floats | float, height: Floats) -> Floats:
     """The signed root of the likelihood ratio, which is nearly linear in the distance from the top."""
-    return np.sqrt(2 * np.maximum(top - height, 0))
+    return np.asarray(np.sqrt(2 * np.maximum(top - height, 0)))
 
 
 def wald_ellipse(peak: Peak, confidence: float) -> Ellipse:
@@ -109,7 +109,7 @@ def zero_failure_limit(surface: Surface, steep: float, confidence: float) -> Hal
     lowest = -60.0
 
     def excess(distance: Floats) -> Floats:
-        return np.log(-surface(lowest + distance, steeps) / allowed)
+        return np.asarray(np.log(-surface(lowest + distance, steeps) / allowed))
 
     level = lowest + reach(excess, excess(np.zeros(1)), np.array([50.0]), tolerance=1e-9)[0]
     return HalfLine(np.array([[[level, level - 1]], [[steep, steep]]]))
@@ -208,7 +208,7 @@ def _slice_ends(
     distance = descend(
         lambda away: surface(levels + sides * away, steeps), tops, floor, np.array([widths, widths])
     )
-    return levels + sides * distance
+    return np.asarray(levels + sides * distance)
 
 
 def _steep_range(

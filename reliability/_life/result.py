@@ -20,6 +20,9 @@ Demotion = Literal["chance_knot", "few_failures"]
 Quantity = Callable[..., Floats]
 
 NO_BOUNDS = (math.nan, math.nan)
+# With this much cumulative hazard, the rate stays the same over what little life remains.
+_FAR_TAIL = 1e6
+_TAIL_STEP = 1e-7
 _LOG_STEP = 0.1
 _FURTHER_HAZARD = np.exp(np.arange(-25, 7.5, _LOG_STEP))
 
@@ -65,6 +68,13 @@ class Law:
         ages = ages[..., None, None]
         return np.where(ages > 0, at(np.log(ages) - self.log_unit), limit)
 
+    def log_hazard(self, ages: Floats, *point: Floats) -> Floats:
+        cumulative = self.cumulative_hazard(ages, *point)
+        # Far in the tail ln f and ln S cancel, so the slope of the cumulative hazard is taken instead.
+        power = np.log(self.cumulative_hazard(ages * np.exp(_TAIL_STEP), *point) / cumulative) / _TAIL_STEP
+        slope = np.log(cumulative * np.where(np.isfinite(power), power, 1) / ages[..., None, None])
+        return np.where(cumulative > _FAR_TAIL, slope, self.log_density(ages, *point) + cumulative)
+
     def log_residual_life(self, ages: Floats, *point: Floats) -> Floats:
         if self.model is SPLINE_EXPONENTIAL:
             first, second, knot = point
@@ -73,9 +83,11 @@ class Law:
         # The mean is ∫ S(t)/S(age) dt. In terms of the hazard still to be met, which is exponential in any
         # model, the integrand is smooth however narrow or wide the law is.
         further = _FURTHER_HAZARD.reshape(-1, *[1] * (ages.ndim + 2))
-        end = self.log_unit + self.model.log_age(self.cumulative_hazard(ages, *point) + further, *point)
+        cumulative = self.cumulative_hazard(ages, *point)
+        end = self.log_unit + self.model.log_age(cumulative + further, *point)
         remaining = end + np.log(np.maximum(-np.expm1(np.log(ages[..., None, None]) - end), 0))
-        return np.asarray(logsumexp(remaining + np.log(further * _LOG_STEP) - further, axis=0))
+        integral = logsumexp(remaining + np.log(further * _LOG_STEP) - further, axis=0)
+        return np.where(cumulative > _FAR_TAIL, -self.log_hazard(ages, *point), integral)
 
     def log_failure_odds(self, ages: Floats, counts: Floats, horizon: float, *point: Floats) -> Floats:
         total = np.zeros_like(point[0])
@@ -85,7 +97,7 @@ class Law:
             further = self.cumulative_hazard(ages[block] + horizon, *point) - now
             total += np.tensordot(counts[block], np.where(np.isinf(now), 1, -np.expm1(-further)), axes=1)
         # The log odds, so that Wald's bounds stay within the number of items.
-        return np.log(total) - np.log(np.maximum(counts.sum() - total, 0))
+        return np.asarray(np.log(total) - np.log(np.maximum(counts.sum() - total, 0)))
 
 
 def unlog(value: Floats) -> Floats:
@@ -150,7 +162,7 @@ class LifeFit:
     def hazard(self, age: ArrayLike) -> Floats:
         """The failure rate among items that have reached `age`."""
         law, ages = self._fitted(), check_ages(age)
-        return unlog(law.estimate(lambda *at: law.log_density(ages, *at) + law.cumulative_hazard(ages, *at)))
+        return unlog(law.estimate(lambda *point: law.log_hazard(ages, *point)))
 
     def b_life(self, percent: ArrayLike) -> Floats:
         """The age by which `percent` of new items have failed: `b_life(10)` is B10."""

@@ -34,11 +34,11 @@ class Sample:
 
     @property
     def items(self) -> int:
-        return round(self.count.sum())
+        return int(self.count.sum())
 
     @property
     def failures(self) -> int:
-        return round(self.count @ self.failed)
+        return int(self.count @ self.failed)
 
     @property
     def youngest_age(self) -> float:

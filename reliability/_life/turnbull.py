@@ -106,7 +106,8 @@ def turnbull_curve(sample: Sample) -> SurvivalCurve:
     final = int(np.append(np.flatnonzero(survivors == 0), ends.size)[0])
     inside = (stop <= final) & (count > 0)
     spans, place = np.unique(first[inside] * (final + 1) + stop[inside], return_inverse=True)
-    cells = _Cells(survivors[:final], *np.divmod(spans, final + 1), np.bincount(place, count[inside]))
+    totals = np.bincount(place, count[inside]).astype(float)
+    cells = _Cells(survivors[:final], spans // (final + 1), spans % (final + 1), totals)
     with np.errstate(all="ignore"):
         hazards = np.append(cells.best_hazards(), [np.inf] if final < ends.size else [])
 

@@ -121,6 +121,16 @@ def test_a_tiny_nu_does_not_overflow(model):
     assert np.isfinite(fit.hazard([1, 100, 1e4])).all()
 
 
+def test_hazard_and_remaining_life_hold_far_in_the_tail():
+    fit = fit_life([8, 9, 10, 11, 12])
+    shape, scale = fit.parameters.values()
+    ages = np.array([40, 100, 1e4])
+    hazard = shape / scale * (ages / scale) ** (shape - 1)
+    assert fit.hazard(ages) == pytest.approx(hazard, rel=1e-6)
+    assert fit.mean_residual_life(ages) * hazard == pytest.approx(1, rel=1e-4)
+    assert fit_life([8, 9, 10, 11, 12], model="gompertz").mean_residual_life(1e6) == 0
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
