@@ -6,9 +6,10 @@ from pathlib import Path
 from fleetrel.reliability._factors.api import find_factors
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.factors import FOLLOW_UPS, simulate
+from support.factors import simulate
 
 DATA_SETS = 400
+FOLLOW_UPS = ("equal", "graded", "two_batches")
 
 if __name__ == "__main__":
     print(

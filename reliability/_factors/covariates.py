@@ -1,8 +1,9 @@
 """Covariates as small whole numbers (levels), and the columns that cannot be searched."""
 
+import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,7 @@ RARE = "(rare values)"
 _RARE_BELOW = 5
 _CONSTANT = "it has the same value for every item"
 _IDENTIFIER = re.compile(r"(^|[\W_])(id|sn|s/n|serial|index)($|[\W_])", re.IGNORECASE)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T].*)?")
 
 Column = NDArray[np.float64] | NDArray[np.str_]
 
@@ -27,13 +29,23 @@ class Numeric:
     cuts: NDArray[np.float64]
     is_whole: bool
     least: float
+    # The values are then days since 1970.
+    is_date: bool = False
 
     @property
     def size(self) -> int:
         return len(self.cuts) + 1
 
+    def stated(self, cut: float) -> float | str:
+        """A cut between dates is given as the last date below it."""
+        return str(np.datetime64(math.floor(cut), "D")) if self.is_date else cut
+
     def levels_of(self, column: Column) -> NDArray[np.int32]:
         """A missing value gets the level `size`."""
+        if self.is_date:
+            if (days := _as_days(column)) is None:
+                raise InputError(f"The covariate {self.name!r} must hold dates, written like 2024-12-31.")
+            column = days
         try:
             values = np.where(column == MISSING, "nan", column) if column.dtype.kind == "U" else column
             values = values.astype(float)
@@ -46,6 +58,8 @@ class Numeric:
 class Category:
     name: str
     labels: tuple[str, ...]
+    # Items at each level, that of the rare values aside.
+    items: tuple[int, ...]
     level_by_value: dict[str, int]
 
     @property
@@ -96,15 +110,32 @@ def _as_column(values: ArrayLike) -> Column:
             try:
                 return np.where(missing, "nan", text).astype(float)
             except ValueError:
-                pass  # Dates and the like are categories.
+                pass  # Dates and the like stay text.
     return np.where(missing, MISSING, text)
 
 
 def describe(name: str, column: Column, most_levels: int) -> Variable | str:
     """The column as a variable, or the reason why it cannot be one."""
-    if column.dtype.kind == "U":
+    if column.dtype.kind != "U":
+        return _numeric(name, column[np.isfinite(column)].astype(float), most_levels)
+    if (days := _as_days(column)) is None:
         return _category(name, column)
-    return _numeric(name, column[np.isfinite(column)].astype(float), most_levels)
+    dated = _numeric(name, days[np.isfinite(days)], most_levels)
+    return dated if isinstance(dated, str) else replace(dated, is_date=True)
+
+
+def _as_days(column: Column) -> NDArray[np.float64] | None:
+    """None unless every value that is given is an ISO date."""
+    values, positions = np.unique(column.astype(str), return_inverse=True)
+    given = ~np.isin(values, (MISSING, "NaT", "nan"))
+    if not all(_DATE.fullmatch(value) for value in values[given]):
+        return None
+    days = np.full(len(values), np.nan)
+    try:
+        days[given] = values[given].astype("U10").astype("datetime64[D]").astype(float)
+    except ValueError:
+        return None
+    return days[positions]
 
 
 def _category(name: str, column: Column) -> Category | str:
@@ -122,7 +153,7 @@ def _category(name: str, column: Column) -> Category | str:
     rare = [str(value) for value in values[~common]]
     level_by_value |= dict.fromkeys(rare, len(labels))
     labels += rare if len(rare) < 2 else [RARE]
-    return Category(name, tuple(labels), level_by_value)
+    return Category(name, tuple(labels), tuple(sizes[common].tolist()), level_by_value)
 
 
 def _numeric(name: str, known: NDArray[np.float64], most_levels: int) -> Numeric | str:

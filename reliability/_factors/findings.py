@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import compress, pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,10 @@ from fleetrel.reliability._factors.covariates import Category, Variable
 from fleetrel.reliability._factors.sample import Lives, Sample
 from fleetrel.reliability._factors.search import Valid
 
-_CURVE_POINTS = 50
+_CURVE_POINTS = 60
+_LEVELS_NAMED = 4
+
+Cut = float | str | tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -34,14 +37,14 @@ class Group:
 class Finding:
     """An association between one or two covariates and life. The worst group comes first.
 
-    A cut on a number is a threshold: a value equal to it lies below. A cut on a category is the list of the
+    A cut on a number or date is a threshold: a value equal to it lies below. A cut on a category lists the
     levels on its worse side. Shares failed run from `from_age` (0 without late entry) to `by_age`, over which
     every group was watched. `worse_failed` is that of the worse groups, and `rest_failed` of the others.
     `overlaps_with` names a stronger covariate within whose groups this one shows no difference.
     """
 
     variables: tuple[str, ...]
-    cuts: tuple[float | tuple[str, ...], ...]
+    cuts: tuple[Cut, ...]
     p_value: float
     p_adjusted: float
     groups: tuple[Group, ...]
@@ -145,38 +148,46 @@ def _reference_age(lives: Lives, cells: NDArray[np.intp], start: float, stop: fl
 def _steps(lives: Lives, start: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     ages = np.unique(lives.age[lives.failed])
     if len(ages) > _CURVE_POINTS:
-        ages = ages[np.linspace(0, len(ages) - 1, _CURVE_POINTS).round().astype(int)]
+        # Half go where failures are dense, and half evenly, so that a long tail keeps its shape.
+        shares = np.linspace(0, 1, _CURVE_POINTS // 2)
+        evenly = np.searchsorted(ages, ages[-1] * shares)
+        ages = ages[np.append(evenly, (shares * (len(ages) - 1)).round().astype(int))]
     ages = np.unique(np.concatenate([[start], ages, [max(start, lives.age.max())]]))
     return ages, lives.survival(ages)
 
 
-def _cuts(variable: Variable, bands: NDArray[np.intp]) -> list[float | tuple[str, ...]]:
+def _cuts(variable: Variable, bands: NDArray[np.intp]) -> list[Cut]:
     if isinstance(variable, Category):
-        return [_levels(variable, bands > band) for band in range(bands.max())]
-    return list(variable.cuts[np.diff(bands) > 0].tolist())
-
-
-def _levels(variable: Category, chosen: NDArray[np.bool_]) -> tuple[str, ...]:
-    return tuple(variable.labels[level] for level in np.flatnonzero(chosen))
+        return [tuple(compress(variable.labels, bands > band)) for band in range(bands.max())]
+    return [variable.stated(cut) for cut in variable.cuts[np.diff(bands) > 0].tolist()]
 
 
 def _band_labels(variable: Variable, bands: NDArray[np.intp]) -> list[str]:
     name = variable.name
     if isinstance(variable, Category):
-        return [f"{name} {_either(_levels(variable, bands == band))}" for band in range(bands.max() + 1)]
+        return [f"{name} {_either(variable, bands == band)}" for band in range(bands.max() + 1)]
+
+    def text(cut: float) -> str:
+        return str(variable.stated(cut)) if variable.is_date else f"{cut:.12g}"
+
     cuts = variable.cuts[np.diff(bands) > 0]
     bounds = (np.floor(cuts) if variable.is_whole else cuts).tolist()
     labels = []
     for low, high in pairwise([None, *bounds, None]):
-        if variable.is_whole and high == (variable.least if low is None else low + 1):
-            labels.append(f"{name} {high:.12g}")
-        else:
-            sides = (("above", low), ("up to", high))
-            labels.append(" ".join([name, *(f"{word} {cut:.12g}" for word, cut in sides if cut is not None)]))
+        sides = [("after" if variable.is_date else "above", low), ("up to", high)]
+        words = [f"{word} {text(cut)}" for word, cut in sides if cut is not None]
+        if high is not None and variable.is_whole and high == (variable.least if low is None else low + 1):
+            words = [text(high)]
+        labels.append(" ".join([name, *words]))
     return labels
 
 
-def _either(levels: tuple[str, ...]) -> str:
-    if len(levels) > 6:
-        return f"{', '.join(levels[:4])} or {len(levels) - 4} others"
-    return " or ".join(filter(None, [", ".join(levels[:-1]), levels[-1]]))
+def _either(variable: Category, chosen: NDArray[np.bool_]) -> str:
+    """Of many levels, those with the most items are named."""
+    levels = np.flatnonzero(chosen)
+    if len(levels) > _LEVELS_NAMED + 2:
+        levels = levels[np.argsort(-np.append(variable.items, 0)[levels], kind="stable")]
+        named = ", ".join(variable.labels[level] for level in levels[:_LEVELS_NAMED])
+        return f"{named} or {len(levels) - _LEVELS_NAMED} others"
+    *first, last = (variable.labels[level] for level in levels)
+    return f"{', '.join(first)} or {last}" if first else last

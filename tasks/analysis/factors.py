@@ -149,14 +149,17 @@ def _notes_on_items(watched: int, failed_at_entry: int, in_intervals: int) -> It
 
 
 def _notes_on_leaks(findings: tuple[Finding, ...]) -> Iterator[str]:
-    def gives_outcome_away(finding: Finding) -> bool:
-        shares = [group.failures / group.items for group in finding.groups]
-        return len(finding.variables) == 1 and max(shares) >= 0.98 and min(shares) < 0.5
-
-    for name in dict.fromkeys(each.variables[0] for each in findings if gives_outcome_away(each)):
+    signs = {}
+    for finding in (each for each in findings if len(each.variables) == 1):
+        (name,), shares = finding.variables, [group.failures / group.items for group in finding.groups]
+        if max(shares) >= 0.98 and min(shares) < 0.5:
+            signs[name] = f"Nearly every item in one group of {name} has failed."
+        elif isinstance(finding.cuts[0], str):
+            signs.setdefault(name, f"{name} is a date.")
+    for sign in signs.values():
         yield (
-            f"Nearly every item in one group of {name} has failed. If that column is filled in after a "
-            "failure, it explains nothing: leave it out with --ignore, or factors.ignore."
+            f"{sign} If that column is filled in after a failure or removal, it explains nothing: leave it "
+            "out with --ignore, or the setting factors.ignore."
         )
 
 

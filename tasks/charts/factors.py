@@ -18,6 +18,7 @@ _LINES = ((ALERT, "-", 1.8), (INK, (0, (4, 1.5)), 1.1), (MUTED, "-", 0.9), (ACCE
 # Lengths in millimetres.
 _LEFT, _TOP, _HEIGHT, _AXIS_LABELS, _LEGEND_LINE = 11, 5, 30, 10, 3.6
 _LEGEND_LETTERS = 40
+_MOST_STEPS = 30
 
 
 @chart
@@ -60,7 +61,9 @@ def _draw(axes: Axes, finding: Finding, unit: str) -> None:
     lines = (*_LINES[: len(finding.groups) - 1], _LINES[-1])
     for group, (colour, dashes, width) in zip(finding.groups, lines, strict=True):
         # Steps through a few of many failures would lag behind the curve.
-        style = "default" if group.failures > 2 * len(group.ages) else "steps-post"
+        style = (
+            "default" if len(group.ages) > _MOST_STEPS and group.failures > len(group.ages) else "steps-post"
+        )
         axes.plot(group.ages, 100 * group.survival, c=colour, ls=dashes, lw=width, drawstyle=style)
     # A group that was watched briefly must not be squeezed against the axis.
     ends = [group.ages[-1] for group in finding.groups]

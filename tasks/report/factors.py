@@ -18,7 +18,7 @@ class FactorsView:
 
 def factors_section(result: FactorsResult, *, hours_label: str) -> FactorsView:
     """At most about a page."""
-    return _view(result, hours_label, sentences=5, curves=2, items=10)
+    return _view(result, hours_label, sentences=5, curves=2, items=10 if len(result.findings) < 3 else 5)
 
 
 def _view(result: FactorsResult, unit: str, *, sentences: int, curves: int, items: int) -> FactorsView:

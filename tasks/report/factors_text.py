@@ -14,7 +14,7 @@ from fleetrel.tasks.analysis.factors_results import (
     span_of,
     use,
 )
-from fleetrel.tasks.wording import MISSING, number, percent, plural, probability, whole
+from fleetrel.tasks.wording import MISSING, number, percent, plural, probability, shorten, whole
 
 _COVARIATE_COLUMNS = 3
 _NAMES_LISTED = 12
@@ -101,7 +101,7 @@ def _in_service(result: FactorsResult, unit: str, most: int) -> Listing:
 
 
 def _value(value: float | str | None) -> str:
-    return MISSING if value is None else value if isinstance(value, str) else f"{value:.10g}"
+    return MISSING if value is None else shorten(value, 30) if isinstance(value, str) else f"{value:.7g}"
 
 
 def _trust(scores: PredictionScores, found: bool) -> str:

@@ -180,6 +180,18 @@ def test_missing_numbers_are_left_out_and_missing_text_is_a_level():
     assert text.findings[0].cuts == (("(missing)",),)
 
 
+def test_dates_are_cut_in_their_order():
+    data = simulate(1, "threshold", items=600, covariates=1)
+    made = np.datetime64("2020-01-01") + (100 * data["covariates"]["x0"].to_numpy()).astype(int)
+    found = find_factors(**data | {"covariates": {"made": made.astype(str)}}, search=QUICK)
+    (cut,) = found.findings[0].cuts
+    assert "2020-02-25" <= cut <= "2020-03-05"
+    assert found.findings[0].groups[0].label == f"made after {cut}"
+    assert found.findings[0].groups[0].items == (made > np.datetime64(cut)).sum()
+    early, unknown, late = found.predict({"made": ["2019-05-05", None, "2021-01-01"]}).risk
+    assert early < unknown < late
+
+
 def test_columns_that_cannot_be_searched_say_why():
     data = simulate(1, covariates=1)
     rows = np.arange(400)
