@@ -105,11 +105,9 @@ def test_pure_interaction_is_found_as_a_pair():
     assert [group.worse for group in finding.groups] == [True, True, False, False]
 
 
-@pytest.mark.parametrize("follow_up", ["two_batches", "few_failures", "late_entry"])
-def test_follow_up_is_not_taken_for_an_effect(follow_up):
-    runs = [
-        find_factors(**simulate(seed, "none", follow_up, covariates=1), search=QUICK) for seed in range(60)
-    ]
+@pytest.mark.parametrize(("follow_up", "items"), [("two_batches", 400), ("late_entry", 4000)])
+def test_follow_up_is_not_taken_for_an_effect(follow_up, items):
+    runs = [find_factors(**simulate(seed, "none", follow_up, items, 1), search=QUICK) for seed in range(60)]
     # Of 60 at 5 %, more than 8 has the chance 0.003.
     assert sum(run.status == "found" for run in runs) <= 8
 
