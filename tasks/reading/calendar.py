@@ -136,16 +136,16 @@ def _year(digits: str) -> int:
 
 def numbering(header: str, texts: Iterable[str]) -> int | None:
     """What the 2 of "2005-2" or "2005, II" counts in this column, if its header or its other cells tell."""
-    for word in _words(header.casefold()):
-        if len(word) > 2 and word in _LENGTHS:
-            return _LENGTHS[word]
     highest = highest_roman = 0
     for words in (_words(text.casefold()) for text in texts):
         if len(words) == 2 and len(max(words, key=len)) == 4:
             number = min(words, key=len)
             highest = max(highest, int(number) if number.isdigit() else 0)
             highest_roman = max(highest_roman, _ORDINALS.get(number, 0))
-    return QUARTER if highest_roman > 2 and not highest else MONTH if highest > 4 else None
+    if highest > 4:
+        return MONTH
+    named = (_LENGTHS[word] for word in _words(header.casefold()) if len(word) > 2 and word in _LENGTHS)
+    return next(named, QUARTER if highest_roman > 2 and not highest else None)
 
 
 def parse_period(text: str) -> int:

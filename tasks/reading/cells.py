@@ -165,6 +165,11 @@ class Cells:
                     raise overlong_cell(layout.grid.name, number)
                 if is_text and (flaw or len(cells) != named or "\0" in joined):
                     flaw = flaw or _misshapen(cells, named, needed)
+                    if len(flaws) == limits.MISSHAPEN_ROWS:
+                        raise InputError(
+                            f"{layout.grid.name}: over {limits.MISSHAPEN_ROWS:,} rows do not fit the header. "
+                            f"The first is row {flaws[0][0]}, which {flaws[0][2]}."
+                        )
                     if flaw:
                         flaws.append((number, (layout.grid.separator or "").join(cells), flaw))
                         continue

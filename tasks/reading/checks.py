@@ -6,7 +6,6 @@ from fleetrel.tasks.reading import kinds
 from fleetrel.tasks.reading.cells import Cells
 from fleetrel.tasks.reading.notes import listing, quoted
 from fleetrel.tasks.reading.status import FAILED, FOUND_FAILED
-from fleetrel.tasks.reading.workspace import literal
 
 
 def reject_contradictions(cells: Cells) -> None:
@@ -68,10 +67,12 @@ def point_out_columns(cells: Cells) -> None:
                 f"{name} was read from {quoted(layout.header(name))} and not from {others}. "
                 f"To change that, add --column {name}=HEADER.",
             )
+    if "entry" in layout.places and (rows := cells.rows_where("entry IS NULL", "parsed")):
+        cells.note("missing_value", f"the entry age is blank in {rows}; those are taken as watched from new.")
     if layout.kind is kinds.FAILURES:
         counted = layout.headers.candidates(kinds.RECORDS).get("failures", [])
         for place in counted + layout.headers.candidates(kinds.TYPES).get("quantity", []):
-            if cells.any(f"trim(c{place}) <> {literal('1')}"):
+            if cells.any(f"trim(c{place}) <> '1'"):
                 header = quoted(layout.headers.cells[place])
                 cells.note("assumed", f"each row counts as one failure, whatever {header} says.")
 

@@ -12,12 +12,13 @@ from fleetrel.tasks.reading.calendar import DAY, MONTH, TIME_OF_DAY, Span, numbe
 from fleetrel.tasks.reading.cells import Cells
 from fleetrel.tasks.reading.grid import NATIVE
 from fleetrel.tasks.reading.notes import quoted
-from fleetrel.tasks.reading.numbers import MISSING
+from fleetrel.tasks.reading.numbers import MISSING_WORDS
 from fleetrel.tasks.reading.workspace import literal, literals
 from fleetrel.tasks.settings.input import InputSettings
 
-_IS_MISSING = re.compile(MISSING.replace(r"\pZ", "") + "|nat")
+_IS_MISSING = re.compile(rf"(?i)\s*({MISSING_WORDS}|none|nat)?\s*")
 _SWAPPABLE = re.compile(r"\D*[0-9]{1,2}\D+[0-9]{1,2}\D+[0-9]{2}")
+_SHORT_YEAR = re.compile(r"([0-9]{2})[-/]([0-9]{2})[-/]([0-9]{2})")
 # A cell's text, and what it means with the day first and with the month first.
 Readings = dict[str, tuple[Span | None, Span | None]]
 
@@ -30,6 +31,8 @@ def read_dates(cells: Cells, input: InputSettings) -> dict[str, str]:
     order = _order(cells, readings, {name: key for name, (key, _) in keys.items()}, input)
     columns = {}
     for name, (key, _) in keys.items():
+        if not input.date_order:
+            _refuse_year_first(cells, name, key, readings[name])
         spans = {text: both[order] for text, both in readings[name].items()}
         good = _accept(cells, name, key, spans, readings[name])
         meanings = pd.DataFrame(
@@ -123,6 +126,20 @@ def _order(cells: Cells, readings: dict[str, Readings], keys: dict[str, str], in
         )
     cells.decisions["date_order"] = ("day-first", "month-first")[order]
     return order
+
+
+def _refuse_year_first(cells: Cells, name: str, key: str, readings: Readings) -> None:
+    """05-07-31 is read with its year last, unless the column's dates lie closer together the other way."""
+    short = [found for text in readings if (found := _SHORT_YEAR.fullmatch(text))]
+    if len({found[1] for found in short}) < len({found[3] for found in short}) and all(
+        read_span(f"20{found[0]}") for found in short
+    ):
+        raise cells.unclear(
+            name,
+            f"{key} = {literal(min(found[0] for found in short))}",
+            "could have its year first or last. If last, add --day-first or --month-first; "
+            "if first, write the years in full.",
+        )
 
 
 def _accept(

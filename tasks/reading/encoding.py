@@ -22,6 +22,11 @@ _CYRILLIC_NUMERAL = re.compile(rb"[0-9][ ,./-]*\xb2|\xb2[ -]+[0-9]{4}")
 _WESTERN_WORD = re.compile(
     rb"[A-Za-z]%b{1,2}(?!%b)|(?<!%b)%b[a-z]{2}|[0-9 ]\xb0|\xb5[a-zA-Z]" % ((_LETTER,) * 4)
 )
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a]")
+# Other code pages, read as cp1251, give rare letters, symbols, and capitals in the middle of words.
+_NOT_UKRAINIAN_OR_RUSSIAN = re.compile(
+    r"[^\x00-\x7fА-яЁёҐґЄєІіЇї№«»„“”‘’–—…°±µ·•§©®™€\xa0\xad]|[а-я][А-Я]{2}|[а-я][ЁҐЄЇ]"
+)
 _UTF8_LETTERS = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){2}|[a-z]\xc3[\x80-\xbf]|\A\xef\xbb\xbf")
 
 
@@ -39,7 +44,7 @@ def find_encoding(path: Path, start: bytes, given: str | None) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 20 + 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    if even or odd:
+    if len(_CONTROL.findall(start)) > max(3, len(start) / 50):
         raise InputError(f"{path.name} is not a table. Save it as CSV, xlsx, xls, ods or Parquet.")
     if _is_utf8(path):
         return "utf-8"
@@ -72,13 +77,14 @@ def _code_page(path: Path) -> str:
         )
     cyrillic = sum(map(len, _CYRILLIC_WORD.findall(sample))) + len(_CYRILLIC_NUMERAL.findall(sample))
     western = len(_WESTERN_WORD.findall(sample))
-    if cyrillic > 2 * western:
+    odd = len(_NOT_UKRAINIAN_OR_RUSSIAN.findall(sample.decode("cp1251", "replace")))
+    if cyrillic > 2 * western + 20 * odd:
         return "cp1251"
     if western > 2 * cyrillic or sample.decode("cp1251", "replace") == sample.decode("cp1252", "replace"):
         return "cp1252"
     raise InputError(
         f"{path.name} is not Unicode, and its code page is not clear: it has {_line(sample, 'cp1251')} in "
-        f"cp1251, or {_line(sample, 'cp1252')} in cp1252. Name the right one with --encoding."
+        f"cp1251, or {_line(sample, 'cp1252')} in cp1252. Name its encoding, which may be neither, with --encoding."
     )
 
 

@@ -72,35 +72,43 @@ class Headers:
         return min(([name for name in form if name not in found] for form in kind.forms), key=len)
 
     def possible_kinds(self) -> list[Kind]:
-        """One kind if the columns settle it. A table with a column missing must not pass for a simpler kind."""
-        has = {name for kind in kinds.KINDS.values() for name in self.candidates(kind)}
-        fits = {kind for kind in kinds.KINDS.values() if not self.missing(kind)}
+        """One kind if the columns settle it. A table that lacks a column must not pass for a simpler kind."""
+        found = {kind: self.candidates(kind) for kind in kinds.KINDS.values()}
+        has = {name for columns in found.values() for name in columns}
+        fits = {kind for kind in found if not self.missing(kind)}
         if kinds.RECORDS in fits:
             return [kinds.RECORDS]
-        life = self.candidates(kinds.LIFETIMES)
-        usage = self.candidates(kinds.USAGE)
-        has_status = any(name in life for name in kinds.STATUS)
-        age_is_hours = "age" in life and life["age"][:1] == usage.get("hours", [])[:1]
-        if kinds.LIFETIMES in fits:
-            told = self.mapped("age", kinds.LIFETIMES) and not (age_is_hours and kinds.USAGE in fits)
-            if told or {"installed", "removed"} <= set(life) or (has_status and not age_is_hours):
-                return [kinds.LIFETIMES]
-            if not has & {"period", "failures"} and (
-                has_status or not age_is_hours or not has & {"type", "unit"} or "serial" in has
-            ):
-                return [kinds.LIFETIMES]
+        if kinds.LIFETIMES in fits and self._are_lifetimes(has, kinds.USAGE in fits):
+            # In a catalogue, a column such as "Life" is a limit and not an item's age.
+            is_catalogue = found[kinds.TYPES].keys() & {"name", "fleet", "rate", "mtbf", "nu"}
+            is_unclear = (
+                is_catalogue and kinds.TYPES in fits and not has & {"serial", "removed", *kinds.STATUS}
+            )
+            return [kinds.TYPES, kinds.LIFETIMES] if is_unclear else [kinds.LIFETIMES]
         if "failures" in has:
             return []
-        logged = self.candidates(kinds.FAILURES)
         if kinds.FAILURES in fits:
-            if logged.keys() & {"id", "serial", "description"} or not has & {"hours", "age"}:
+            if found[kinds.FAILURES].keys() & {"id", "serial", "description"} or not has & {"hours", "age"}:
                 return [kinds.FAILURES]
             if "hours" not in has:
                 return [kinds.FAILURES, kinds.LIFETIMES]
         if kinds.USAGE in fits:
-            return [kinds.USAGE] if "type" not in has else []
-        is_catalogue = len(self.candidates(kinds.TYPES)) > 1 and not has & {"period", "date", "hours", "age"}
+            used = {places[0] for places in found[kinds.USAGE].values()}
+            return [kinds.USAGE] if used.issuperset(found[kinds.RECORDS].get("type", [])) else []
+        is_catalogue = len(found[kinds.TYPES]) > 1 and not has & {"period", "date", "hours", "age"}
         return [kinds.TYPES] if kinds.TYPES in fits and is_catalogue else []
+
+    def _are_lifetimes(self, has: set[str], fits_usage: bool) -> bool:
+        """A column of hours holds ages only if nothing suggests that they are sums over a period."""
+        life = self.candidates(kinds.LIFETIMES)
+        has_status = any(name in life for name in kinds.STATUS)
+        age_is_hours = "age" in life and life["age"][:1] == self.candidates(kinds.USAGE).get("hours", [])[:1]
+        if self.mapped("age", kinds.LIFETIMES) and not (age_is_hours and fits_usage):
+            return True
+        if {"installed", "removed"} <= set(life) or (has_status and not age_is_hours):
+            return True
+        is_by_item = has_status or not age_is_hours or "serial" in has or not has & {"type", "unit"}
+        return is_by_item and not has & {"period", "failures"}
 
     def nearest_kind(self) -> Kind:
         """The kind that the user most likely meant, for saying what it lacks."""

@@ -2,6 +2,7 @@
 
 from fleetrel.tasks.reading.cells import Cells
 from fleetrel.tasks.reading.notes import listing, quoted
+from fleetrel.tasks.reading.workspace import literal, literals
 
 # "NA" is not among these: it may be a name.
 _BLANK = r"(?i)(#?n/a|н/д|[-–—?]+)?"
@@ -36,3 +37,21 @@ def read_label(cells: Cells, name: str) -> str:
     if name == "type" and spaced:
         cells.note("spelling", f"spaces round the name were ignored for {listing(sorted(set(spaced)))}.")
     return label(column) if any(text for text, _ in changed) else column
+
+
+def read_levels(cells: Cells, place: int) -> str:
+    """A covariate of text. Levels that differ only by case take the commonest spelling."""
+    level = label(f"c{place}")
+    several = cells.all(
+        f"SELECT list(level ORDER BY rows DESC, level) FROM (SELECT {level} AS level, sum(rows) AS rows FROM "
+        f"(SELECT c{place}, count(*) AS rows FROM raw GROUP BY ALL) GROUP BY ALL) "
+        "GROUP BY lower(level) HAVING count(*) > 1 ORDER BY ALL LIMIT 100"
+    )
+    # Single letters may well be grades or codes that differ by case.
+    groups = [group for (group,) in several if len(group[0]) > 1]
+    if not groups:
+        return level
+    header, spellings = quoted(cells.layout.headers.cells[place]), listing([quoted(one) for one in groups[0]])
+    cells.note("spelling", f"in {header}, values that differ only by case, such as {spellings}, are one.")
+    cases = " ".join(f"WHEN {level} IN {literals(group)} THEN {literal(group[0])}" for group in groups)
+    return f"CASE {cases} ELSE {level} END"

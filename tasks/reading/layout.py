@@ -162,6 +162,8 @@ def _recognise(guess: _Guess) -> Kind:
     possible = guess.headers.possible_kinds()
     if possible == [kinds.TYPES] and _repeats_types(guess):
         possible = []
+    elif len(guess.headers.cells) == 1 and not guess.headers.missing(kinds.TYPES):
+        possible = [kinds.TYPES] if guess.grid.format != "workbook" else []
     if len(possible) > 1:
         raise InputError(
             f"{guess.grid.name} could be {' or '.join(kind.name for kind in possible)}. Say which with --kind."

@@ -56,6 +56,10 @@ def assemble(
         lifetimes[str(name)] = Lifetimes(items.iloc[places].reset_index(drop=True), _settled(own))
     sentences = {
         "missing_value": (is_blank, "with a blank age, status or count left out of the lifetimes."),
+        "removed_later": (
+            is_later & rows["installed"].isna() & rows["removed"].notna(),
+            f"of lifetimes removed after {end} left out, for want of an installed date to work back from.",
+        ),
         "ages_in_days": (rows["by_dates"] & kept, f"of lifetimes aged by their dates, in days up to {end}."),
         "ages_cut_back": (
             is_estimated & kept,

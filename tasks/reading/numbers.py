@@ -10,7 +10,11 @@ from fleetrel.tasks.reading.notes import quoted
 from fleetrel.tasks.reading.workspace import literal
 from fleetrel.tasks.settings.input import InputSettings
 
-MISSING = r"(?i)[\s\pZ]*(#?n/?a|n\.a\.?|nan|null|none|missing|unknown|no data|н/д|нд|нет данных|немає( даних)?|[-–—?.]+)?[\s\pZ]*"
+MISSING_WORDS = (
+    r"#?n/?a|n\.a\.?|nan|null|missing|unknown|no data|н/д|нд|нет данных|немає даних|[-–—?.]+"
+    r"|#(div/0|value|ref|num|дел/0|знач)!|#н/д"
+)
+_MISSING = rf"(?i)[\s\x{{a0}}]*({MISSING_WORDS}|none)?[\s\x{{a0}}]*"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _EITHER = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _CLOCK = r"([0-9]+):([0-5][0-9])(?::([0-5][0-9]))?"
@@ -20,7 +24,7 @@ _MILLIONS = r"(?i)million|\bмлн\b|1[ ,.]?000[ ,.]?000(?![ ,.]?[0-9])|10\^6|10
 
 
 def is_missing(column: str) -> str:
-    return f"({column} IS NULL OR regexp_full_match({column}, {literal(MISSING)}))"
+    return f"({column} IS NULL OR regexp_full_match({column}, {literal(_MISSING)}))"
 
 
 def _trimmed(column: str) -> str:
@@ -161,11 +165,12 @@ def _mark_by_default(cells: Cells, name: str) -> str:
     )
     mark = None
     if points != commas:
-        if kinds.CONTENT[name] == "count" and cells.any(f"{either} AND NOT ends_with(trim({column}), '000')"):
+        has_fraction = cells.any(f"{either} AND NOT ends_with(trim({column}), '000')")
+        if looks_grouped or (kinds.CONTENT[name] == "count" and has_fraction):
             mark = "point" if commas else "comma"
         elif commas and separator == ",":
             mark = "point"
-        elif points and separator in (",", NO_SEPARATOR) and not looks_grouped:
+        elif points and separator in (",", NO_SEPARATOR):
             return "point"
     if mark is None:
         raise cells.unclear(

@@ -9,7 +9,8 @@ import duckdb
 from fleetrel.tasks.errors import InputError
 from fleetrel.tasks.reading import limits
 from fleetrel.tasks.reading.grid import NATIVE, Grid, Row
-from fleetrel.tasks.reading.workspace import Connection, literal
+from fleetrel.tasks.reading.workspace import literal
+from fleetrel.tasks.store.connection import Connection
 
 
 def parquet_grid(path: Path, connection: Connection) -> Grid:
@@ -32,7 +33,9 @@ def parquet_query(path: Path, connection: Connection) -> tuple[list[str], str]:
     source = f"read_parquet({literal(glob.escape(str(path.absolute())))}, hive_partitioning = false)"
     columns = connection.execute(f"DESCRIBE FROM {source}").fetchall()
     cells = [f"{_as_text(f'#{place + 1}', column[1])} AS c{place}" for place, column in enumerate(columns)]
-    return [column[0] for column in columns], f"SELECT {', '.join(cells)} FROM {source}"
+    # pandas writes its row index as a column of this name.
+    headers = ["" if name.startswith("__index_level_") else name for name, *_ in columns]
+    return headers, f"SELECT {', '.join(cells)} FROM {source}"
 
 
 def damaged_parquet(path: Path, error: duckdb.Error) -> InputError:

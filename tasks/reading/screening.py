@@ -2,7 +2,7 @@
 
 from fleetrel.tasks.reading import kinds
 from fleetrel.tasks.reading.cells import Cells
-from fleetrel.tasks.reading.labels import tidy
+from fleetrel.tasks.reading.labels import label, tidy
 from fleetrel.tasks.reading.notes import listing, quoted
 from fleetrel.tasks.reading.workspace import literal, literals
 from fleetrel.tasks.settings.input import InputSettings
@@ -10,14 +10,15 @@ from fleetrel.tasks.settings.input import InputSettings
 _TOTAL = (
     r"(grand |sub[ -]?|fleet )?totals?|разом|[ву]сього|(загальний )?підсумок|ит[оo]го|всего|(общий )?итог"
 )
-_BARE_TOTAL = rf"[^\pL\pN]*({_TOTAL}|sum|сума|сумма|gesamt|summe)[^\pL\pN]*"
-# "Total air temperature probe" is a part, so what follows the word must show that the row is a sum.
+_BARE_TOTAL = rf"[[:punct:] ]*({_TOTAL}|sum|сума|сумма|gesamt|summe)[[:punct:] ]*"
+# "Total air temperature probe" is a part, as is "Sensor, temperature, total".
 _NAMED_TOTAL = (
-    rf"{_BARE_TOTAL}|.+[ :(]({_TOTAL})[):]*|all( (types|units|aircraft|fleets|parts))?|overall|average"
-    rf"|({_TOTAL})(:| ?\(| (for|of|all|fleet|types?|по|за|для)(\PL|$)| [0-9]{{4}}(\PN|$)| [hq][1-4] ).*"
+    rf"{_BARE_TOTAL}|.*[^,][ :(]({_TOTAL})[):]*|all( (types|units|aircraft|fleets|parts))?|overall|average"
+    rf"|({_TOTAL})(:| ?\(| (for|of|all|fleet|types?|по|за|для)([[:punct:] ]|$)| [0-9]{{4}}(\D|$)| [hq][1-4] ).*"
     r"|(sub[ -]?total|grand total|разом|[ву]сього|итого|всего) .*"
 )
-_DATED_TOTAL = rf"(.*\PL)?({_TOTAL}|sum|all|average)(\PL.*)?"
+_DATED_TOTAL = rf"(.*[[:punct:][:digit:] ])?({_TOTAL}|sum|all|average)([[:punct:][:digit:] ].*)?"
+_LETTER = "[A-Za-zЀ-ӿ]"
 _HINT = "(?i)tot|sum|all|average|gesamt|разом|сього|сум|ит[оo]г|всего"
 
 
@@ -26,6 +27,7 @@ def screen_rows(cells: Cells, input: InputSettings) -> None:
         filled = " + ".join(f"({tidy(column)} IS NOT NULL)::INTEGER" for column in cells.columns)
         cells.drop(f"{filled} = 0")
         _drop_repeated_headers(cells)
+        _drop_units(cells)
         _drop_totals(cells)
         _drop_footnotes(cells, filled)
     else:
@@ -40,9 +42,7 @@ def _may_have_stray_rows(cells: Cells) -> bool:
     if name is None or "year" in cells.layout.places:
         return True
     column = cells.column(name)
-    odd = (
-        rf"{column} IS NULL OR NOT regexp_matches({column}, '^[\pL ]{{0,10}}[0-9]') OR length({column}) > 25"
-    )
+    odd = rf"{column} IS NULL OR NOT regexp_matches({column}, '^\D{{0,10}}[0-9]') OR length({column}) > 25"
     return cells.any(odd, cells.distinct(column))
 
 
@@ -54,12 +54,22 @@ def _drop_repeated_headers(cells: Cells) -> None:
         cells.note("skipped_rows", f"the header is repeated in {rows}, which was skipped.")
 
 
+def _drop_units(cells: Cells) -> None:
+    """A row such as ",,h,pcs" under the header. A unit that scales the figures must not be passed over."""
+    places = cells.layout.places
+    keys = [f"{label(cells.column(name))} IS NULL" for name in cells.layout.kind.keys if name in places]
+    no_figure = f"NOT regexp_matches(concat({', '.join(cells.columns)}), '(?i)[0-9]|thous|mill|т[иы]с|млн')"
+    is_first = f"row = {cells.layout.header_row + 1}"
+    if keys and len(places) > 1 and (rows := cells.drop(" AND ".join([is_first, *keys, no_figure]))):
+        cells.note("skipped_rows", f"{rows} was taken for units, and skipped.")
+
+
 def _drop_totals(cells: Cells) -> None:
     layout = cells.layout
     is_summed = layout.kind in (kinds.RECORDS, kinds.USAGE)
     names = {place: name for name, place in layout.places.items()}
     last_row = "row = (SELECT max(row) FROM cells)"
-    conditions = []
+    conditions = {}
     for place, column in enumerate(cells.columns):
         name = names.get(place, "")
         content = kinds.CONTENT.get(name, "text")
@@ -75,9 +85,17 @@ def _drop_totals(cells: Cells) -> None:
             condition += f" AND {last_row}" if content == "text" else ""
         else:
             condition = None
-        conditions += [f"({condition})"] if condition else []
-    if conditions and (rows := cells.drop(" OR ".join(conditions))):
-        cells.note("total_rows", f"totals were left out, in {rows}.")
+        if condition:
+            conditions[column] = f"({condition})"
+    if not conditions:
+        return
+    word = " ".join(f"WHEN {condition} THEN {column}" for column, condition in conditions.items())
+    words = cells.all(f"SELECT DISTINCT CASE {word} END AS word FROM cells WHERE word IS NOT NULL ORDER BY 1")
+    if words:
+        rows = cells.drop(" OR ".join(conditions.values()))
+        cells.note(
+            "total_rows", f"totals were left out, in {rows}: {listing([quoted(w) for (w,) in words])}."
+        )
 
 
 def _matching(cells: Cells, column: str, pattern: str, *, beside_others: bool = False) -> str | None:
@@ -108,12 +126,12 @@ def _named_totals(cells: Cells, column: str, *, is_key: bool) -> str | None:
 def _drop_footnotes(cells: Cells, filled: str) -> None:
     """Lines of words with nothing beside them: remarks that start with #, and whatever follows the table."""
     only = f"trim(coalesce({', '.join(tidy(column) for column in cells.columns)}))"
-    is_words = rf"regexp_matches({only}, '\pL.*[ :]|[ :].*\pL|^[-=_*]{{3}}')"
+    is_words = rf"regexp_matches({only}, '{_LETTER}.*[ :]|[ :].*{_LETTER}|^[-=_*`]{{3}}')"
     [(last,)] = cells.all(f"SELECT max(row) FROM cells WHERE {filled} > 1 OR NOT {is_words}")
     # Where one cell is enough for a row, a footnote is told by the gap above it.
     gap = int(cells.layout.kind in (kinds.TYPES, kinds.ITEMS) or len(cells.columns) == 1)
     is_below = f"row > {last}" if last and not (gap and cells.any(f"row = {last + 1}")) else "false"
-    if rows := cells.drop(f"{filled} = 1 AND (starts_with({only}, '# ') OR {is_below})"):
+    if rows := cells.drop(f"{filled} = 1 AND (regexp_matches({only}, '^(# |```)') OR {is_below})"):
         cells.note("skipped_rows", f"text outside the table was skipped, in {rows}.")
 
 

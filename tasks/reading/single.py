@@ -60,6 +60,7 @@ def read_times(path: Path, input: InputSettings) -> NDArray[np.float64]:
         with _only_table(path, input, kinds.TIMES) as (_, workspace):
             return _fetch(workspace, "time")["time"].to_numpy(float)
     except EmptyError:
+        _log.warning("%s has no failure times, so nothing is taken to have failed.", path.name)
         return np.empty(0)
 
 

@@ -9,7 +9,7 @@ from fleetrel.tasks.reading import limits
 from fleetrel.tasks.reading.cells import Cells
 from fleetrel.tasks.reading.grid import NATIVE
 from fleetrel.tasks.reading.notes import listing, quoted
-from fleetrel.tasks.reading.numbers import MISSING
+from fleetrel.tasks.reading.numbers import MISSING_WORDS
 from fleetrel.tasks.reading.workspace import literals
 from fleetrel.tasks.settings.input import InputSettings
 
@@ -24,7 +24,7 @@ _WORDS = {
     "in service, alive, ok, not failed, справний, працює, исправен, работает, цензуровано, цензурировано",
     FOUND_FAILED: "left, left censored",
 }
-_IS_MISSING = re.compile(MISSING.replace(r"\pZ", "").replace("none|", ""))
+_IS_MISSING = re.compile(f"({MISSING_WORDS})?")
 
 
 def _word(text: str) -> str:

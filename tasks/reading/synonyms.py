@@ -34,8 +34,8 @@ _FAILURE_TIME = "failure time, failure times, time to failure, hours to failure,
 
 _USUAL = {
     "type": f"{_TYPE}, component, part, агрегат, компонент, виріб, изделие, model, модель, equipment, item",
-    "period": "period, half year, reporting period, half, semester, month, year month, quarter, "
-    "період, звітний період, півріччя, місяць, квартал, период, отчетный период, полугодие, месяц, "
+    "period": "period, період, период, reporting period, звітний період, отчетный период, month, year month, "
+    "місяць, месяц, quarter, квартал, half year, half, semester, півріччя, полугодие, "
     f"{_DATE}",
     "year": "year, рік, год",
     "date": f"{_DATE}, {_REMOVED}",
@@ -84,6 +84,10 @@ _BESIDE_COVARIATES = {
     "serial": f"{_SERIAL}, id, item id",
     "age": f"{_USUAL['age']}, time, duration, час, время, {_HOURS}, days",
 }
+# "Hours (cumulative)" are not the hours of a period.
+_OTHER_MEANING = re.compile(
+    r"(?i)[(\[,].*\b(cumul|ytd|to date|since|avg|average|mean|plan|min|%|накоп|нарост|нараст|серед|средн|план|хв|мин)"
+)
 
 
 def plain(header: str) -> str:
@@ -93,6 +97,8 @@ def plain(header: str) -> str:
 
 def without_unit(header: str) -> str:
     """The plain form of "Flight Hours (h)", "Наработка, ч" or "age_h", less its unit."""
+    if _OTHER_MEANING.search(header):
+        return plain(header)
     header = re.sub(r"\(.*?\)|\[.*?\]|,.*|\s(per|на)\s+[0-9].*", "", header, flags=re.DOTALL | re.IGNORECASE)
     return plain(re.sub(r"(?i)[\s_]+(in\s+)?(h|hr|hrs|fh|km|days|years|ч|год)\.?\s*$", "", header))
 

@@ -8,7 +8,7 @@ from fleetrel.tasks.fleet import DataNote
 from fleetrel.tasks.reading import checks, kinds
 from fleetrel.tasks.reading.cells import Cells
 from fleetrel.tasks.reading.dates import read_dates
-from fleetrel.tasks.reading.labels import label, read_label, tidy
+from fleetrel.tasks.reading.labels import read_label, read_levels, tidy
 from fleetrel.tasks.reading.layout import EmptyError, Layout
 from fleetrel.tasks.reading.notes import quoted
 from fleetrel.tasks.reading.numbers import is_missing, read_covariate, read_number
@@ -76,6 +76,8 @@ def read_table(layout: Layout, input: InputSettings, workspace: Workspace) -> Ta
     cells.decisions["columns"] = {name: layout.header(name) for name in sorted(layout.places)}
     if layout.grid.encoding and not layout.grid.encoding.startswith("utf"):
         cells.decisions["encoding"] = layout.grid.encoding
+        if not input.encoding:
+            cells.note("assumed", f"read as {layout.grid.encoding}. If names look garbled, add --encoding.")
     in_parsed = {header: f"x{number}" for number, header in enumerate(covariates)}
     return Table(layout, rows, rejected, in_parsed, cells.decisions, cells.notes)
 
@@ -117,7 +119,7 @@ def _read_covariates(cells: Cells, input: InputSettings) -> dict[str, str]:
         header = cells.layout.headers.cells[place]
         if header in covariates:
             header = f"{header} (column {place + 1})"
-        covariates[header] = read_covariate(cells, place, input) or label(f"c{place}")
+        covariates[header] = read_covariate(cells, place, input) or read_levels(cells, place)
     return covariates
 
 

@@ -9,9 +9,9 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from fleetrel.tasks.errors import OperationError
+from fleetrel.tasks.store.connection import OFFLINE, Connection
 
-Connection = duckdb.DuckDBPyConnection
-MEMORY_LIMIT = "1200MB"
+_MEMORY_LIMIT = "1GB"
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,8 @@ class Workspace:
 @contextmanager
 def open_workspace() -> Iterator[Workspace]:
     with TemporaryDirectory(prefix="fleetrel-") as folder:
-        config: dict[str, str | bool | int | float | list[str]] = {
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-            "memory_limit": MEMORY_LIMIT,
-            "temp_directory": f"{folder}/spill",
-        }
-        with duckdb.connect(config=config) as connection:
+        with duckdb.connect(config=OFFLINE) as connection:
+            limit_memory(connection, Path(folder, "spill"))
             # The time zone is fixed so that a Parquet timestamp has the same date on every machine.
             connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
             try:
@@ -39,6 +34,12 @@ def open_workspace() -> Iterator[Workspace]:
                     f"Ran out of room while reading ({str(error).splitlines()[0]}). "
                     f"Make room in {Path(folder).parent}, or name another folder in TMPDIR."
                 ) from error
+
+
+def limit_memory(connection: Connection, spill: Path) -> None:
+    """Work that needs more goes to the folder `spill`, which DuckDB makes and removes."""
+    connection.execute(f"SET memory_limit = '{_MEMORY_LIMIT}'")
+    connection.execute(f"SET temp_directory = {literal(str(spill.absolute()))}")
 
 
 def literal(text: str) -> str:

@@ -88,7 +88,8 @@ def read_catalogue(query: Query) -> pd.DataFrame:
     """Also makes `fittings`: code, fleet, quantity. A later file changes only the columns that it has."""
     query.table(
         "listed",
-        "SELECT code, position, columns, types.* REPLACE (coalesce(rate, 1 / mtbf) AS rate) FROM types "
+        "SELECT code, position, columns, types.* REPLACE (coalesce(rate, 1 / mtbf) AS rate, "
+        "nullif(lower(fleet), 'all') AS fleet) FROM types "
         "JOIN inputs USING (load_id) JOIN all_spellings ON spelling = type",
     )
 

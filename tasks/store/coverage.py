@@ -11,8 +11,7 @@ from fleetrel.tasks.periods import first_day, last_day, period_of
 from fleetrel.tasks.reading.notes import bounded
 from fleetrel.tasks.store.query import Query, about
 
-# A stretch without entries is taken for a hole in the log once this many were to be expected in it.
-EXPECTED_IN_A_HOLE = 5
+# A stretch without entries is pointed out once this many were to be expected in it.
 _EXPECTED_IN_A_LULL = 12
 _MONTH = 31
 Days = NDArray[np.datetime64]

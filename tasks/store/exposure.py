@@ -1,17 +1,13 @@
 """Each fleet's usage by half-year, over the time that the failure log covers."""
 
-import numpy as np
 import pandas as pd
 
 from fleetrel.tasks.reading.notes import listing
-from fleetrel.tasks.store.coverage import EXPECTED_IN_A_HOLE, Coverage
+from fleetrel.tasks.store.coverage import Coverage
 from fleetrel.tasks.store.fleet_records import note_impossible_hours
-from fleetrel.tasks.store.overlaps import count_once
+from fleetrel.tasks.store.overlaps import FIRST_DAY, LAST_DAY, count_once
 from fleetrel.tasks.store.query import ALL_MONTHS, Query
 from fleetrel.tasks.wording import plural
-
-_FIRST = "coalesce(day, make_date(month // 12, month % 12 + 1, 1))"
-_LAST = f"coalesce(day, ({_FIRST} + to_months(months))::DATE - 1)"
 
 
 def sum_usage(query: Query, coverage: Coverage) -> pd.DataFrame:
@@ -24,8 +20,8 @@ def sum_usage(query: Query, coverage: Coverage) -> pd.DataFrame:
     )
     query.view(
         "used",
-        f"SELECT *, coalesce(fleet, usual, '') AS fleet_name, lower(fleet_name) AS fleet_key, {_FIRST} AS first, "
-        f"{_LAST} AS last FROM counted_usage JOIN unit_fleets USING (subject)",
+        f"SELECT *, coalesce(fleet, usual, '') AS fleet_name, lower(fleet_name) AS fleet_key, {FIRST_DAY} AS first, "
+        f"{LAST_DAY} AS last FROM counted_usage JOIN unit_fleets USING (subject)",
     )
     stretches = query.frame(
         "SELECT fleet_key AS fleet, min(fleet_name) AS fleet_name, period, first, last, mask, fsum(hours) AS hours "
@@ -61,7 +57,7 @@ def sum_usage(query: Query, coverage: Coverage) -> pd.DataFrame:
     return stretches
 
 
-def _of_fleet(name: str) -> str:
+def of_fleet(name: str) -> str:
     return f" of fleet {name}" if name else ""
 
 
@@ -75,7 +71,7 @@ def _note_usage(query: Query) -> None:
         ) USING (period) WHERE coalesce(logged, {ALL_MONTHS}) & ~mask <> 0
         """,
         lambda fleet, months: (
-            f"the usage{_of_fleet(fleet)} covers only {months} of the 6 months, "
+            f"the usage{of_fleet(fleet)} covers only {months} of the 6 months, "
             "so only the failures of those months are counted."
         ),
     )
@@ -108,41 +104,3 @@ def _note_usage(query: Query) -> None:
         ),
     )
     note_impossible_hours(query, "usage")
-
-
-def find_holes(query: Query) -> None:
-    """Makes `holes`: the half-years in which a fleet's log is so unusually empty that it must be missing."""
-    fleets = query.frame(
-        """
-        SELECT fleet, fleet_name, period, hours, is_declared, coalesce(entries, 0) AS entries
-        FROM exposure JOIN covered_periods USING (period) LEFT JOIN (
-            SELECT fleet, period, count(*) AS entries FROM log JOIN fitted USING (code) GROUP BY ALL
-        ) USING (fleet, period) WHERE hours > 0 ORDER BY fleet, period
-        """
-    )
-    holes = []
-    for (fleet, name), own in fleets.groupby(["fleet", "fleet_name"]):
-        rates = (own["entries"] / own["hours"]).to_numpy()
-        for place in np.flatnonzero((rates == 0) & ~own["is_declared"].to_numpy()):
-            expected = np.median(np.delete(rates, place)) * own["hours"].iloc[place] if len(own) > 1 else 0
-            if expected >= EXPECTED_IN_A_HOLE:
-                holes.append((fleet, name, int(own["period"].iloc[place]), float(expected)))
-    query.all(
-        "CREATE OR REPLACE TEMP TABLE holes (fleet VARCHAR, name VARCHAR, period INTEGER, expected DOUBLE)"
-    )
-    if holes:
-        query.connection.executemany("INSERT INTO holes VALUES (?, ?, ?, ?)", holes)
-    query.note_each(
-        "not_covered",
-        "SELECT NULL, period, name, expected FROM holes",
-        lambda fleet, expected: (
-            f"the failure log has no entry for any type{_of_fleet(fleet)}, where about {expected:,.0f} are usual, "
-            "so these failures are taken as missing. If there really were none, load the log with --covers."
-        ),
-    )
-    query.note_each(
-        "assumed",
-        "SELECT NULL, period FROM covered_periods WHERE NOT is_declared AND period NOT IN (SELECT period FROM log) "
-        "AND period NOT IN (SELECT period FROM holes) AND period IN (SELECT period FROM exposure)",
-        lambda: "the failure log has entries before and after but none here, which is taken as no failures.",
-    )

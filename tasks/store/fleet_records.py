@@ -1,6 +1,8 @@
 """Ready records, summed into half-years."""
 
-from fleetrel.tasks.store.overlaps import count_once
+import re
+
+from fleetrel.tasks.store.overlaps import FIRST_DAY, LAST_DAY, count_once
 from fleetrel.tasks.store.query import ALL_MONTHS, Query
 from fleetrel.tasks.wording import plural
 
@@ -45,24 +47,29 @@ def sum_records(query: Query) -> None:
 
 
 def note_impossible_hours(query: Query, kind: str) -> None:
-    """In records, a unit's hours are summed over its items, so only the catalogue's quantity sets a limit."""
-    if query.hours_label.casefold().split()[-1] not in ("hours", "h", "години", "годин", "часы", "часов"):
+    """In records a unit's hours are summed over its items, so the limit is that of the catalogue's quantity."""
+    if not re.search(r"(?i)\b(hours?|hrs?|f?h|годин[и]?|час(ы|ов))\b", query.hours_label):
         return
-    items = "(SELECT max(quantity) FROM fittings WHERE code = subject)" if kind == "records" else "1"
-    start = "make_date(month // 12, month % 12 + 1, 1)"
+    if kind == "records":
+        quantities = "SELECT code AS subject, max(quantity) AS items FROM fittings GROUP BY code"
+        rows = f"counted_records LEFT JOIN ({quantities}) USING (subject)"
+        remedy = "Check them, or give the type's quantity in a catalogue."
+    else:
+        rows = (
+            "(SELECT month, months, day, NULL AS type, min(label) AS label, fsum(hours) AS hours, 1 AS items "
+            "FROM counted_usage GROUP BY subject, month, months, day)"
+        )
+        remedy = "Check them."
     # A flight belongs to the day on which it began, so a day may have somewhat over 24 hours.
-    held = f"if(months = 0, 48, 24 * date_diff('day', {start}, {start} + to_months(months)) + 1)"
+    held = f"if(months = 0, 48, 24 * date_diff('day', {FIRST_DAY}, {LAST_DAY}) + 25)"
     query.note_each(
         "impossible_hours",
         f"""
-        SELECT type, month // 6, label, hours, coalesce(day::VARCHAR, CASE WHEN months = 1 THEN strftime({start}, '%B')
-            WHEN months = 3 THEN 'a quarter' ELSE 'the half-year' END)
-        FROM (
-            SELECT subject, month, months, day, min(type) AS type, min(label) AS label, fsum(hours) AS hours
-            FROM counted_{kind} WHERE label IS NOT NULL GROUP BY subject, part, month, months, day
-        ) WHERE hours > {held} * {items}
+        SELECT type, month // 6, label, hours, {FIRST_DAY}, {LAST_DAY} FROM {rows}
+        WHERE label IS NOT NULL AND CASE WHEN hours > 48 + 600 * months * coalesce(items, 1)
+            THEN hours > {held} * coalesce(items, 1) END
         """,
-        lambda unit, hours, when: (
-            f"unit {unit} has {hours:,.0f} hours in {when}, more than there are. Check them."
+        lambda unit, hours, first, last: (
+            f"unit {unit} has {hours:,.0f} hours from {first} to {last}, more than that time holds. {remedy}"
         ),
     )

@@ -6,14 +6,19 @@ import pandas as pd
 from fleetrel.tasks.periods import period_label
 from fleetrel.tasks.reading.notes import listing
 from fleetrel.tasks.store.coverage import find_coverage
-from fleetrel.tasks.store.exposure import find_holes, sum_usage
+from fleetrel.tasks.store.exposure import sum_usage
 from fleetrel.tasks.store.failure_log import merge_logs
+from fleetrel.tasks.store.log_holes import find_holes
 from fleetrel.tasks.store.query import Query, month_of
 from fleetrel.tasks.wording import plural
 
 
 def derive_counts(query: Query) -> pd.DataFrame:
     """Makes the table `derived` (code, period, hours, failures), and returns the dated failures."""
+    if not query.all("FROM inputs WHERE kind IN ('usage', 'failures')"):
+        query.table("derived", "SELECT code, period, hours, failures FROM recorded LIMIT 0")
+        dtypes = {"type": "str", "period": "int64", "date": "datetime64[us]", "share": "float64"}
+        return pd.DataFrame(columns=list(dtypes)).astype(dtypes)
     merge_logs(query)
     stretches = sum_usage(query, find_coverage(query))
     _fit_types(query)
@@ -21,7 +26,7 @@ def derive_counts(query: Query) -> pd.DataFrame:
     query.table(
         "type_hours",
         "SELECT code, period, fsum(hours * quantity) AS hours, bit_or(mask) AS mask, "
-        "count(expected) = 0 AS is_logged FROM fitted JOIN names USING (code) JOIN exposure USING (fleet) "
+        "count(reason) = 0 AS is_logged FROM fitted JOIN names USING (code) JOIN exposure USING (fleet) "
         "LEFT JOIN holes USING (fleet, period) GROUP BY code, period",
     )
     # A failure is left out with the hours in which it happened, or the rate would be too high.

@@ -7,7 +7,7 @@ type and its units) never both count: the total does, unless the parts came late
 from fleetrel.tasks.reading.calendar import HALF, MONTH, QUARTER
 from fleetrel.tasks.store.date_steps import date_steps
 from fleetrel.tasks.store.query import LOAD_NAME, Query, month_of
-from fleetrel.tasks.wording import number, plural
+from fleetrel.tasks.wording import plural
 
 # `subject` is what the hours belong to, and `part` a division of it. `type` and `label` are for notes.
 _SOURCES = {
@@ -16,6 +16,8 @@ _SOURCES = {
     "usage": "SELECT lower(unit) AS subject, NULL::VARCHAR AS part, NULL::VARCHAR AS type, unit AS label, load_id, "
     "start, months, hours, NULL::BIGINT AS failures, NULL::DOUBLE AS rate, fleet FROM usage",
 }
+FIRST_DAY = "coalesce(day, make_date(month // 12, month % 12 + 1, 1))"
+LAST_DAY = f"coalesce(day, ({FIRST_DAY} + to_months(months))::DATE - 1)"
 _KEY = "subject, part, month, months, day"
 _STEP_NAMES = {MONTH: "month", QUARTER: "quarter", HALF: "half-year"}
 
@@ -66,45 +68,50 @@ def _offer(query: Query, kind: str) -> None:
     )
 
 
-def _amounts(query: Query, hours: float | None, failures: int | None, is_records: bool) -> str:
-    used = f"{'blank' if hours is None else number(hours, 5).removesuffix('.00')} {query.hours_label}"
-    if not is_records:
-        return used
-    return f"{used} and {'blank failures' if failures is None else plural(failures, 'failure')}"
+def _amounts(query: Query, figures: list[float | None]) -> str:
+    """`figures` are the hours and, in records, the failures."""
+    hours, *failures = figures
+    words = [f"{'blank' if hours is None else f'{hours:,.10g}'} {query.hours_label}"]
+    words += ["blank failures" if count is None else plural(count, "failure") for count in failures]
+    return " and ".join(words)
+
+
+def _figures(rows: str, prefix: str) -> str:
+    return f"[{prefix}hours, {prefix}failures]" if rows.endswith("records") else f"[{prefix}hours]"
 
 
 def _apply_corrections(query: Query, rows: str) -> None:
+    before = ", ".join(
+        f"lag({name}) OVER by_position AS old_{name}"
+        for name in ("load_id", "hours", "failures", "rate", "fleet")
+    )
     query.table(
         "versions",
         f"""
-        SELECT {_KEY}, position, min(type) AS type, min(label) AS label, min(period) AS period,
-            min(load_id) AS load_id, max(load_id) AS last_load, fsum(hours) AS hours, sum(failures) AS failures,
-            max(rate) AS rate, min(lower(fleet)) AS fleet
-        FROM {rows} GROUP BY {_KEY}, position
+        SELECT *, {before} FROM (
+            SELECT {_KEY}, position, min(type) AS type, min(label) AS label, min(period) AS period,
+                min(load_id) AS load_id, max(load_id) AS last_load, fsum(hours) AS hours,
+                sum(failures)::DOUBLE AS failures, max(rate) AS rate, min(lower(fleet)) AS fleet
+            FROM {rows} GROUP BY {_KEY}, position
+        ) WINDOW by_position AS (PARTITION BY {_KEY} ORDER BY position)
         """,
     )
-    same_key = " AND ".join(f"old.{name} IS NOT DISTINCT FROM new.{name}" for name in _KEY.split(", "))
-    is_records = rows.endswith("records")
 
-    def correction(label: str | None, month: int, months: int, day: object, *rest: object) -> str:
-        old_file, new_file, old_hours, old_failures, hours, failures = rest
-        when = day or (f"{month // 12}-{month % 12 + 1:02d}" if months == MONTH else "")
-        which = " ".join(str(word) for word in (label and f"unit {label}", when) if word)
-        before, after = (_amounts(query, *pair, is_records) for pair in (rest[2:4], rest[4:6]))  # type: ignore[arg-type]
-        change = f"{before} became {after}" if before != after else "another rate or fleet is given"
-        return f"{new_file} corrects {old_file}{f' for {which}' if which else ''}: {change}."
+    def correction(
+        which: str, old_file: str, file: str, old: list[float | None], new: list[float | None]
+    ) -> str:
+        change = f"{_amounts(query, old)} became {_amounts(query, new)}"
+        return f"{file} corrects {old_file}{which}: {change if old != new else 'the rate or fleet differs'}."
 
+    when = "CASE WHEN months IN (1, 3) THEN format('{}-{:02d}', month // 12, month % 12 + 1) END"
     query.note_each(
         "correction",
         f"""
-        SELECT new.type, new.period, new.label, new.month, new.months, new.day, was.name, now.name,
-            old.hours, old.failures, new.hours, new.failures
-        FROM versions old JOIN versions new ON {same_key} AND old.position < new.position
-        JOIN inputs was ON was.load_id = old.load_id JOIN inputs now ON now.load_id = new.load_id
-        WHERE NOT {_agree("old.hours", "new.hours", 1e-9)} OR old.failures IS DISTINCT FROM new.failures
-            OR old.rate <> new.rate OR old.fleet <> new.fleet
-        QUALIFY old.position = max(old.position) OVER (
-            PARTITION BY new.subject, new.part, new.month, new.months, new.day, new.position)
+        SELECT type, period, concat(' for unit ' || label, ' on ' || day, ' from ' || {when}),
+            old.name, new.name, {_figures(rows, "old_")}, {_figures(rows, "")}
+        FROM versions JOIN inputs new USING (load_id) JOIN inputs old ON old.load_id = old_load_id
+        WHERE NOT {_agree("old_hours", "hours", 1e-9)} OR old_failures IS DISTINCT FROM failures
+            OR old_rate <> rate OR old_fleet <> fleet
         """,
         correction,
     )
@@ -113,11 +120,19 @@ def _apply_corrections(query: Query, rows: str) -> None:
         "SELECT NULL, NULL, one.name, other.name, count(*) FROM versions JOIN inputs one USING (load_id) "
         "JOIN inputs other ON other.load_id = last_load WHERE versions.load_id <> last_load GROUP BY ALL",
         lambda one, other, count: (
-            f"{one} and {other} have {plural(count, 'row')} for the same thing and time, which were added up. "
-            "If one sheet repeats the other, withdraw its load."
+            f"{one} and {other} have {plural(count, 'row')} for the same thing and time, which were "
+            "added up. If one sheet repeats the other, withdraw its load."
         ),
     )
-    query.table(rows, f"FROM {rows} QUALIFY position = max(position) OVER (PARTITION BY {_KEY})")
+    # A correction without a column of rates leaves the rate as it was.
+    has_rates = "load_id IN (SELECT load_id FROM inputs WHERE 'rate' IN columns)"
+    query.table(
+        rows,
+        f"""
+        SELECT * REPLACE (if({has_rates}, rate, arg_max(rate, position) OVER same_key) AS rate) FROM {rows}
+        WINDOW same_key AS (PARTITION BY {_KEY}) QUALIFY position = max(position) OVER same_key
+        """,
+    )
 
 
 def _agree(one: str, other: str, tolerance: float) -> str:
@@ -156,7 +171,7 @@ def _settle(query: Query, rows: str, sides: str, block: str) -> None:
             "mask": "bit_or(mask)",
             "position": "max(position)",
             "hours": "fsum(hours)",
-            "failures": "sum(failures)",
+            "failures": "sum(failures::DOUBLE)",
             "blanks": "max((hours IS NULL)::INTEGER + (failures IS NULL)::INTEGER)",
             "load": "arg_max(load_id, position)",
         }.items()
@@ -176,23 +191,26 @@ def _settle(query: Query, rows: str, sides: str, block: str) -> None:
         )
         """,
     )
-    is_records = rows.endswith("records")
 
-    def contest(label: str | None, parts_win: bool, total_file: str, parts_file: str, *amounts: float) -> str:
-        total, parts = (
-            _amounts(query, hours, failures, is_records) for hours, failures in (amounts[:2], amounts[2:])
-        )  # type: ignore[arg-type]
+    def contest(
+        unit: str, parts_win: bool, files: list[str], total: list[float | None], parts: list[float | None]
+    ) -> str:
         return (
-            f"{total_file} gives a total of {total}{f' for unit {label}' if label else ''}, and its parts in "
-            f"{parts_file} come to {parts}. Only the {'parts were' if parts_win else 'total was'} counted."
+            f"{files[0]} gives a total of {_amounts(query, total)}{unit}, and its parts in {files[1]} come "
+            f"to {_amounts(query, parts)}. Only the {'parts were' if parts_win else 'total was'} counted."
         )
 
-    agrees = f"({_agree('total_hours', 'parts_hours', 0.001)} AND total_failures IS NOT DISTINCT FROM parts_failures)"
+    agrees = (
+        f"({_agree('total_hours', 'parts_hours', 0.001)} AND {_agree('total_failures', 'parts_failures', 0)})"
+    )
     query.note_each(
         "total_disagrees",
-        "SELECT type, period, label, parts_win, total.name, parts.name, total_hours, total_failures, parts_hours, "
-        "parts_failures FROM contests JOIN inputs total ON total.load_id = total_load "
-        f"JOIN inputs parts ON parts.load_id = parts_load WHERE NOT {agrees}",
+        f"""
+        SELECT type, period, concat(' for unit ' || label), parts_win, [total.name, parts.name],
+            {_figures(rows, "total_")}, {_figures(rows, "parts_")}
+        FROM contests JOIN inputs total ON total.load_id = total_load
+        JOIN inputs parts ON parts.load_id = parts_load WHERE NOT {agrees}
+        """,
         contest,
     )
     [(agreeing,)] = query.all(f"SELECT count(*) FROM contests WHERE {agrees}")

@@ -2,7 +2,7 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,7 @@ _DATES = {
     "lifetimes": "min(least(installed, removed)), max(greatest(installed, removed))",
 }
 _PREVIEW_ROWS = 5
+_QUICK_PARQUET = "COMPRESSION uncompressed, WRITE_BLOOM_FILTER false"
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def _stage(
         queries["rejected_rows"] = "FROM problems"
     parts = {name: workspace.folder / f"{uuid4().hex}.parquet" for name in queries}
     for name, query in queries.items():
-        connection.execute(f"COPY ({query}) TO {literal(str(parts[name]))} (COMPRESSION uncompressed)")
+        connection.execute(f"COPY ({query}) TO {literal(str(parts[name]))} ({_QUICK_PARQUET})")
     rows = connection.read_parquet(str(parts[kind]))
     [(first, last)] = rows.aggregate(_DATES[kind]).fetchall()
     preview = [dict(zip(rows.columns, row, strict=True)) for row in rows.limit(_PREVIEW_ROWS).fetchall()]
@@ -112,7 +113,12 @@ def _stage(
             f"{table.layout.grid.name}: {plural(outside, 'failure')} outside the time that the log is said to "
             f"cover ({input.covers}) will not be counted. Widen --covers to count them."
         )
-        table = replace(table, notes=[*table.notes, DataNote("outside_coverage", message)])
+        table.notes.append(DataNote("outside_coverage", message))
+    if kind == "lifetimes" and "type" not in table.layout.places:
+        message = (
+            f"{table.layout.grid.name} has no type column, so its items are of the type {preview[0]['type']}."
+        )
+        table.notes.append(DataNote("assumed", message))
     return StagedTable(table, sha256, parts, first, last, covers, preview)
 
 
