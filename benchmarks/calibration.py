@@ -58,10 +58,8 @@ def study(name, *, types=2000, earlier=12, shape="gamma", histories=HISTORIES, a
     cells = list(product(EXPECTED_COUNTS, SPREADS, histories))
     false, found = np.array([cell(random, *one, **options) for one in cells]).T
     count, spread, history = cells[false.argmax()]
-    print(
-        f"{name:42} {false.max():6.1%} {false.mean():6.1%} {found.mean():6.1%}   {count:g}, {spread:g}, {history}",
-        flush=True,
-    )
+    figures = f"{false.max():6.1%} {false.mean():6.1%} {found.mean():6.1%}"
+    print(f"{name:42} {figures}   {count:g}, {spread:g}, {history}", flush=True)
 
 
 if __name__ == "__main__":

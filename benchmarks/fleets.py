@@ -13,7 +13,7 @@ HALF_YEARS = [f"{year}-H{half}" for year in range(2016, 2026) for half in (1, 2)
 
 
 def write_records(path, types, seed=1):
-    """Each type expects 0.3 to 100 failures a half-year, with a CV of 0.2. One in fifty triples in the last."""
+    """Each type expects 0.3 to 100 failures a half-year, with a CV of 0.2. One in 50 triples at the end."""
     random = np.random.default_rng(seed)
     size = types, len(HALF_YEARS)
     hours = random.lognormal(10, 0.4, size).round(1)

@@ -49,9 +49,6 @@ if __name__ == "__main__":
         print(f"  {analyst / seconds:.1f} times as fast; at least 6: {verdict(analyst >= 6 * seconds)}")
         more_seconds, more_megabytes = review(100_000, repeats=1)
     growth = more_seconds / seconds, more_megabytes / megabytes
-    print(
-        f"100,000 types: {more_seconds:.1f} s, {more_megabytes:.0f} MB; under 2 GB: {verdict(more_megabytes < 2000)}"
-    )
-    print(
-        f"  {growth[0]:.1f} times the time, {growth[1]:.1f} the memory; at most 11: {verdict(max(growth) <= 11)}"
-    )
+    print(f"100,000 types: {more_seconds:.1f} s, {more_megabytes:.0f} MB")
+    print(f"  under 2 GB: {verdict(more_megabytes < 2000)}")
+    print(f"  time × {growth[0]:.1f}, memory × {growth[1]:.1f}; at most 11: {verdict(max(growth) <= 11)}")

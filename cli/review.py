@@ -116,9 +116,8 @@ def _print_outcome(outcome: "Outcome", request: "Request") -> None:
     if outcome.untested:
         say(f"{plural(outcome.untested, 'type')} could not be tested; results.csv gives the reasons.")
     if outcome.notes:
-        say(
-            f"{plural(outcome.notes, 'note')} on the data: see {'the report' if outcome.report else 'results.json'}."
-        )
+        where = "the report" if outcome.report else "results.json"
+        say(f"{plural(outcome.notes, 'note')} on the data: see {where}.")
     if outcome.report:
         say(f"Report:  {outcome.report}")
     elif (outcome.folder / "report.pdf").exists():

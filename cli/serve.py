@@ -31,9 +31,8 @@ def run(arguments: argparse.Namespace) -> None:
     def announce(address: str) -> None:
         slot = next_slot(settings.schedule, datetime.now(UTC))
         say(f"Prefect's UI: {address}")
-        say(
-            f"Next run: {slot:%Y-%m-%d %H:%M} {settings.schedule.timezone}, to review {period_label(period_before(slot))}"
-        )
+        period = period_label(period_before(slot))
+        say(f"Next run: {slot:%Y-%m-%d %H:%M} {settings.schedule.timezone}, to review {period}")
         say(f"Inbox: {settings.schedule.inbox.absolute()}")
         told = ", ".join(channel.label for channel in channels)
         say(f"Alerts go to: {told or 'nobody. Set FLEETREL_ALERT_URLS, or urls under [alerts].'}")

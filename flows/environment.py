@@ -1,4 +1,4 @@
-"""The variables under which fleetrel runs Prefect. They take effect only if set before Prefect is imported."""
+"""The variables under which fleetrel runs Prefect. They must be set before Prefect is imported."""
 
 import atexit
 import os
@@ -19,7 +19,7 @@ _DEFAULTS = {
 
 
 def set_up(home: Path) -> None:
-    """A home of our own keeps a profile meant for other work, such as Prefect Cloud's, from getting the data."""
+    """A home of our own keeps the data from a profile meant for other work, such as Prefect Cloud's."""
     os.environ["PREFECT_HOME"] = str(home.absolute())
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)

@@ -3,13 +3,13 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
 
 from prefect import Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.settings import get_current_settings
-from prefect.utilities.annotations import quote
 
 from fleetrel.flows.cluster import connect, map_on_cluster
 from fleetrel.flows.steps import Arguments, Item, Result, Runner
@@ -19,7 +19,7 @@ class PrefectRunner(Runner):
     def step(
         self, function: Callable[Arguments, Result], *arguments: Arguments.args, **keywords: Arguments.kwargs
     ) -> Result:
-        result: Result = _as_task(function)(quote((function, arguments, keywords)))
+        result: Result = _as_task(function)(partial(function, *arguments, **keywords))
         return result
 
     def each(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
@@ -39,19 +39,18 @@ def _map_as_tasks(
 
         task = _as_task(function)
         with DaskTaskRunner(address=client.scheduler.address) as runner:
-            for future in [runner.submit(task, {"call": quote((function, (item,), {}))}) for item in items]:
+            for future in [runner.submit(task, {"call": partial(function, item)}) for item in items]:
                 yield future.result()
 
 
 def _as_task(function: Callable[..., Any]) -> Task[[Any], Any]:
-    """The call goes in quoted, or Prefect would walk through every result of a large fleet."""
+    """It takes the call ready made, or Prefect would walk through every argument: a whole fleet."""
     name = function.__name__.replace("_", "-")
     return Task(_call, name=name, description=function.__doc__, cache_policy=NO_CACHE, persist_result=False)
 
 
-def _call(call: Any) -> Any:
-    function, arguments, keywords = call.unquote() if isinstance(call, quote) else call
-    return function(*arguments, **keywords)
+def _call(call: Callable[[], Any]) -> Any:
+    return call()
 
 
 def _is_loopback(address: str) -> bool:

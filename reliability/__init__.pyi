@@ -8,14 +8,40 @@ from ._counts.api import (
     usual_rate,
 )
 from ._errors import InputError
+from ._life.fitting import fit_life, rank_life_models
+from ._life.kaplan_meier import SurvivalCurve, kaplan_meier
+from ._life.life_table import HazardFit, LifeTable, life_table
+from ._life.result import LifeFit
+from ._life.turnbull import turnbull
+from ._sequential.count_change import CountChange, find_count_change
+from ._sequential.event_change import EventChange, find_event_change
+from ._sequential.plan import SequentialPlan, design_plan
+from ._sequential.run import PlanOutcome, run_plan
 
 __all__ = [
     "CompoundPoisson",
     "CountAssessment",
+    "CountChange",
+    "EventChange",
+    "HazardFit",
     "InputError",
+    "LifeFit",
+    "LifeTable",
+    "PlanOutcome",
     "RobustLocation",
+    "SequentialPlan",
+    "SurvivalCurve",
     "UsualRate",
     "assess_count",
+    "design_plan",
+    "find_count_change",
+    "find_event_change",
+    "fit_life",
+    "kaplan_meier",
+    "life_table",
+    "rank_life_models",
     "robust_location",
+    "run_plan",
+    "turnbull",
     "usual_rate",
 ]

@@ -17,8 +17,8 @@ RESULTS_CSV = "results.csv"
 
 # Each is a column of results.csv, named for its path in results.json.
 _FIELDS = """
-    type name group verdict alert_kinds hours failures expected sigma times_expected alert_count alpha_min beta_min
-    likelihood_ratio q_value improved reason rate rate_source
+    type name group verdict alert_kinds hours failures expected sigma times_expected alert_count
+    alpha_min beta_min likelihood_ratio q_value improved reason rate rate_source
     observed.rate_per_1000 observed.rate_per_1000_lower observed.rate_per_1000_upper
     observed.mtbf observed.mtbf_lower observed.mtbf_upper
     expected_counts.mean expected_counts.robust expected_counts.scale expected_counts.shapiro_p

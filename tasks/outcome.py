@@ -17,7 +17,7 @@ HEADS = ("Type", "Verdict", "Failures", "Expected", "Alert from", "Chance")
 class Outcome:
     period: str
     headline: str
-    # Under HEADS, worst first, so the first `alerts` of them are the flagged ones. A large fleet is cut short.
+    # Under HEADS, worst first, so the first `alerts` are the flagged ones. A large fleet is cut short.
     rows: list[tuple[str, ...]]
     types: int
     alerts: int

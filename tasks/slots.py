@@ -19,7 +19,7 @@ def next_slot(schedule: ScheduleSettings, now: datetime) -> datetime:
 def missed_slots(
     schedule: ScheduleSettings, db: Path, first_served: datetime, now: datetime
 ) -> list[datetime]:
-    """Oldest first, one a half-year. Slots before both the first serving and the first real review were not due."""
+    """Oldest first, one a half-year. None was due before the first serving or the first real review."""
     reviews = []
     if db.exists():
         with open_store(db) as connection:

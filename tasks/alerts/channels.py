@@ -1,8 +1,11 @@
-"""Apprise channels. A URL holds secrets, so neither it nor anything that Apprise says of it leaves this module."""
+"""Apprise channels. A URL holds secrets, so neither it nor what Apprise says of it leaves this module."""
 
 import hashlib
 import logging
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,6 +28,7 @@ _CAUSES = {
     r"connection|socket|resolve": "it cannot be reached",
 }
 _IN_DOUBT = tuple(_CAUSES.values())[:2]
+_complaints: ContextVar[list[str] | None] = ContextVar("complaints", default=None)
 
 
 @dataclass(frozen=True)
@@ -72,29 +76,47 @@ class Channel:
 
             # As text, a path would be read as a URL, with ? and % meaning something.
             attach = AttachFile(str(report))  # type: ignore[no-untyped-call]
-        result = apprise.Apprise(self._service).notify(
-            body=body,
-            title=title,
-            notify_type=kind,
-            body_format=apprise.NotifyFormat.TEXT,
-            attach=attach,
-            timeout=_TRY_SECONDS,
-            log_level=logging.DEBUG,
-        )
+        with _log_withheld() as lines:
+            result = apprise.Apprise(self._service).notify(
+                body=body,
+                title=title,
+                notify_type=kind,
+                body_format=apprise.NotifyFormat.TEXT,
+                attach=attach,
+                timeout=_TRY_SECONDS,
+            )
         with result:
             if result:
                 return None
             if result.timeout_count:
                 return Failure(_IN_DOUBT[0])
-            logged = "\n".join(entry.message for entry in result.logs() if _tells_why(entry))
+        logged = "\n".join(lines)
         for sign, cause in _CAUSES.items():
             if found := re.search(sign, logged, re.IGNORECASE):
                 return Failure(cause.format(*found.groups()))
         return Failure("it did not take the message")
 
 
-def _tells_why(entry: "apprise.NotifyLogEntry") -> bool:
-    return entry.level != "DEBUG" or entry.message.startswith("Socket Exception")
+@contextmanager
+def _log_withheld() -> Iterator[list[str]]:
+    """Apprise and urllib3 log URLs. In this block their log goes nowhere; its complaints are yielded."""
+    logging.getLogger("apprise").setLevel(logging.DEBUG)
+    for name in ("apprise", "urllib3.connectionpool"):
+        logging.getLogger(name).addFilter(_withhold)
+    lines: list[str] = []
+    token = _complaints.set(lines)
+    try:
+        yield lines
+    finally:
+        _complaints.reset(token)
+
+
+def _withhold(record: logging.LogRecord) -> bool:
+    if (lines := _complaints.get()) is None:
+        return record.levelno >= logging.WARNING
+    if record.levelno >= logging.WARNING or str(record.msg).startswith("Socket Exception"):
+        lines.append(record.getMessage())
+    return False
 
 
 def open_channels(settings: AlertSettings) -> list[Channel]:
@@ -103,8 +125,6 @@ def open_channels(settings: AlertSettings) -> list[Channel]:
         return []
     import apprise
 
-    # Apprise logs URLs and payloads, and Prefect would keep what reaches the root logger.
-    logging.getLogger("apprise").propagate = False
     # The default images are links to GitHub, which a mail reader or a chat server would fetch.
     asset = apprise.AppriseAsset(
         app_id="fleetrel", app_desc="fleetrel", image_url_mask="", image_url_logo="", interpret_emojis=False
@@ -113,11 +133,12 @@ def open_channels(settings: AlertSettings) -> list[Channel]:
     for number, url in enumerate(urls, 1):
         if url in urls[: number - 1]:
             continue
-        service = apprise.Apprise.instantiate(url, asset=asset)
+        with _log_withheld():
+            service = apprise.Apprise.instantiate(url, asset=asset)
         if service is None:
             raise InputError(
-                f"Alert channel {number} is not a URL that Apprise can use. A webhook is json://HOST:PORT/PATH "
-                "(jsons:// for HTTPS), and e-mail is mailtos://USER:PASSWORD@HOST?to=ADDRESS."
+                f"Alert channel {number} is not a URL that Apprise can use. A webhook is "
+                "json://HOST:PORT/PATH (jsons:// for HTTPS), and e-mail mailtos://USER:PASSWORD@HOST?to=ADDRESS."
             )
         channels.append(Channel(number, service, url))
     return channels

@@ -48,7 +48,7 @@ def services_of(connection: Connection, channels: Sequence[Channel]) -> dict[str
 
 
 def deliver(settings: Settings, *, only_retries: bool = False) -> list[Delivery]:
-    """`only_retries` leaves alone what a running review has queued, and will send once its report is ready."""
+    """`only_retries` leaves alone what a running review will send once its report is ready."""
     channels = open_channels(settings.alerts)
     # Without the lock two runs would both find a message pending, and both send it.
     lock = FileLock(settings.db.with_name(f"{settings.db.name}.outbox.lock"), timeout=WAIT_SECONDS)

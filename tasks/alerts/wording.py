@@ -21,7 +21,8 @@ def headline(review: Review) -> str:
         return f"Reliability has fallen for {whole(len(review.alerted))} of {types} in {review.label}."
     if not review.tested:
         return f"No type could be tested in {review.label}, so nothing can be said of a fall in reliability."
-    return f"No fall in reliability was found in {review.label}, among {plural(len(review.tested), 'type')} tested."
+    tested = plural(len(review.tested), "type")
+    return f"No fall in reliability was found in {review.label}, among {tested} tested."
 
 
 def count_against_expected(result: TypeResult) -> str:

@@ -21,7 +21,7 @@ from fleetrel.tasks.settings.life import LifeSettings
 from fleetrel.tasks.settings.model import Settings, TypeSettings
 from fleetrel.tasks.settings.sequential import SequentialSettings
 
-# In units of one type's counts. A batch is about a second of work, so that a task's overhead is small beside it.
+# In units of one type's counts. A batch is about a second of work, which dwarfs a task's overhead.
 _BATCH_COST = 2000
 _LIFETIMES_COST = 100
 

@@ -73,7 +73,7 @@ def fleet_rows(results: Sequence[TypeResult]) -> Figure:
 
 @chart
 def fleet_cloud(results: Sequence[TypeResult]) -> Figure:
-    """Each type against its own limit, so that one line parts the alerts from the rest in a fleet of any size."""
+    """Each type against its own limit, so that one line parts the alerts from the rest."""
     figure = new_figure(92)
     axes = figure.add_axes((0.08, 0.12, 0.9, 0.79))
     observed, limits = map(_warp, _ratios(results))

@@ -60,7 +60,7 @@ def queue(
             f"""INSERT INTO outbox (kind, subject, text, channel, service, queued_at)
                 SELECT $kind, subject, $text, $channel, $service, $now
                 FROM (SELECT unnest($subjects::VARCHAR[]) AS subject)
-                WHERE subject NOT IN (SELECT subject FROM ({told}) WHERE channel = $channel AND kind = $kind)""",
+                ANTI JOIN (FROM ({told}) WHERE channel = $channel AND kind = $kind) USING (subject)""",
             {
                 "kind": kind,
                 "text": text,
@@ -81,8 +81,8 @@ def queue_withdrawals(connection: Connection, texts: Mapping[str, str]) -> None:
         f"""INSERT INTO outbox (kind, subject, text, channel, service, queued_at)
             SELECT 'withdrawal', subject, text, channel, service, $now
             FROM ({_last_word("alert")})
-            JOIN (SELECT unnest($subjects::VARCHAR[]) AS subject, unnest($texts::VARCHAR[]) AS text) USING (subject)
-            WHERE kind = 'alert'""",
+            JOIN (SELECT unnest($subjects::VARCHAR[]) AS subject, unnest($texts::VARCHAR[]) AS text)
+            USING (subject) WHERE kind = 'alert'""",
         {"now": now(), "subjects": list(texts), "texts": list(texts.values())},
     )
 
@@ -118,7 +118,8 @@ def read_pending(connection: Connection) -> list[Message]:
 
 def count_sent(connection: Connection) -> dict[str, int]:
     """By alert: how many channels it has reached."""
-    query = "SELECT subject, count(DISTINCT channel) FROM outbox WHERE kind = 'alert' AND state = 'sent' GROUP BY 1"
+    query = """SELECT subject, count(DISTINCT channel) FROM outbox
+               WHERE kind = 'alert' AND state = 'sent' GROUP BY subject"""
     return dict(connection.execute(query).fetchall())
 
 
@@ -132,7 +133,8 @@ def mark_tried(connection: Connection, ids: Sequence[int]) -> set[int]:
 
 def mark_sent(connection: Connection, ids: Sequence[int]) -> None:
     connection.execute(
-        "UPDATE outbox SET state = 'sent', sent_at = ?, error = NULL WHERE id IN (SELECT unnest(?::INTEGER[]))",
+        """UPDATE outbox SET state = 'sent', sent_at = ?, error = NULL
+           WHERE id IN (SELECT unnest(?::INTEGER[]))""",
         [now(), ids],
     )
 

@@ -37,7 +37,7 @@ def test_many_alerts_make_one_digest_worst_first(review, webhook):
 
 def test_mail_carries_the_pdf_and_names_stay_text(review, webhook, monkeypatch):
     with Mailbox() as mailbox:
-        monkeypatch.setenv("FLEETREL_ALERT_URLS", f"{webhook.url} {mailbox.url}")
+        monkeypatch.setenv("FLEETREL_ALERT_URLS", f"{webhook.url} {mailbox.url}&format=html")
         review(write_records("r.csv", {"<b>Насос</b>": [*CALM, 30]}), "--out", "50% #1?", report=True)
     [mail] = mailbox.mails
     assert attachments_of(mail) == {"report.pdf": Path("50% #1?/report.pdf").read_bytes()}

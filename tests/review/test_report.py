@@ -49,7 +49,8 @@ def test_a_fleet_with_nothing_to_test_is_not_called_sound(review):
 
 def test_a_template_can_extend_ours(review):
     Path("own.j2").write_text(
-        '{% extends "fleetrel/report.html.j2" %}{% block signatures %}Signed for {{ review.label }}{% endblock %}'
+        '{% extends "fleetrel/report.html.j2" %}'
+        "{% block signatures %}Signed for {{ review.label }}{% endblock %}"
     )
     review(pump_and_valve(), "--template", "own.j2", "--pages", "flagged", report=True)
     assert "Signed for 2025-H2" in pages_of()[-1]

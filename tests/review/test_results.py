@@ -11,8 +11,9 @@ from fleetrel.tasks.analysis import batches
 from support.reviews import CALM, pump_and_valve, results_in, types_in, write_records
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-TYPE_FIELDS = """type hours failures rate rate_source expected sigma verdict reason improved alpha_min beta_min
-    likelihood_ratio alert_count q_value expected_counts forecast sequential change_point life factors"""
+TYPE_FIELDS = """type hours failures rate rate_source expected sigma verdict reason improved alpha_min
+    beta_min likelihood_ratio alert_count q_value expected_counts forecast sequential change_point
+    life factors"""
 
 
 def test_results_have_the_promised_fields(review):
@@ -113,7 +114,7 @@ def test_backblaze_2014_h1(review, field, webhook):
     columns = [f"--column={pair}" for pair in ("type=model", "period=half_year", "hours=operating_hours")]
     review(field / "backblaze_halfyears.csv", *columns, "--period", "2014-H1")
     found = types_in("reports/2014-H1")
-    assert (found["ST3000DM001"]["verdict"], found["ST4000DM000"]["verdict"]) == ("H1", "H0")
+    assert (found["ST3000DM001"]["verdict"], found["ST4000DM000"]["verdict"]) == ("H1", "undecided")
     [text] = webhook.texts
     assert "ST3000DM001, 2014-H1" in text
     assert "ST4000DM000" not in text

@@ -1,0 +1,77 @@
+"""`fleetrel serve` as a child process, and plain HTTP calls to its Prefect server."""
+
+import os
+import signal
+import subprocess
+from contextlib import contextmanager
+
+import httpx
+
+from support.reviews import FLEETREL
+from support.servers import free_port, wait_for
+
+
+class Served:
+    def __init__(self, folder, process, port, environment):
+        self.folder, self.process, self.port = folder, process, port
+        self.api = f"http://127.0.0.1:{port}/api"
+        self.environment = environment | {"PREFECT_API_URL": self.api}
+
+    @property
+    def output(self):
+        return (self.folder / "serve.out").read_text()
+
+    def call(self, method, path, **body):
+        def answered():
+            answer = httpx.request(method, self.api + path, json=body or None, timeout=60, trust_env=False)
+            # 503 is how the server asks for another try when its SQLite file is busy.
+            return answer.status_code != 503 and answer
+
+        answer = wait_for(answered, path)
+        answer.raise_for_status()
+        return answer.json() if answer.content else None
+
+    def deployment(self, name):
+        return next(one for one in self.call("POST", "/deployments/filter") if one["name"] == name)
+
+    def runs_of(self, name):
+        chosen = {"name": {"any_": [name]}}
+        return self.call("POST", "/flow_runs/filter", deployments=chosen, sort="EXPECTED_START_TIME_ASC")
+
+    def start_run(self, name, due=None, **parameters):
+        state = {"type": "SCHEDULED", "state_details": {"scheduled_time": due}}
+        path = f"/deployments/{self.deployment(name)['id']}/create_flow_run"
+        return self.call("POST", path, state=state, parameters=parameters)["id"]
+
+    def wait_for_run(self, run_id, states=("COMPLETED", "FAILED", "CRASHED", "CANCELLED")):
+        def reached():
+            run = self.call("GET", f"/flow_runs/{run_id}")
+            return run if run["state_type"] in states else None
+
+        return wait_for(reached, f"run {run_id} to reach {states}")
+
+    def stop(self):
+        self.process.send_signal(signal.SIGINT)
+        return self.process.wait(120)
+
+
+@contextmanager
+def serving(folder, *arguments):
+    port = free_port()
+    environment = os.environ | {"PREFECT_WORKER_QUERY_SECONDS": "1", "PREFECT_HOME": str(folder / "client")}
+    with (folder / "serve.out").open("w") as out:
+        process = subprocess.Popen(
+            [*FLEETREL, "serve", "--port", str(port), *arguments],
+            cwd=folder,
+            env=environment,
+            stdout=out,
+            stderr=subprocess.STDOUT,
+        )
+    served = Served(folder, process, port, environment)
+    try:
+        wait_for(lambda: "Ctrl-C" in served.output or process.poll() is not None, "serve to start")
+        assert process.poll() is None, served.output
+        yield served
+    finally:
+        if process.poll() is None:
+            served.stop()
