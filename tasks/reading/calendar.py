@@ -60,7 +60,10 @@ _FILLER = re.compile(
     r"|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
 )
 # Shared with DuckDB, which cuts the time off before it looks for distinct dates.
-TIME_OF_DAY = r"(?i)(?:t|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|gmt)?(?:[+-]\d\d(?::?\d\d)?)?\s*$"
+TIME_OF_DAY = (
+    r"(?i)(?:t|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
+    r"\s*(?:z|utc|gmt)?(?:[+-]\d\d(?::?\d\d)?)?\s*$"
+)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _SPREADSHEET_DAYS = range(20_000, 80_000)
 

@@ -108,7 +108,8 @@ class Cells:
     def _create(self, query: str, row: str) -> int:
         [(rows,)] = self.all(f"CREATE OR REPLACE TABLE raw AS {query}")
         self.connection.execute(
-            f"CREATE OR REPLACE VIEW cells AS SELECT rowid AS place, {row} AS row, {', '.join(self.columns)} FROM raw"
+            f"CREATE OR REPLACE VIEW cells AS SELECT rowid AS place, {row} AS row, {', '.join(self.columns)} "
+            "FROM raw"
         )
         return int(rows)
 
@@ -127,7 +128,8 @@ class Cells:
         grid, above = self.layout.grid, self.layout.header_row
         if grid.lines is None or grid.separator in (None, NO_SEPARATOR) or not self.layout.headers.cells[-1]:
             return False
-        options = f"delim = {literal(grid.separator or '')}, skip = {above}, max_line_size = {limits.CELL_CHARACTERS}"
+        separator = literal(grid.separator or "")
+        options = f"delim = {separator}, skip = {above}, max_line_size = {limits.CELL_CHARACTERS}"
         try:
             rows = self._create(
                 _csv_query(str(grid.path.absolute()), self.columns, options), f"rowid + {above + 1}"

@@ -1,4 +1,4 @@
-"""What is wrong or suspicious in a table's rows once each cell has been read. They are in the view `parsed`."""
+"""What is wrong or suspicious in the view `parsed`: a table's rows, once each cell has been read."""
 
 import numpy as np
 
@@ -47,8 +47,9 @@ def point_out_identical_rows(cells: Cells) -> None:
     if not repeated.size:
         return
     groups = cells.all(
-        f"SELECT min(row, 2) AS rows FROM cells WHERE hash({columns}) IN (SELECT unnest({repeated[:1000].tolist()}::UBIGINT[])) "
-        f"GROUP BY {columns} HAVING count(*) > 1 ORDER BY rows LIMIT 5"
+        f"SELECT min(row, 2) AS rows FROM cells WHERE hash({columns}) IN (SELECT "
+        f"unnest({repeated[:1000].tolist()}::UBIGINT[])) GROUP BY {columns} HAVING count(*) > 1 ORDER BY "
+        "rows LIMIT 5"
     )
     if groups:
         pairs = listing([f"row {second} repeats row {first}" for ((first, second),) in groups], repeated.size)
@@ -89,6 +90,7 @@ def rate_is_observed(cells: Cells) -> bool:
     [(rates, lowest, highest, stray)] = cells.all(
         "SELECT count(DISTINCT rate) FILTER (failures > 0), min(ratio), max(ratio), "
         "count(*) FILTER ((failures = 0) <> (rate = 0)) FROM "
-        "(SELECT rate, failures, rate * hours / nullif(failures, 0) AS ratio FROM parsed WHERE hours > 0 LIMIT 10000)"
+        "(SELECT rate, failures, rate * hours / nullif(failures, 0) AS ratio FROM parsed "
+        "WHERE hours > 0 LIMIT 10000)"
     )
     return bool(rates >= 3 and not stray and highest < 1.1 * lowest)

@@ -29,7 +29,7 @@ def read_dates(cells: Cells, input: InputSettings) -> dict[str, str]:
     keys = {name: _key(cells, name) for name in names}
     readings = {name: _readings(cells, name, *keys[name]) for name in names}
     order = _order(cells, readings, {name: key for name, (key, _) in keys.items()}, input)
-    columns = {}
+    columns: dict[str, str] = {}
     for name, (key, _) in keys.items():
         if not input.date_order:
             _refuse_year_first(cells, name, key, readings[name])
@@ -76,7 +76,8 @@ def _readings(cells: Cells, name: str, key: str, values: str) -> Readings:
     if len(texts) > limits.DISTINCT_DATES:
         raise InputError(
             f"{cells.layout.grid.name}: {quoted(header)} is past the limit of {limits.DISTINCT_DATES:,} "
-            f"different dates. Check that it is the right column, or name another with --column {name}=HEADER."
+            "different dates. Check that it is the right column, or name another with --column "
+            f"{name}=HEADER."
         )
     numbered = numbering(header, filter(None, texts)) if name == "period" else None
     readings: Readings = {}

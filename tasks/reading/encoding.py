@@ -84,7 +84,8 @@ def _code_page(path: Path) -> str:
         return "cp1252"
     raise InputError(
         f"{path.name} is not Unicode, and its code page is not clear: it has {_line(sample, 'cp1251')} in "
-        f"cp1251, or {_line(sample, 'cp1252')} in cp1252. Name its encoding, which may be neither, with --encoding."
+        f"cp1251, or {_line(sample, 'cp1252')} in cp1252. Name its encoding, which may be neither, with "
+        "--encoding."
     )
 
 

@@ -58,8 +58,9 @@ def _chosen(sheets: list[list[Grid]], input: InputSettings, path: Path) -> list[
     chosen = [grids for grids, name in zip(sheets, names, strict=True) if name.strip().casefold() in asked]
     if len(chosen) < len(asked):
         raise InputError(
-            f"{path.name} lacks a sheet that --sheet names ({listing([quoted(name) for name in input.sheets])}). "
-            f"Its sheets are {', '.join(map(quoted, names))}."
+            f"{path.name} lacks a sheet that --sheet names "
+            f"({listing([quoted(name) for name in input.sheets])}). Its sheets are "
+            f"{', '.join(map(quoted, names))}."
         )
     return chosen
 

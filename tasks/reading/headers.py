@@ -80,10 +80,8 @@ class Headers:
             return [kinds.RECORDS]
         if kinds.LIFETIMES in fits and self._are_lifetimes(has, kinds.USAGE in fits):
             # In a catalogue, a column such as "Life" is a limit and not an item's age.
-            is_catalogue = found[kinds.TYPES].keys() & {"name", "fleet", "rate", "mtbf", "nu"}
-            is_unclear = (
-                is_catalogue and kinds.TYPES in fits and not has & {"serial", "removed", *kinds.STATUS}
-            )
+            described = found[kinds.TYPES].keys() & {"name", "fleet", "rate", "mtbf", "nu"}
+            is_unclear = described and kinds.TYPES in fits and not has & {"serial", "removed", *kinds.STATUS}
             return [kinds.TYPES, kinds.LIFETIMES] if is_unclear else [kinds.LIFETIMES]
         if "failures" in has:
             return []

@@ -166,7 +166,8 @@ def _recognise(guess: _Guess) -> Kind:
         possible = [kinds.TYPES] if guess.grid.format != "workbook" else []
     if len(possible) > 1:
         raise InputError(
-            f"{guess.grid.name} could be {' or '.join(kind.name for kind in possible)}. Say which with --kind."
+            f"{guess.grid.name} could be {' or '.join(kind.name for kind in possible)}. Say which with "
+            "--kind."
         )
     if not possible:
         raise _lacking(guess, guess.headers.nearest_kind(), guessed=True)
@@ -187,8 +188,9 @@ def _lacking(guess: _Guess, kind: Kind, *, guessed: bool = False) -> InputError:
     headers = ", ".join(quoted(cell) for cell in guess.headers.cells[:30] if cell)
     message = (
         f"{guess.grid.name}, row {guess.row}: a table of {kind.name} needs the "
-        f"{'column' if len(missing) == 1 else 'columns'} {listing(missing)}, and the headers here are {headers}. "
-        f"Add what is missing, or name your own header with {' '.join(f'--column {n}=HEADER' for n in missing)}."
+        f"{'column' if len(missing) == 1 else 'columns'} {listing(missing)}, and the headers here are "
+        f"{headers}. Add what is missing, or name your own header with "
+        f"{' '.join(f'--column {n}=HEADER' for n in missing)}."
     )
     if guessed:
         fitting = [other.name for other in kinds.KINDS.values() if not guess.headers.missing(other)]
@@ -217,6 +219,7 @@ def _refuse_unclear_columns(layout: Layout) -> None:
     if layout.kind is kinds.LIFETIMES and not layout.places.keys() & set(kinds.STATUS):
         for header in (cells[place] for place in layout.others if plain(cells[place]) in UNCLEAR_STATUS):
             raise InputError(
-                f"{where}: the column {quoted(header)} may tell which items failed. If 1 there is a failure, add "
-                f"--column failed={header}; if it is an item still working, add --column censored={header}."
+                f"{where}: the column {quoted(header)} may tell which items failed. If 1 there is a failure, "
+                f"add --column failed={header}; if it is an item still working, add --column "
+                f"censored={header}."
             )

@@ -97,7 +97,7 @@ def _as_of(
     # The age of an item in service is its age when the file was written.
     aged_on = removed.fillna(rows["known_until"].where(installed.notna()))
     runs_past = (aged_on > end).astype(bool)
-    days = (removed.fillna(end).clip(upper=end) - installed) / _DAY
+    days = (removed.where(removed <= end, end) - installed) / _DAY
     is_estimated = runs_past & ~by_dates & installed.notna()
     share = ((end - installed) / (aged_on - installed)).where(is_estimated, 1.0)
     entry = rows["entry"]

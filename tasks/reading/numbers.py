@@ -1,4 +1,4 @@
-"""Numbers. A column has one decimal mark, settled by its cells, then the settings, then the rest of the file."""
+"""Numbers. A column has one decimal mark: by its cells, else the settings, else the rest of the file."""
 
 import re
 
@@ -91,7 +91,8 @@ def _is_plain(cells: Cells, column: str, content: str) -> bool:
     faulty = " OR ".join(f"({fault})" for fault in _faults("value", content))
     [(wrong, points)] = cells.all(
         f"SELECT bool_or({column} IS NOT NULL AND (value IS NULL OR {faulty} OR contains({column}, '_'))), "
-        f"bool_or(contains({column}, '.')) FROM (SELECT {column}, TRY_CAST({column} AS DOUBLE) AS value FROM raw)"
+        f"bool_or(contains({column}, '.')) "
+        f"FROM (SELECT {column}, TRY_CAST({column} AS DOUBLE) AS value FROM raw)"
     )
     return not wrong and (not points or cells.any(_proves(column, "point")))
 
@@ -119,8 +120,9 @@ def _proven_mark(cells: Cells, columns: list[str]) -> str | None:
     point = comma = 0
     for column in columns:
         [(points, commas)] = cells.all(
-            f"SELECT count(*) FILTER ({_proves(column, 'point')}), count(*) FILTER ({_proves(column, 'comma')}) "
-            f"FROM (SELECT {column} FROM raw WHERE contains({column}, '.') OR contains({column}, ',') LIMIT 100000)"
+            f"SELECT count(*) FILTER ({_proves(column, 'point')}), count(*) FILTER "
+            f"({_proves(column, 'comma')}) FROM (SELECT {column} FROM raw "
+            f"WHERE contains({column}, '.') OR contains({column}, ',') LIMIT 100000)"
         )
         point, comma = point + points, comma + commas
     if len(columns) > 1 and point and comma:
@@ -208,8 +210,9 @@ def read_covariate(cells: Cells, place: int, input: InputSettings) -> str | None
         return None
     is_number = f"coalesce({_value(column, 'point')}, {_value(column, 'comma')}) IS NOT NULL"
     [(numbers, words, word)] = cells.all(
-        f"SELECT count(*) FILTER (is_number), count(*) FILTER (NOT is_number), min({column}) FILTER (NOT is_number) "
-        f"FROM (SELECT {column}, {is_number} AS is_number FROM {values} WHERE NOT {is_missing(column)})"
+        f"SELECT count(*) FILTER (is_number), count(*) FILTER (NOT is_number), min({column}) FILTER (NOT "
+        f"is_number) FROM (SELECT {column}, {is_number} AS is_number FROM {values} "
+        f"WHERE NOT {is_missing(column)})"
     )
     header = quoted(cells.layout.headers.cells[place])
     if words:

@@ -14,7 +14,8 @@ _BARE_TOTAL = rf"[[:punct:] ]*({_TOTAL}|sum|сума|сумма|gesamt|summe)[[:
 # "Total air temperature probe" is a part, as is "Sensor, temperature, total".
 _NAMED_TOTAL = (
     rf"{_BARE_TOTAL}|.*[^,][ :(]({_TOTAL})[):]*|all( (types|units|aircraft|fleets|parts))?|overall|average"
-    rf"|({_TOTAL})(:| ?\(| (for|of|all|fleet|types?|по|за|для)([[:punct:] ]|$)| [0-9]{{4}}(\D|$)| [hq][1-4] ).*"
+    rf"|({_TOTAL})(:| ?\(| (for|of|all|fleet|types?|по|за|для)([[:punct:] ]|$)"
+    r"| [0-9]{4}(\D|$)| [hq][1-4] ).*"
     r"|(sub[ -]?total|grand total|разом|[ву]сього|итого|всего) .*"
 )
 _DATED_TOTAL = rf"(.*[[:punct:][:digit:] ])?({_TOTAL}|sum|all|average)([[:punct:][:digit:] ].*)?"
@@ -102,7 +103,8 @@ def _matching(cells: Cells, column: str, pattern: str, *, beside_others: bool = 
     values = cells.distinct(column)
     is_total = f"regexp_full_match(lower({tidy(column)}), {literal(pattern)})"
     found = cells.all(
-        f"SELECT {column} FROM {values} WHERE CASE WHEN regexp_matches({column}, '{_HINT}') THEN {is_total} END"
+        f"SELECT {column} FROM {values} WHERE CASE WHEN regexp_matches({column}, '{_HINT}') "
+        f"THEN {is_total} END"
     )
     # A column that says "Total" all the way down describes the table.
     if not found or (beside_others and not cells.any(f"NOT {is_total}", values)):
@@ -139,7 +141,8 @@ def _drop_excluded(cells: Cells, names: list[str]) -> None:
     column = cells.column("type")
     found = cells.all(
         f"SELECT {column} FROM {cells.distinct(column)} "
-        f"WHERE lower({tidy(column)}) IN (SELECT lower({tidy('name')}) FROM unnest({literals(names)}) AS t(name))"
+        f"WHERE lower({tidy(column)}) IN (SELECT lower({tidy('name')}) "
+        f"FROM unnest({literals(names)}) AS t(name))"
     )
     if spellings := sorted(text for (text,) in found):
         cells.drop(f"{column} IN {literals(spellings)}")

@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 def read_lifetimes(
     path: Path, input: InputSettings, *, ignore: Collection[str] = ()
 ) -> tuple[dict[str, Lifetimes], list[DataNote]]:
-    """A table without a type column is one type, named after the file. `ignore` names headers to leave out."""
+    """A table without a type column is one type, named after the file. `ignore` lists headers to drop."""
     with open_workspace() as workspace:
         layouts, notes = find_tables(path, input, workspace, wanted=kinds.LIFETIMES, ignore=ignore)
         check_mapping(layouts, input)

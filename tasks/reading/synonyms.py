@@ -86,7 +86,8 @@ _BESIDE_COVARIATES = {
 }
 # "Hours (cumulative)" are not the hours of a period.
 _OTHER_MEANING = re.compile(
-    r"(?i)[(\[,].*\b(cumul|ytd|to date|since|avg|average|mean|plan|min|%|накоп|нарост|нараст|серед|средн|план|хв|мин)"
+    r"(?i)[(\[,].*\b(cumul|ytd|to date|since|avg|average|mean|plan|min|%"
+    r"|накоп|нарост|нараст|серед|средн|план|хв|мин)"
 )
 
 

@@ -140,8 +140,8 @@ def _refusal(cells: Cells, questions: list[str], rejected: int, input: InputSett
     name = cells.layout.grid.name
     shown = cells.all(
         "SELECT unnest(first, recursive := true) FROM (SELECT "
-        f"min_by({{row: row, header: header, value: value, reason: reason}}, row, {_SHOWN_OF_A_REASON}) AS first "
-        "FROM problems GROUP BY header, reason) ORDER BY ALL LIMIT 200"
+        f"min_by({{row: row, header: header, value: value, reason: reason}}, row, {_SHOWN_OF_A_REASON}) AS "
+        "first FROM problems GROUP BY header, reason) ORDER BY ALL LIMIT 200"
     )
     [(total,)] = cells.all("SELECT count(*) FROM problems")
     lines = [*questions, *(describe_problem(name, *problem) for problem in shown)]

@@ -63,7 +63,7 @@ def _check_size(path: Path) -> None:
                 "Save its tables as CSV."
             )
         for name in archive.namelist():
-            # The reader sets memory aside for the whole rectangle, so one stray cell far out would exhaust it.
+            # The reader sets memory aside for the whole rectangle, however little of it is filled.
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name) and _is_too_wide(archive, name):
                 raise InputError(
                     f"{path.name} has a sheet past the limit of {limits.SHEET_CELLS:,} cells. "

@@ -22,18 +22,17 @@ class Workspace:
 
 @contextmanager
 def open_workspace() -> Iterator[Workspace]:
-    with TemporaryDirectory(prefix="fleetrel-") as folder:
-        with duckdb.connect(config=OFFLINE) as connection:
-            limit_memory(connection, Path(folder, "spill"))
-            # The time zone is fixed so that a Parquet timestamp has the same date on every machine.
-            connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
-            try:
-                yield Workspace(connection, Path(folder))
-            except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
-                raise OperationError(
-                    f"Ran out of room while reading ({str(error).splitlines()[0]}). "
-                    f"Make room in {Path(folder).parent}, or name another folder in TMPDIR."
-                ) from error
+    with TemporaryDirectory(prefix="fleetrel-") as folder, duckdb.connect(config=OFFLINE) as connection:
+        limit_memory(connection, Path(folder, "spill"))
+        # The time zone is fixed so that a Parquet timestamp has the same date on every machine.
+        connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
+        try:
+            yield Workspace(connection, Path(folder))
+        except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
+            raise OperationError(
+                f"Ran out of room while reading ({str(error).splitlines()[0]}). "
+                f"Make room in {Path(folder).parent}, or name another folder in TMPDIR."
+            ) from error
 
 
 def limit_memory(connection: Connection, spill: Path) -> None:

@@ -26,7 +26,8 @@ def name_types(query: Query, chosen: Sequence[str], excluded: Sequence[str]) -> 
         "all_spellings",
         f"""
         SELECT *, (dense_rank() OVER (ORDER BY name) - 1)::INTEGER AS code FROM (
-            SELECT spelling, first(spelling) OVER (PARTITION BY lower(spelling) ORDER BY position, rows DESC, spelling)
+            SELECT spelling, first(spelling) OVER (PARTITION BY lower(spelling)
+                ORDER BY position, rows DESC, spelling)
                 AS name
             FROM (
                 SELECT type AS spelling, min(position) AS position, count(*) AS rows FROM (
@@ -101,22 +102,27 @@ def read_catalogue(query: Query) -> pd.DataFrame:
         "fittings",
         f"""
         WITH fleets AS (SELECT DISTINCT code, lower(fleet) AS fleet FROM {latest("fleet")}),
-        quantities AS (SELECT code, lower(fleet) AS fleet, sum(quantity) AS quantity FROM {latest("quantity")} GROUP BY ALL)
-        SELECT code, fleets.fleet, coalesce(own.quantity, CASE WHEN owner IS NULL THEN usual.quantity END) AS quantity
+        quantities AS (SELECT code, lower(fleet) AS fleet, sum(quantity) AS quantity FROM {latest("quantity")}
+            GROUP BY ALL)
+        SELECT code, fleets.fleet, coalesce(own.quantity, CASE WHEN owner IS NULL THEN usual.quantity END)
+            AS quantity
         FROM (SELECT DISTINCT code FROM listed) LEFT JOIN fleets USING (code)
         LEFT JOIN (SELECT code, max(quantity) AS quantity FROM quantities GROUP BY code) usual USING (code)
-        LEFT JOIN (FROM quantities) own(owner, fleet, quantity) ON owner = code AND own.fleet IS NOT DISTINCT FROM fleets.fleet
+        LEFT JOIN (FROM quantities) own(owner, fleet, quantity)
+            ON owner = code AND own.fleet IS NOT DISTINCT FROM fleets.fleet
         """,
     )
     query.note_each(
         "correction",
         """
         SELECT min(names.name), NULL, arg_max(inputs.name, inputs.position) FROM (
-            SELECT code, min(load_id) AS load_id, list_sort(list(DISTINCT lower(fleet)) FILTER (fleet IS NOT NULL)) AS fleets,
+            SELECT code, min(load_id) AS load_id,
+                list_sort(list(DISTINCT lower(fleet)) FILTER (fleet IS NOT NULL)) AS fleets,
                 sum(quantity) AS quantity, max(rate) AS rate, max(nu) AS nu
             FROM listed GROUP BY code, position
         ) JOIN inputs USING (load_id) JOIN names USING (code) GROUP BY code
-        HAVING greatest(count(DISTINCT fleets), count(DISTINCT quantity), count(DISTINCT rate), count(DISTINCT nu)) > 1
+        HAVING greatest(count(DISTINCT fleets), count(DISTINCT quantity), count(DISTINCT rate), count(DISTINCT
+            nu)) > 1
         """,
         lambda file: f"{file} changes its fleet, quantity or rate in the catalogue, for every half-year.",
     )
@@ -127,10 +133,11 @@ def read_catalogue(query: Query) -> pd.DataFrame:
         lambda: "the catalogue gives it several rates, and the first is used.",
     )
     sources = {"name": ("name",), "group": ("group",), "rate": ("rate", "mtbf"), "nu": ("nu",)}
-    joins = " ".join(
-        f'LEFT JOIN (SELECT code, arg_min("{name}", row) AS "{name}" FROM {latest(*columns)} GROUP BY code) USING (code)'
+    firsts = (
+        f'SELECT code, arg_min("{name}", row) AS "{name}" FROM {latest(*columns)} GROUP BY code'
         for name, columns in sources.items()
     )
+    joins = " ".join(f"LEFT JOIN ({first}) USING (code)" for first in firsts)
     frame = query.frame(f"FROM (SELECT code, name AS type FROM names) {joins} ORDER BY code")
     return (
         frame.astype(dict.fromkeys(("type", "name", "group"), "str")).set_index("type").drop(columns="code")

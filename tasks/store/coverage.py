@@ -39,7 +39,8 @@ def find_coverage(query: Query) -> Coverage:
             SELECT covers_from IS NOT NULL AS is_declared, unnest(generate_series(
                 coalesce(covers_from, make_date(year(first_date), if(month(first_date) > 6, 7, 1), 1)),
                 least(DATE '{last_day(query.period)}',
-                    coalesce(covers_to, last_day(make_date(year(last_date), if(month(last_date) > 6, 12, 6), 1)))),
+                    coalesce(covers_to, last_day(make_date(year(last_date), if(month(last_date) > 6, 12, 6),
+                        1)))),
                 INTERVAL 1 DAY)) AS day
             FROM inputs WHERE kind = 'failures'
         ) GROUP BY day

@@ -16,16 +16,18 @@ def sum_usage(query: Query, coverage: Coverage) -> pd.DataFrame:
     # A row that names no fleet is in the one that its unit was last given.
     query.table(
         "unit_fleets",
-        "SELECT subject, arg_max(fleet, (month, position, fleet)) AS usual FROM offered_usage GROUP BY subject",
+        "SELECT subject, arg_max(fleet, (month, position, fleet)) AS usual FROM offered_usage "
+        "GROUP BY subject",
     )
     query.view(
         "used",
-        f"SELECT *, coalesce(fleet, usual, '') AS fleet_name, lower(fleet_name) AS fleet_key, {FIRST_DAY} AS first, "
-        f"{LAST_DAY} AS last FROM counted_usage JOIN unit_fleets USING (subject)",
+        f"SELECT *, coalesce(fleet, usual, '') AS fleet_name, lower(fleet_name) AS fleet_key, {FIRST_DAY} AS "
+        f"first, {LAST_DAY} AS last FROM counted_usage JOIN unit_fleets USING (subject)",
     )
     stretches = query.frame(
-        "SELECT fleet_key AS fleet, min(fleet_name) AS fleet_name, period, first, last, mask, fsum(hours) AS hours "
-        "FROM used WHERE hours IS NOT NULL GROUP BY fleet_key, period, first, last, mask ORDER BY ALL"
+        "SELECT fleet_key AS fleet, min(fleet_name) AS fleet_name, period, first, last, mask, fsum(hours) "
+        "AS hours FROM used WHERE hours IS NOT NULL GROUP BY fleet_key, period, first, last, mask "
+        "ORDER BY ALL"
     )
     first, last = (stretches[end].to_numpy().astype("datetime64[D]") for end in ("first", "last"))
     share = pd.Series(coverage.share(first, last), index=stretches.index)
@@ -33,15 +35,18 @@ def sum_usage(query: Query, coverage: Coverage) -> pd.DataFrame:
     share = share.where(stretches["period"].isin(query.frame("FROM covered_periods")["period"]), 1.0)
     stretches = stretches.assign(hours=stretches["hours"] * share)[share > 0]
     query.connection.register("stretch_frame", stretches.astype({"fleet": object, "fleet_name": object}))
-    # Days without flights are not gaps, so usage by day lacks only the months before its start or after its end.
+    # A day without flights is no gap: usage by day lacks only the months before its start or past its end.
     query.table(
         "exposure",
         f"""
-        SELECT fleet, fleet_name, period, hours, CASE WHEN days = 0 THEN mask WHEN days < 4 THEN {ALL_MONTHS} ELSE
+        SELECT fleet, fleet_name, period, hours,
+            CASE WHEN days = 0 THEN mask WHEN days < 4 THEN {ALL_MONTHS} ELSE
             ({ALL_MONTHS} & -if(period = min(period) OVER (PARTITION BY fleet), mask & -mask, 1))
-            & if(period = max(period) OVER (PARTITION BY fleet), (2 << floor(log2(mask))::INTEGER) - 1, {ALL_MONTHS})
+            & if(period = max(period) OVER (PARTITION BY fleet), (2 << floor(log2(mask))::INTEGER) - 1,
+                {ALL_MONTHS})
         END AS mask FROM (
-            SELECT fleet::VARCHAR AS fleet, min(fleet_name::VARCHAR) AS fleet_name, period, fsum(hours) AS hours,
+            SELECT fleet::VARCHAR AS fleet, min(fleet_name::VARCHAR) AS fleet_name, period,
+                fsum(hours) AS hours,
                 bit_or(mask) AS mask, count(*) FILTER (first = last) AS days
             FROM stretch_frame GROUP BY ALL
         )
@@ -66,7 +71,8 @@ def _note_usage(query: Query) -> None:
         "partial_period",
         f"""
         SELECT NULL, period, fleet_name, bit_count(mask) FROM exposure LEFT JOIN (
-            SELECT (year(day) * 2 + (month(day) > 6)::INTEGER) AS period, bit_or(1 << ((month(day) - 1) % 6)) AS logged
+            SELECT (year(day) * 2 + (month(day) > 6)::INTEGER) AS period,
+                bit_or(1 << ((month(day) - 1) % 6)) AS logged
             FROM covered_days GROUP BY ALL
         ) USING (period) WHERE coalesce(logged, {ALL_MONTHS}) & ~mask <> 0
         """,
@@ -79,20 +85,21 @@ def _note_usage(query: Query) -> None:
         "missing_value",
         "SELECT NULL, period, label, count(*) FROM blank_usage GROUP BY ALL",
         lambda unit, rows: (
-            f"unit {unit} has blank {query.hours_label} in {plural(rows, 'row')} of the usage. Failures logged "
-            "against it in that time are left out too; any that name no unit make the rate too high."
+            f"unit {unit} has blank {query.hours_label} in {plural(rows, 'row')} of the usage. Failures "
+            "logged against it in that time are left out too; any that name no unit make the rate too high."
         ),
     )
     query.table(
         "unit_months",
-        "SELECT subject, min(label) AS label, min(fleet_key) AS fleet, period, bit_or(mask) AS own, min(months) > 0 "
-        "AS is_by_months FROM used GROUP BY subject, period",
+        "SELECT subject, min(label) AS label, min(fleet_key) AS fleet, period, bit_or(mask) AS own, "
+        "min(months) > 0 AS is_by_months FROM used GROUP BY subject, period",
     )
     query.note_each(
         "gap",
         f"""
         SELECT NULL, period, list_sort(list(label)) FROM (
-            SELECT label, period FROM unit_months JOIN exposure USING (fleet, period) WHERE is_by_months AND mask & ~own <> 0
+            SELECT label, period FROM unit_months JOIN exposure USING (fleet, period)
+            WHERE is_by_months AND mask & ~own <> 0
             UNION SELECT label, period + 1 FROM unit_months one WHERE period < {query.period}
                 AND (fleet, period + 1) IN (SELECT (fleet, period) FROM exposure)
                 AND (subject, period + 1) NOT IN (SELECT (subject, period) FROM unit_months)

@@ -15,7 +15,8 @@ def merge_logs(query: Query) -> None:
     query.table(
         "entries",
         f"""
-        SELECT failures.rowid AS entry, load_id, position, {LOAD_NAME} AS file, lower(type) AS key, type, date,
+        SELECT failures.rowid AS entry, load_id, position, {LOAD_NAME} AS file, lower(type) AS key, type,
+            date,
             {month_of("date")} // 6 AS period, lower(id) AS id, lower(unit) AS unit, lower(serial) AS serial
         FROM failures JOIN loads_in_force USING (load_id)
         """,
@@ -36,10 +37,13 @@ def _match_entries(query: Query) -> None:
     query.table(
         "renumbered",
         f"""
-        WITH firsts AS (SELECT load_id, arg_min(id, (length(id), id)) AS id FROM entries WHERE id IS NOT NULL GROUP BY ALL)
-        SELECT old.load_id AS old_load, new.load_id AS new_load, min(old.file) AS old_file, min(new.file) AS new_file
+        WITH firsts AS (SELECT load_id, arg_min(id, (length(id), id)) AS id FROM entries WHERE id IS NOT NULL
+            GROUP BY ALL)
+        SELECT old.load_id AS old_load, new.load_id AS new_load, min(old.file) AS old_file,
+            min(new.file) AS new_file
         FROM {later} AND old.id = new.id
-        JOIN firsts old_first ON old_first.load_id = old.load_id JOIN firsts new_first ON new_first.load_id = new.load_id
+        JOIN firsts old_first ON old_first.load_id = old.load_id JOIN firsts new_first
+            ON new_first.load_id = new.load_id
         WHERE old_first.id = new_first.id GROUP BY old.load_id, new.load_id
         HAVING avg((old.date <> new.date)::INTEGER) > 0.5
             AND (count(DISTINCT old.id) >= 3 OR bool_and(old.period <> new.period) AND (
@@ -50,7 +54,8 @@ def _match_entries(query: Query) -> None:
     query.table(
         "matches",
         f"""
-        SELECT old.entry AS old_entry, new.entry AS new_entry FROM {later} AND old.id = new.id WHERE NOT {is_renumbered}
+        SELECT old.entry AS old_entry, new.entry AS new_entry FROM {later} AND old.id = new.id
+        WHERE NOT {is_renumbered}
         UNION
         SELECT old.entry, new.entry FROM {later} AND old.key = new.key AND old.date = new.date
         WHERE {_UNIT_AND_SERIAL_AGREE}
@@ -74,8 +79,8 @@ def _note_matches(query: Query) -> None:
     query.note_each(
         "correction",
         f"SELECT name, old.period, new.file, old.date, new.type, new.period FROM {pairs} "
-        "JOIN spellings ON spelling = old.type QUALIFY bool_and(old.key <> new.key OR old.period <> new.period) "
-        "OVER (PARTITION BY old_entry)",
+        "JOIN spellings ON spelling = old.type QUALIFY bool_and(old.key <> new.key OR old.period <> "
+        "new.period) OVER (PARTITION BY old_entry)",
         lambda file, day, name, period: (
             f"{file} moves the failure of {day} to {name}, {period_label(period)}."
         ),
@@ -92,14 +97,16 @@ def _note_matches(query: Query) -> None:
         f"""
         WITH overlapping AS (
             SELECT old.load_id, new.file, min(new.date) AS first, max(new.date) AS last FROM {pairs}
-            JOIN loads ON loads.load_id = old.load_id GROUP BY ALL HAVING 2 * count(DISTINCT old_entry) >= min(rows)
+            JOIN loads ON loads.load_id = old.load_id GROUP BY ALL
+            HAVING 2 * count(DISTINCT old_entry) >= min(rows)
         )
-        SELECT NULL, NULL, entries.file, overlapping.file, count(*), min(date) FROM entries JOIN overlapping USING (load_id)
+        SELECT NULL, NULL, entries.file, overlapping.file, count(*), min(date) FROM entries
+        JOIN overlapping USING (load_id)
         WHERE date BETWEEN first AND last AND entry NOT IN (SELECT old_entry FROM matches) GROUP BY ALL
         """,
         lambda old, new, count, day: (
-            f"{new} repeats most of {old} but lacks {plural(count, 'failure')} of it, the first on {day}. These "
-            f"still count. If they were removed or redated on purpose, withdraw the load of {old}."
+            f"{new} repeats most of {old} but lacks {plural(count, 'failure')} of it, the first on {day}. "
+            f"These still count. If they were removed or redated on purpose, withdraw the load of {old}."
         ),
     )
     query.note_each(

@@ -83,7 +83,7 @@ def _choose_period(connection: Connection, asked: int | None, db: Path) -> int:
         dated = [period_of(last) for kind, last, *_ in loads if kind == "lifetimes" and last]
         return asked if asked is not None else min(max(dated, default=now - 1), now)
     if asked is None:
-        # A log exported in January has a few entries of the new half-year, and a mistyped year may lie far ahead.
+        # A log exported in January runs a little into the new half-year; a mistyped year may lie far ahead.
         complete = (
             with_hours | periods("failures", "date", "month(date) IN (5, 6, 11, 12)")
             if with_hours
@@ -115,8 +115,9 @@ def _counts(query: Query) -> pd.DataFrame:
     query.view(
         "both_counts",
         "SELECT code, period, recorded.hours, recorded.failures, rate, derived.hours AS derived_hours, "
-        "derived.failures AS logged, recorded.code IS NOT NULL AND (recorded.hours + recorded.failures IS NOT NULL "
-        "OR derived.hours + derived.failures IS NULL) AS is_recorded FROM recorded FULL JOIN derived USING (code, period)",
+        "derived.failures AS logged, recorded.code IS NOT NULL AND (recorded.hours + recorded.failures IS "
+        "NOT NULL OR derived.hours + derived.failures IS NULL) AS is_recorded "
+        "FROM recorded FULL JOIN derived USING (code, period)",
     )
     query.table(
         "counts",
@@ -125,11 +126,12 @@ def _counts(query: Query) -> pd.DataFrame:
     )
     query.note_each(
         "log_disagrees",
-        "SELECT name, period, recorded.failures, derived.failures FROM derived JOIN recorded USING (code, period) "
-        "JOIN names USING (code) WHERE recorded.failures <> derived.failures "
+        "SELECT name, period, recorded.failures, derived.failures FROM derived JOIN recorded USING (code, "
+        "period) JOIN names USING (code) WHERE recorded.failures <> derived.failures "
         "AND (recorded.hours IS NOT NULL OR derived.hours IS NULL)",
         lambda recorded, logged: (
-            f"the records have {plural(recorded, 'failure')} and the log has {logged:,.0f}. The records are used."
+            f"the records have {plural(recorded, 'failure')} and the log has {logged:,.0f}. The records are "
+            "used."
         ),
     )
     counts = query.frame(
@@ -138,14 +140,15 @@ def _counts(query: Query) -> pd.DataFrame:
     names = query.frame("FROM names ORDER BY code")
     # Each name is then one object, however many rows have it.
     places = np.searchsorted(names["code"].to_numpy(), counts.pop("code").to_numpy())
-    counts.insert(0, "type", names["name"].astype("str").array.take(places))
+    counts.insert(0, "type", names["name"].astype("str").iloc[places].reset_index(drop=True))
     return counts
 
 
 def _note_loads(query: Query) -> None:
     by_kind: dict[str, list[DataNote]] = {}
     for kind, message in query.all(
-        "SELECT load_notes.kind, message FROM load_notes JOIN inputs USING (load_id) ORDER BY load_id DESC, place"
+        "SELECT load_notes.kind, message FROM load_notes JOIN inputs USING (load_id) "
+        "ORDER BY load_id DESC, place"
     ):
         by_kind.setdefault(kind, []).append(DataNote(kind, message))
     for notes in by_kind.values():

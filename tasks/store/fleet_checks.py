@@ -17,8 +17,8 @@ def note_suspicious_counts(query: Query) -> None:
     )
     query.note_each(
         "missing_value",
-        f"SELECT name, max(period), count(*), bool_and(hours IS NULL), bool_and(failures IS NULL) FROM {named} "
-        "WHERE is_recorded AND (failures IS NULL OR hours IS NULL AND failures = 0) GROUP BY name",
+        "SELECT name, max(period), count(*), bool_and(hours IS NULL), bool_and(failures IS NULL) FROM "
+        f"{named} WHERE is_recorded AND (failures IS NULL OR hours IS NULL AND failures = 0) GROUP BY name",
         lambda periods, no_hours, no_failures: (
             f"the {'failures' if no_failures else hours if no_hours else f'{hours} or failures'} are blank"
             f"{_and_earlier(periods)}, and are taken as missing, not zero."
@@ -77,9 +77,11 @@ def _note_subtotals(query: Query) -> None:
         SELECT name, NULL FROM (
             SELECT arg_max(code, hours) AS code, sum(hours) / max(hours) AS times, sum(failures) AS failures,
                 arg_max(failures, hours) AS own
-            FROM counts WHERE is_recorded AND hours > 0 GROUP BY period HAVING count(*) > 2 AND min(hours) < max(hours)
+            FROM counts WHERE is_recorded AND hours > 0 GROUP BY period
+            HAVING count(*) > 2 AND min(hours) < max(hours)
         ) JOIN names USING (code) GROUP BY name
-        HAVING avg((round(times) IN (2, 3) AND abs(times - round(times)) < 0.005 AND failures = round(times) * own)::INTEGER) > 0.5
+        HAVING avg((round(times) IN (2, 3) AND abs(times - round(times)) < 0.005
+            AND failures = round(times) * own)::INTEGER) > 0.5
             AND sum(own) > 0
         """,
         lambda: (

@@ -1,4 +1,4 @@
-"""The lifetimes in force. A later export replaces the items that it names; without serials, the whole type."""
+"""The lifetimes in force. A later export replaces the items that it names, or else the whole type."""
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,9 @@ from fleetrel.tasks.wording import plural
 def stored_lifetimes(query: Query) -> dict[str, Lifetimes]:
     if not query.table(
         "lives",
-        "SELECT lifetimes.* REPLACE (spellings.name AS type), lower(serial) AS item, position, last_date AS known_until, "
-        "inputs.name AS file FROM lifetimes JOIN inputs USING (load_id) JOIN spellings ON spelling = type",
+        "SELECT lifetimes.* REPLACE (spellings.name AS type), lower(serial) AS item, position, last_date AS "
+        "known_until, inputs.name AS file FROM lifetimes JOIN inputs USING (load_id) JOIN spellings "
+        "ON spelling = type",
     ):
         return {}
     # A repaired item starts another life under the same serial, which does not replace those that had ended.
@@ -26,7 +27,8 @@ def stored_lifetimes(query: Query) -> dict[str, Lifetimes]:
             ON old.type = new.type AND old.position < new.position WHERE old.item IS NULL OR new.named = 0
         UNION
         SELECT old.load_id, old.row, old.type, new.file FROM lives old
-        JOIN (SELECT type, item, position, min(file) AS file, min(installed) AS installed FROM lives GROUP BY ALL) new
+        JOIN (SELECT type, item, position, min(file) AS file, min(installed) AS installed FROM lives
+            GROUP BY ALL) new
             ON old.type = new.type AND old.item = new.item AND old.position < new.position
         WHERE NOT coalesce(old.removed <= new.installed AND old.installed < new.installed, false)
         """,
@@ -57,7 +59,8 @@ def stored_lifetimes(query: Query) -> dict[str, Lifetimes]:
 def _covariates(query: Query, rows: int) -> pd.DataFrame:
     query.table(
         "kept_cells",
-        "SELECT number_of_row, place, name, number, text FROM covariates JOIN kept_lives USING (load_id, row)",
+        "SELECT number_of_row, place, name, number, text FROM covariates "
+        "JOIN kept_lives USING (load_id, row)",
     )
     columns = {}
     for name, has_text in query.all(

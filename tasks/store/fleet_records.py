@@ -18,8 +18,10 @@ def sum_records(query: Query) -> None:
             coalesce(fsum(hours) FILTER (is_complete), fsum(hours)) AS hours,
             coalesce(sum(failures) FILTER (is_complete), sum(failures))::DOUBLE AS failures,
             CASE WHEN min(rate) = max(rate) THEN min(rate) ELSE
-                coalesce(fsum(rate * hours) / nullif(fsum(hours) FILTER (rate IS NOT NULL), 0), avg(rate)) END AS rate,
-            CASE WHEN bool_or(is_complete) THEN count(*) FILTER (NOT is_complete) END::INTEGER AS rows_left_out,
+                coalesce(fsum(rate * hours) / nullif(fsum(hours) FILTER (rate IS NOT NULL), 0), avg(rate)) END
+                    AS rate,
+            CASE WHEN bool_or(is_complete) THEN count(*) FILTER (NOT is_complete) END::INTEGER
+                AS rows_left_out,
             (sum(failures) FILTER (NOT is_complete))::DOUBLE AS failures_left_out,
             bit_or(mask) AS mask, min(months) > 0 AS is_by_months
         FROM (SELECT *, hours IS NOT NULL AND failures IS NOT NULL AS is_complete FROM counted_records)
@@ -47,7 +49,7 @@ def sum_records(query: Query) -> None:
 
 
 def note_impossible_hours(query: Query, kind: str) -> None:
-    """In records a unit's hours are summed over its items, so the limit is that of the catalogue's quantity."""
+    """In records a unit's hours are summed over its items, so the limit grows with their quantity."""
     if not re.search(r"(?i)\b(hours?|hrs?|f?h|годин[и]?|час(ы|ов))\b", query.hours_label):
         return
     if kind == "records":

@@ -33,7 +33,8 @@ def derive_counts(query: Query) -> pd.DataFrame:
     query.table(
         "judged_log",
         f"""
-        SELECT code, period, date, hours IS NULL OR (mask >> ({month_of("date")} % 6)) & 1 = 1 AND NOT EXISTS (
+        SELECT code, period, date, hours IS NULL OR (mask >> ({month_of("date")} % 6)) & 1 = 1
+            AND NOT EXISTS (
             FROM blank_usage blank WHERE blank.unit = log.unit AND date BETWEEN first AND last) AS is_counted
         FROM log JOIN names USING (code) LEFT JOIN type_hours USING (code, period)
         """,
@@ -41,7 +42,8 @@ def derive_counts(query: Query) -> pd.DataFrame:
     query.table(
         "derived",
         """
-        WITH counted AS (SELECT code, period, count(*) AS failures FROM judged_log WHERE is_counted GROUP BY ALL),
+        WITH counted AS (SELECT code, period, count(*) AS failures FROM judged_log WHERE is_counted
+            GROUP BY ALL),
         logged AS (
             SELECT code, period, true AS is_seen FROM (SELECT DISTINCT code FROM judged_log), covered_periods
             WHERE is_declared OR period IN (SELECT period FROM log)
@@ -50,12 +52,14 @@ def derive_counts(query: Query) -> pd.DataFrame:
             CASE WHEN coalesce(is_logged, true) AND period IN (SELECT period FROM covered_periods)
                 THEN coalesce(failures, 0) END::DOUBLE AS failures
         FROM type_hours FULL JOIN logged USING (code, period) LEFT JOIN counted USING (code, period)
-        WHERE hours IS NOT NULL OR failures > 0 OR code NOT IN (SELECT code FROM type_hours UNION SELECT code FROM recorded)
+        WHERE hours IS NOT NULL OR failures > 0 OR code NOT IN (SELECT code FROM type_hours UNION SELECT code
+            FROM recorded)
         """,
     )
     query.note_each(
         "failures_left_out",
-        "SELECT name, period, count(*) FROM judged_log JOIN names USING (code) WHERE NOT is_counted GROUP BY ALL",
+        "SELECT name, period, count(*) FROM judged_log JOIN names USING (code) WHERE NOT is_counted "
+        "GROUP BY ALL",
         lambda count: f"{plural(count, 'logged failure')} left out, since the usage of that time is missing.",
     )
     _note_uncovered(query)
@@ -83,10 +87,12 @@ def _fit_types(query: Query) -> None:
         "fitted",
         f"""
         WITH fleets AS (SELECT DISTINCT fleet FROM exposure),
-        meant AS (FROM fittings WHERE fleet IS NOT NULL OR quantity IS NOT NULL OR {is_logged} OR NOT {has_records})
+        meant AS (FROM fittings WHERE fleet IS NOT NULL OR quantity IS NOT NULL OR {is_logged}
+            OR NOT {has_records})
         SELECT code, fleet, coalesce(quantity, 1) AS quantity FROM meant JOIN fleets USING (fleet)
         UNION ALL
-        SELECT code, fleets.fleet, coalesce(quantity, 1) FROM meant, fleets WHERE (meant.fleet IS NULL OR {is_one_fleet})
+        SELECT code, fleets.fleet, coalesce(quantity, 1) FROM meant, fleets
+        WHERE (meant.fleet IS NULL OR {is_one_fleet})
             AND (code, fleets.fleet) NOT IN (SELECT (code, fleet) FROM meant WHERE fleet IS NOT NULL)
         """,
     )
@@ -98,11 +104,13 @@ def _fit_types(query: Query) -> None:
             f"it is in the failure log but not in the catalogue, so its {query.hours_label} are unknown.",
         ),
         "unknown_fleet": (
-            f"NOT {is_one_fleet} AND code IN (SELECT code FROM fittings WHERE fleet NOT IN (SELECT fleet FROM exposure))",
+            f"NOT {is_one_fleet} AND code IN (SELECT code FROM fittings "
+            "WHERE fleet NOT IN (SELECT fleet FROM exposure))",
             "the catalogue fits it to a fleet that the usage does not have. Check how the fleet is spelled.",
         ),
         "assumed": (
-            "code IN (SELECT code FROM fittings WHERE quantity IS NULL) AND code IN (SELECT code FROM fitted)",
+            "code IN (SELECT code FROM fittings WHERE quantity IS NULL) AND code IN (SELECT code "
+            "FROM fitted)",
             "the catalogue gives it no quantity, so one on each unit is assumed.",
         ),
     }
@@ -124,8 +132,8 @@ def _fit_types(query: Query) -> None:
         WHERE unit IS NOT NULL GROUP BY ALL
         """,
         lambda units: (
-            f"failures are counted on {listing(units)}, for which the usage has no {query.hours_label} in a fleet "
-            "that carries this type. The rate may be too high."
+            f"failures are counted on {listing(units)}, for which the usage has no {query.hours_label} in a "
+            "fleet that carries this type. The rate may be too high."
         ),
     )
 
@@ -151,9 +159,9 @@ def _dated_failures(query: Query, stretches: pd.DataFrame) -> pd.DataFrame:
         "SELECT row_number() OVER (ORDER BY code, date) - 1 AS place, * FROM judged_log WHERE is_counted",
     )
     failures = query.frame(
-        "SELECT name AS type, period::BIGINT AS period, date, (date - opening + 0.5) / date_diff('day', opening, "
-        "opening + INTERVAL 6 MONTH) AS share FROM (SELECT *, make_date(period // 2, period % 2 * 6 + 1, 1) AS opening "
-        "FROM dated) JOIN names USING (code) ORDER BY place"
+        "SELECT name AS type, period::BIGINT AS period, date, (date - opening + 0.5) / date_diff('day', "
+        "opening, opening + INTERVAL 6 MONTH) AS share FROM (SELECT *, make_date(period // 2, period % 2 * "
+        "6 + 1, 1) AS opening FROM dated) JOIN names USING (code) ORDER BY place"
     ).astype({"type": "str", "share": float})
     on_fleets = query.frame("SELECT place, fleet, period, date, quantity FROM dated JOIN fitted USING (code)")
     used, whole = np.zeros((2, len(failures)))

@@ -39,7 +39,8 @@ def set_withdrawn(db: Path, names: Sequence[str], *, withdrawn: bool) -> list[Lo
         loads = _loads(connection)
         chosen = [load.load_id for name in names for load in _named(loads, name)]
         connection.execute(
-            "UPDATE loads SET withdrawn_at = CASE WHEN ? THEN coalesce(withdrawn_at, ?) END WHERE load_id IN ?",
+            "UPDATE loads SET withdrawn_at = CASE WHEN ? THEN coalesce(withdrawn_at, ?) END "
+            "WHERE load_id IN ?",
             [withdrawn, datetime.now(UTC).replace(tzinfo=None), chosen],
         )
         return [load for load in _loads(connection) if load.load_id in chosen]

@@ -1,4 +1,4 @@
-"""Loading files. They are read first; then the store is held for one transaction that takes all or nothing."""
+"""Loading files. They are read first; then one transaction stores all of them or none."""
 
 import logging
 from collections.abc import Sequence
@@ -79,8 +79,8 @@ def _settled_files(db: Path, input: InputSettings) -> dict[str, list[LoadSummary
         return {}
     with open_store(db) as connection:
         rows = connection.execute(
-            "SELECT sha256, file, sheet, kind, if(withdrawn_at IS NULL, 'unchanged', 'withdrawn'), load_id, rows, "
-            "first_date, last_date FROM loads WHERE replaced_by IS NULL QUALIFY "
+            "SELECT sha256, file, sheet, kind, if(withdrawn_at IS NULL, 'unchanged', 'withdrawn'), load_id, "
+            "rows, first_date, last_date FROM loads WHERE replaced_by IS NULL QUALIFY "
             "bool_or(withdrawn_at IS NOT NULL OR NOT from_inbox) OVER (PARTITION BY sha256) "
             "OR bool_and(settings = ?) OVER (PARTITION BY sha256) ORDER BY load_id",
             [_settings_text(input)],
@@ -106,7 +106,7 @@ def _stage_all(paths: Sequence[Path], input: InputSettings, workspace: Workspace
         except InputError as error:
             problems.append(str(error))
             continue
-        before, passed = len(staged), []
+        before, passed = len(staged), list[str]()
         for path in files:
             try:
                 staged += stage_file(path, input, workspace, layouts)
@@ -160,7 +160,8 @@ def _add(connection: Connection, staged: StagedTable, settings: str, from_inbox:
     if earlier and earlier[1] == staged.reading:
         return _summary(staged, "withdrawn" if earlier[2] else "unchanged", earlier[0])
     [(load_id, position)] = connection.execute(
-        "SELECT coalesce(max(load_id), 0) + 1 AS next, coalesce(min(position) FILTER (sha256 = ?), next) FROM loads",
+        "SELECT coalesce(max(load_id), 0) + 1 AS next, coalesce(min(position) FILTER (sha256 = ?), next) "
+        "FROM loads",
         [staged.sha256],
     ).fetchall()
     if earlier:
@@ -206,7 +207,8 @@ def _count_corrections(connection: Connection, staged: StagedTable, position: in
         return 0
     key = f"hash({', '.join(_KEYS[kind])})"
     [(count,)] = connection.execute(
-        f"SELECT count(*) FROM read_parquet(?) WHERE {key} IN (SELECT {key} FROM {kind} WHERE load_id IN ({earlier}))",
+        "SELECT count(*) FROM read_parquet(?) "
+        f"WHERE {key} IN (SELECT {key} FROM {kind} WHERE load_id IN ({earlier}))",
         [str(staged.parts[kind])],
     ).fetchall()
     return int(count)

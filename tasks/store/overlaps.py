@@ -11,10 +11,14 @@ from fleetrel.tasks.wording import plural
 
 # `subject` is what the hours belong to, and `part` a division of it. `type` and `label` are for notes.
 _SOURCES = {
-    "records": "SELECT code AS subject, lower(unit) AS part, name AS type, unit AS label, load_id, start, months, "
-    "hours, failures, rate, NULL::VARCHAR AS fleet FROM records JOIN spellings ON spelling = records.type",
-    "usage": "SELECT lower(unit) AS subject, NULL::VARCHAR AS part, NULL::VARCHAR AS type, unit AS label, load_id, "
-    "start, months, hours, NULL::BIGINT AS failures, NULL::DOUBLE AS rate, fleet FROM usage",
+    "records": """
+        SELECT code AS subject, lower(unit) AS part, name AS type, unit AS label, load_id, start, months,
+            hours, failures, rate, NULL::VARCHAR AS fleet
+        FROM records JOIN spellings ON spelling = records.type""",
+    "usage": """
+        SELECT lower(unit) AS subject, NULL::VARCHAR AS part, NULL::VARCHAR AS type, unit AS label, load_id,
+            start, months, hours, NULL::BIGINT AS failures, NULL::DOUBLE AS rate, fleet
+        FROM usage""",
 }
 FIRST_DAY = "coalesce(day, make_date(month // 12, month % 12 + 1, 1))"
 LAST_DAY = f"coalesce(day, ({FIRST_DAY} + to_months(months))::DATE - 1)"
@@ -23,7 +27,7 @@ _STEP_NAMES = {MONTH: "month", QUARTER: "quarter", HALF: "half-year"}
 
 
 def count_once(query: Query, kind: str) -> None:
-    """Makes the view `counted_KIND`. A row covers `months` from `month`, or one `day`; `mask` has its months."""
+    """Makes the view `counted_KIND`. A row covers one `day`, or `months` from `month`."""
     _offer(query, kind)
     source = "load_id * 16 + months * 2 + (part IS NULL)::INTEGER"
     is_mixed = f"min({source}) <> max({source})"
@@ -32,7 +36,8 @@ def count_once(query: Query, kind: str) -> None:
         cells = f"mixed_{kind}"
         query.table(
             cells,
-            f"SELECT subject, period {counted} WHERE period IN (FROM mixed_periods) GROUP BY ALL HAVING {is_mixed}",
+            f"SELECT subject, period {counted} WHERE period IN (FROM mixed_periods) GROUP BY ALL "
+            f"HAVING {is_mixed}",
         )
         contested = f"contested_{kind}"
         if query.table(contested, f"{counted} SEMI JOIN {cells} USING (subject, period)"):
@@ -58,7 +63,8 @@ def _offer(query: Query, kind: str) -> None:
         f"""
         SELECT * EXCLUDE (start, months, dated_month, length), length AS months,
             dated_month - dated_month % greatest(length, 1) AS month, dated_month // 6 AS period,
-            CASE WHEN length = 0 THEN start END AS day, ((1 << greatest(length, 1)) - 1) << (month % 6) AS mask
+            CASE WHEN length = 0 THEN start END AS day,
+                ((1 << greatest(length, 1)) - 1) << (month % 6) AS mask
         FROM (
             SELECT *, {month_of("start")} AS dated_month,
                 (CASE WHEN months > 0 THEN months {step} ELSE 0 END)::INTEGER AS length
@@ -180,7 +186,8 @@ def _settle(query: Query, rows: str, sides: str, block: str) -> None:
     query.table(
         "contests",
         f"""
-        SELECT *, total_mask & ~parts_mask = 0 AND (is_countable OR coalesce(parts_hours >= total_hours / 2, true))
+        SELECT *, total_mask & ~parts_mask = 0
+            AND (is_countable OR coalesce(parts_hours >= total_hours / 2, true))
                 AS is_whole,
             parts_mask & ~total_mask <> 0 OR (parts_position > total_position AND is_whole)
                 OR (parts_position = total_position AND parts_blanks < total_blanks) AS parts_win

@@ -45,7 +45,7 @@ class Query:
         self.notes.append(DataNote(kind, message, None, None if period is None else period_label(period)))
 
     def note_each(self, kind: str, query: str, sentence: Callable[..., str]) -> None:
-        """A note for each row, latest first. A row is the type, the period, and the arguments of `sentence`."""
+        """A note for each row, latest first. A row is a type, a period, and what `sentence` takes."""
         total = self.table("noted", query)
         rows = (
             self.all(f"FROM noted ORDER BY #2 DESC, #1, COLUMNS(*) LIMIT {NOTES_OF_A_KIND}") if total else []

@@ -110,8 +110,8 @@ def _stage(
     covers = parse_range(input.covers) if input.covers and kind == "failures" else None
     if covers and (outside := len(rows.filter(f"date NOT BETWEEN '{covers[0]}' AND '{covers[1]}'"))):
         message = (
-            f"{table.layout.grid.name}: {plural(outside, 'failure')} outside the time that the log is said to "
-            f"cover ({input.covers}) will not be counted. Widen --covers to count them."
+            f"{table.layout.grid.name}: {plural(outside, 'failure')} outside the time that the log is said "
+            f"to cover ({input.covers}) will not be counted. Widen --covers to count them."
         )
         table.notes.append(DataNote("outside_coverage", message))
     if kind == "lifetimes" and "type" not in table.layout.places:

@@ -84,12 +84,14 @@ def notes(fleet, kind):
 
 _NAMES = "type period hours failures rate unit fleet date id serial name group quantity mtbf age entry failed"
 _HEADERS = {
-    "english": "Component Type|Half-Year|Flight Hours (h)|No. of failures|Failure rate|Aircraft|FLEET|Failure Date|"
-    "Failure ID|S/N|Name |System|Qty|MTBF, h|Age [h]|Entry age|Status",
-    "ukrainian": "Тип|Період|Наліт, год|Кількість відмов|Інтенсивність відмов|Борт|Парк|Дата відмови|Номер відмови|"
-    "Заводський номер|Назва|Група|Кількість|Напрацювання на відмову|Вік|Початкове напрацювання|Відмова",
-    "russian": "ТИП|Полугодие|Наработка (ч)|Отказы|Интенсивность отказов|Бортовой номер|Парк|Дата|Номер отказа|"
-    "Серийный номер|Наименование|Группа|Кол-во|Наработка на отказ|Возраст|Начальная наработка|Отказ",
+    "english": "Component Type|Half-Year|Flight Hours (h)|No. of failures|Failure rate|Aircraft|FLEET|"
+    "Failure Date|Failure ID|S/N|Name |System|Qty|MTBF, h|Age [h]|Entry age|Status",
+    "ukrainian": "Тип|Період|Наліт, год|Кількість відмов|Інтенсивність відмов|Борт|Парк|Дата відмови|"
+    "Номер відмови|Заводський номер|Назва|Група|Кількість|Напрацювання на відмову|Вік|"
+    "Початкове напрацювання|Відмова",
+    "russian": "ТИП|Полугодие|Наработка (ч)|Отказы|Интенсивность отказов|Бортовой номер|Парк|Дата|"
+    "Номер отказа|Серийный номер|Наименование|Группа|Кол-во|Наработка на отказ|Возраст|"
+    "Начальная наработка|Отказ",
 }
 _NUMBERS = ("hours", "failures", "rate", "quantity", "mtbf", "age", "entry", "bay_temperature")
 CHOICES = {
