@@ -53,37 +53,37 @@ def best_cuts(
     quality = np.zeros((len(watched), len(candidates)))
     cuts = np.zeros((len(watched), len(candidates), 2), np.int32)
     # Indices are unsigned throughout, which spares a check for a negative one at each use.
-    shuffled = np.zeros(levels.shape, np.uint32)
-    state = np.zeros(_END)
+    of_watched = np.zeros(levels.shape, np.uint32)
+    of_failing = np.zeros((len(levels), len(failure_bins)), np.uint32)
+    state, bins = np.zeros(_END), len(widths)
     for shuffle in range(len(watched)):
-        for variable in range(len(levels)):
-            for i in range(levels.shape[1]):
-                shuffled[variable, i] = levels[variable, np.uint32(watched[shuffle, i])]
+        _gather(levels, watched[shuffle], of_watched)
+        _gather(levels, failing[shuffle], of_failing)
         for index in range(len(candidates)):
             family, first, second, rows, columns = candidates[index]
-            row_of, column_of = slots[shuffle, family, first], slots[shuffle, family, second]
+            # Where a level's tally starts in the table. Missing values land past the part that is read.
+            size = rows * columns * 2 * bins
+            row_at = _offsets(slots[shuffle, family, first], columns * 2 * bins, size)
+            column_at = _offsets(slots[shuffle, family, second], 2 * bins * (family == PAIR), size)
             tried = _cuts_to_try(family, rows, columns)
             total = np.zeros(len(tried))
             for stratum in range(len(strata) - 1):
-                table = np.zeros((rows * columns, 2 * len(widths)))
-                for i in range(np.uint32(strata[stratum]), np.uint32(strata[stratum + 1])):
-                    row = row_of[shuffled[first, i]]
-                    column = column_of[shuffled[second, i]] if family == PAIR else 0
-                    if row >= 0 and column >= 0:
-                        slot = np.uint32(row * columns + column)
-                        table[slot, places[0, i]] += amounts[0, i]
-                        table[slot, places[1, i]] += amounts[1, i]
-                        if len(places) > 2:
-                            table[slot, places[2, i]] += amounts[2, i]
-                            table[slot, places[3, i]] += amounts[3, i]
-                for i in range(failure_strata[stratum], failure_strata[stratum + 1]):
-                    item = np.uint32(failing[shuffle, i])
-                    row = row_of[np.uint32(levels[first, item])]
-                    column = column_of[np.uint32(levels[second, item])] if family == PAIR else 0
-                    if row >= 0 and column >= 0:
-                        table[
-                            np.uint32(row * columns + column), np.uint32(len(widths) + failure_bins[i])
-                        ] += 1
+                flat = np.zeros(2 * size + 2 * bins)
+                start, stop = strata[stratum], strata[stratum + 1]
+                one, other = of_watched[first, start:stop], of_watched[second, start:stop]
+                for mark in range(0, len(places), 2):
+                    place, next_place = places[mark, start:stop], places[mark + 1, start:stop]
+                    amount, next_amount = amounts[mark, start:stop], amounts[mark + 1, start:stop]
+                    for i in range(len(one)):
+                        tally = row_at[one[i]] + column_at[other[i]]
+                        flat[tally + place[i]] += amount[i]
+                        flat[tally + next_place[i]] += next_amount[i]
+                start, stop = failure_strata[stratum], failure_strata[stratum + 1]
+                one, other = of_failing[first, start:stop], of_failing[second, start:stop]
+                place, failures = failure_bins[start:stop], flat[bins:]
+                for i in range(len(one)):
+                    failures[row_at[one[i]] + column_at[other[i]] + place[i]] += 1
+                table = flat[:size].reshape((rows * columns, 2 * bins))
                 _accumulate(table, columns)
                 for start in range(0, len(total), _BLOCK):
                     _follow_curves(
@@ -96,6 +96,21 @@ def best_cuts(
                     cuts[shuffle, index, 0] = tried[cut, 0]
                     cuts[shuffle, index, 1] = tried[cut, 1]
     return quality, cuts
+
+
+@compiled
+def _gather(levels: _Integers, items: _Integers, gathered: NDArray[np.uint32]) -> None:
+    for variable in range(len(levels)):
+        for i in range(len(items)):
+            gathered[variable, i] = levels[variable, np.uint32(items[i])]
+
+
+@compiled
+def _offsets(slots: _Integers, stride: int, beyond: int) -> NDArray[np.uint32]:
+    offsets = np.zeros(len(slots), np.uint32)
+    for level in range(len(slots)):
+        offsets[level] = slots[level] * stride if slots[level] >= 0 else beyond
+    return offsets
 
 
 @compiled
@@ -204,25 +219,24 @@ def _split(
 
 @compiled
 def _add_quality(total: _Floats, state: _Floats, cells: int, min_failures: int) -> None:
-    """Sums the cells' distances from the pooled curve, each in units of what chance would give."""
+    """Sums, over a cut's cells, how far each lies from the whole, in units of what chance would give."""
     for cut in range(len(total)):
         quality = failures = 0.0
         for lane in range(cut, cells * _BLOCK, _BLOCK):
             failures += state[_OBSERVED + lane]
             if state[_CHANCE + lane] > 0:
-                excess = state[_OBSERVED + lane] / state[_EXPECTED + lane]
-                quality += state[_DISTANCE + lane] / state[_CHANCE + lane] * _discount(excess)
+                distance = state[_DISTANCE + lane] / state[_CHANCE + lane]
+                quality += _cell_quality(distance, state[_OBSERVED + lane], state[_EXPECTED + lane])
         if failures >= min_failures:
             # Quality 0 is kept for cuts that cannot be judged.
             total[cut] += max(quality, 1e-13)
 
 
 @compiled
-def _discount(excess: float) -> float:
-    """Poisson deviance over Pearson's χ², at this ratio of observed to expected failures.
-
-    A squared distance overrates two failures where a tenth of one was due.
-    """
-    if excess < 1.0001:
-        return 1.0
-    return 2 * (excess * math.log(excess) - excess + 1) / (excess - 1) ** 2
+def _cell_quality(distance: float, observed: float, expected: float) -> float:
+    """The mean of the distance, which sees curves that cross, and the deviance, which places a cut truly."""
+    deviance = max(2 * (observed * math.log(max(observed, 1.0) / expected) - observed + expected), 0.0)
+    if observed > 1.01 * expected:
+        # A squared distance overrates two failures where a tenth of one was due, just as Pearson's χ² does.
+        distance *= deviance * expected / (observed - expected) ** 2
+    return (distance + deviance) / 2

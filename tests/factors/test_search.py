@@ -66,7 +66,8 @@ def test_failures_are_redrawn_among_those_at_risk_by_their_exposure():
 
 def test_quality_of_a_case_solved_by_hand():
     # 2 of 10 and 6 of 10 fail at one age: pooled survival 0.6, each cell 0.2 from it, variance 0.6·0.4/10.
-    # Undiscounted that is Pearson's χ² = 10/3; the worse cell, at 1.5 times its due, is discounted.
+    # Each distance is 5/3. With 4 failures due, the worse cell's is discounted by its deviance over χ² = 1.
+    better, worse = 2 * (2 * np.log(2 / 4) + 2), 2 * (6 * np.log(6 / 4) - 2)
     failed = np.array([1] * 2 + [0] * 8 + [1] * 6 + [0] * 4)
     data = {
         "age": np.full(20, 5.0),
@@ -75,7 +76,7 @@ def test_quality_of_a_case_solved_by_hand():
         "entry": None,
     }
     quality = Searcher(as_sample(data, QUICK), all_candidates([2]), QUICK).observed()[0]
-    assert quality == pytest.approx([5 / 3 * (1 + 2 * (1.5 * np.log(1.5) - 0.5) / 0.25)])
+    assert quality == pytest.approx([(5 / 3 + better + 5 / 3 * worse + worse) / 2])
 
 
 def test_p_value_of_a_two_by_two_table_is_fishers():

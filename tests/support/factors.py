@@ -1,10 +1,10 @@
 """Simulated fleets with known truth, and the slow, plain twin of the compiled search."""
 
-import math
 from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
+from scipy.special import kl_div
 
 from fleetrel.reliability._factors.items import make_items
 from fleetrel.reliability._factors.partition import ONE_CUT, PAIR, TWO_CUTS
@@ -130,7 +130,9 @@ def plain_quality(at_risk, failures, widths, search):
         distance = widths @ (np.cumprod(1 - failed / watched) - pooled) ** 2
         greenwood = pooled**2 * np.cumsum(hazard / (watched * np.maximum(1 - hazard, 1e-300)))
         if (chance := widths @ greenwood) > 0:
-            excess = failed.sum() / (hazard @ watched)
-            deviance = 2 * (excess * math.log(excess) - excess + 1) if excess >= 1.0001 else None
-            total += distance / chance * (1 if deviance is None else deviance / (excess - 1) ** 2)
+            observed, expected = failed.sum(), hazard @ watched
+            deviance = 2 * kl_div(observed, expected)
+            pearson = (observed - expected) ** 2 / expected
+            discount = deviance / pearson if observed > 1.01 * expected else 1
+            total += (discount * distance / chance + deviance) / 2
     return total
