@@ -37,7 +37,8 @@ def launch(parameters: Mapping[str, Any]) -> "Outcome":
         with get_client(sync_client=True) as client:
             if client.api_healthcheck() is not None:
                 raise OperationError(f"The Prefect server in PREFECT_API_URL does not answer. {_WITHOUT}")
-        return review(**parameters)
+        outcome: Outcome = review(**parameters)
+    return outcome
 
 
 def _start_temporary_server(home: Path) -> str:

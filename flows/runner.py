@@ -35,10 +35,10 @@ def _map_as_tasks(
     address: str, function: Callable[[Item], Result], items: Sequence[Item]
 ) -> Iterator[Result]:
     with connect(address) as client:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
 
         task = _as_task(function)
-        with DaskTaskRunner(address=client.scheduler.address) as runner:
+        with DaskTaskRunner(address=client.scheduler_info()["address"]) as runner:
             for future in [runner.submit(task, {"call": partial(function, item)}) for item in items]:
                 yield future.result()
 

@@ -113,13 +113,15 @@ def _watch(children: Mapping[str, subprocess.Popen[bytes]], settings: Settings, 
                 )
                 send_notice(settings, f"serve-{time.time_ns()}", problem)
                 raise OperationError(problem)
-        if time.monotonic() >= resend_at and settings.db.exists():
+        if time.monotonic() >= resend_at:
             resend_at = time.monotonic() + _RESEND_SECONDS
             _resend(settings)
         time.sleep(0.5)
 
 
 def _resend(settings: Settings) -> None:
+    if not settings.db.exists():
+        return
     try:
         for delivery in deliver(settings, only_retries=True):
             _log.info("%s", delivery.describe())

@@ -7,6 +7,7 @@ from fleetrel.tasks.fleet import DataNote, Fleet
 from fleetrel.tasks.periods import period_label
 from fleetrel.tasks.request import Request
 from fleetrel.tasks.store.fleet import NoRecordsError, read_fleet
+from fleetrel.tasks.store.load_summary import LoadSummary
 from fleetrel.tasks.store.loads import load_files, load_inbox
 
 _log = logging.getLogger(__name__)
@@ -15,7 +16,8 @@ _log = logging.getLogger(__name__)
 def load_inputs(request: Request) -> list[DataNote]:
     """Returns a note for each file of the inbox that was refused."""
     settings = request.settings
-    loads, bad_files = [], list[DataNote]()
+    loads: list[LoadSummary] = []
+    bad_files: list[DataNote] = []
     if request.reads_inbox:
         loads, bad_files = load_inbox(settings.db, settings.schedule.inbox, settings.input)
     if request.files:

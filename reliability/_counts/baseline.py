@@ -53,11 +53,11 @@ class Baseline:
         estimated = np.where(rate_is_given, 0, np.log1p(self.spread**2 / self._ordinary_periods))
         point = widening * _MATCHED_AT * np.sqrt(own + estimated) + (estimated - own) / 2
         counting = np.where(rate_is_given, 0, widening * self.counting_error)
-        return np.hypot(np.expm1(point) / _MATCHED_AT, counting)
+        return np.asarray(np.hypot(np.expm1(point) / _MATCHED_AT, counting))
 
     @property
     def _ordinary_periods(self) -> Floats:
-        return np.maximum(np.nansum(self.credence, axis=1), 1)
+        return np.asarray(np.maximum(np.nansum(self.credence, axis=1), 1))
 
 
 def estimate_baseline(hours: Floats, failures: Floats, *, history: int, default_spread: float) -> Baseline:
@@ -114,7 +114,8 @@ def _starting_rate(hours: Floats, failures: Floats) -> Floats:
     passed = np.cumsum(np.take_along_axis(np.sqrt(hours), order, axis=1), axis=1)
     middle = (passed > passed[:, -1:] / 2).argmax(axis=1)
     median = np.take_along_axis(rates, order, axis=1)[np.arange(len(hours)), middle]
-    return np.where(median > 0, median, np.maximum(failures.sum(axis=1), 0.5) / hours.sum(axis=1))
+    pooled = np.maximum(failures.sum(axis=1), 0.5) / hours.sum(axis=1)
+    return np.asarray(np.where(median > 0, median, pooled))
 
 
 def _log_unusual(counts: Floats, expected: Floats) -> Floats:
@@ -122,4 +123,4 @@ def _log_unusual(counts: Floats, expected: Floats) -> Floats:
     size = _OUTBREAK_SIZE * expected
     # The step from n to n + 1 of the log-logistic distribution function n²/(n² + size²).
     outbreak = (2 * counts + 1) * size**2 / (((counts + 1) ** 2 + size**2) * (counts**2 + size**2))
-    return np.log(_OUTBREAK_CHANCE * outbreak + _UNRECORDED_CHANCE * (counts == 0))
+    return np.asarray(np.log(_OUTBREAK_CHANCE * outbreak + _UNRECORDED_CHANCE * (counts == 0)))

@@ -62,4 +62,4 @@ def mean_count_bounds(failures: Floats, confidence: float) -> tuple[Floats, Floa
     """Garwood's exact two-sided bounds on a Poisson mean."""
     tail = (1 - confidence) / 2
     lower = np.where(failures == 0, 0.0, special.gammaincinv(np.maximum(failures, 1), tail))
-    return lower, special.gammainccinv(failures + 1, tail)
+    return lower, np.asarray(special.gammainccinv(failures + 1, tail))

@@ -80,7 +80,7 @@ def _anderson_darling(scores: Floats) -> Floats:
     statistic = -n - ((2 * np.arange(1, n + 1) - 1) * logs).sum(axis=1) / n
     # The last parabola turns upward far beyond where it was fitted.
     a = np.minimum(statistic * (1 + 0.75 / n + 2.25 / n**2), 13)
-    return np.select(
+    p_values: Floats = np.select(
         [a < 0.2, a < 0.34, a < 0.6],
         [
             -np.expm1(-13.436 + 101.14 * a - 223.73 * a**2),
@@ -89,3 +89,4 @@ def _anderson_darling(scores: Floats) -> Floats:
         ],
         np.exp(1.2937 - 5.709 * a + 0.0186 * a**2),
     )
+    return p_values

@@ -75,7 +75,7 @@ class Channel:
             from apprise.attachment.file import AttachFile
 
             # As text, a path would be read as a URL, with ? and % meaning something.
-            attach = AttachFile(str(report))  # type: ignore[no-untyped-call]
+            attach = AttachFile(str(report))
         with _log_withheld() as lines:
             result = apprise.Apprise(self._service).notify(
                 body=body,

@@ -36,9 +36,9 @@ class Delivery:
     cause: str | None = None
 
     def describe(self) -> str:
-        count = plural(self.messages, "item")
         if self.cause is None:
-            return f"Sent to {self.channel}: {count} in one message."
+            return f"Sent one message to {self.channel}."
+        count = plural(self.messages, "item")
         return f"Still pending for {self.channel}: {count}, as {self.cause}. The next run tries again."
 
 

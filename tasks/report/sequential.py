@@ -87,6 +87,6 @@ def _change(change: ChangePoint, hours_label: str) -> str:
             f"scatter explains ({p_value})."
         )
     return (
-        f"The record shows no clear change of rate. The likeliest, in {change.period} {step}, is within "
-        f"this type's own scatter ({p_value})."
+        f"A search of the whole record cannot date a lasting change. The likeliest is in {change.period}, "
+        f"{step}, but such a search often finds as much by chance ({p_value})."
     )

@@ -59,7 +59,7 @@ def page_of(result: TypeResult, panel: Panel, review: Review) -> TypePage:
         result,
         criteria,
         _meaning(result, criteria, label),
-        history and history_chart(history, result.expected_counts, result.verdict == "H1"),
+        history_chart(history, result.expected_counts, result.verdict == "H1") if history else None,
         [note for note in review.notes if note.type == result.type][:_MOST_NOTES],
         {name: view for name, view in sections.items() if view},
     )

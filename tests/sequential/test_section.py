@@ -30,7 +30,7 @@ def test_a_rise_is_told_in_sentences():
 
 def test_scatter_is_not_called_a_change():
     view = section_of(panel_of([3, 5, 2, 4, np.nan, 3, 6, 2], hours=1e7))
-    assert view.paragraphs[1].startswith("The record shows no clear change")
+    assert view.paragraphs[1].startswith("A search of the whole record cannot date")
     assert "per 1,000,000 hours" in view.paragraphs[1]
 
 

@@ -18,6 +18,7 @@ from fleetrel.cli.main import main
 from fleetrel.tasks.periods import period_before, period_label
 from fleetrel.tasks.settings.operation import ScheduleSettings
 from fleetrel.tasks.slots import next_slot
+from fleetrel.tasks.store.connection import open_store
 from support.prefect_server import serving
 from support.reviews import CALM, pages_of, pump_and_valve, run_process, types_in, write_records
 from support.servers import Mailbox, Webhook, attachments_of, wait_for
@@ -119,7 +120,7 @@ def test_a_run_without_its_records_fails_and_notifies(served, channels):
 
 def test_a_crashed_run_notifies(served, channels):
     # Holding the store keeps the run alive until it is killed.
-    with duckdb.connect(served.folder / "fleetrel.duckdb"):
+    with open_store(served.folder / "fleetrel.duckdb"):
         run = served.wait_for_run(served.start_run("on-demand", period="2019-H2"), states=["RUNNING"])
         os.kill(int(run["infrastructure_pid"].rpartition(":")[2]), signal.SIGKILL)
     assert served.wait_for_run(run["id"])["state_type"] == "CRASHED"
