@@ -83,9 +83,10 @@ def main() -> None:
     to_file, to_memory, load, _ = results.values()
     for label, base in (("a database file", to_file), ("memory", to_memory)):
         print(
-            f"Against the bare read into {label}: {load[0] / base[0]:.1f}× ({load[1] / base[1]:.1f}× by processor)"
+            f"Against the bare read into {label}: {load[0] / base[0]:.1f}× ({load[1] / base[1]:.1f}× by "
+            "processor)"
         )
-    print(f"Targets: at most {TIME_TARGET}× the bare read, and under {MEMORY_TARGET_GB} GB")
+    print(f"Targets: at most {TIME_TARGET}× the bare read into a file, and under {MEMORY_TARGET_GB} GB")
 
 
 if __name__ == "__main__":

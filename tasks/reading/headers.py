@@ -78,6 +78,9 @@ class Headers:
         fits = {kind for kind in found if not self.missing(kind)}
         if kinds.RECORDS in fits:
             return [kinds.RECORDS]
+        if kinds.FAILURES in fits and not has & {"hours", "failures"} and self._age_is_just_time():
+            # Beside a date, "Time" is more likely the time of day.
+            return [kinds.FAILURES, kinds.LIFETIMES] if has & set(kinds.STATUS) else [kinds.FAILURES]
         if kinds.LIFETIMES in fits and self._are_lifetimes(has, kinds.USAGE in fits):
             # In a catalogue, a column such as "Life" is a limit and not an item's age.
             described = found[kinds.TYPES].keys() & {"name", "fleet", "rate", "mtbf", "nu"}
@@ -95,6 +98,11 @@ class Headers:
             return [kinds.USAGE] if used.issuperset(found[kinds.RECORDS].get("type", [])) else []
         is_catalogue = len(found[kinds.TYPES]) > 1 and not has & {"period", "date", "hours", "age"}
         return [kinds.TYPES] if kinds.TYPES in fits and is_catalogue else []
+
+    def _age_is_just_time(self) -> bool:
+        ages = self.candidates(kinds.LIFETIMES).get("age", [])
+        is_time = bool(ages) and plain(self.cells[ages[0]]) in ("time", "час", "время")
+        return is_time and not self.mapped("age", kinds.LIFETIMES)
 
     def _are_lifetimes(self, has: set[str], fits_usage: bool) -> bool:
         """A column of hours holds ages only if nothing suggests that they are sums over a period."""

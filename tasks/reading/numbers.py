@@ -88,13 +88,14 @@ def read_number(cells: Cells, name: str, input: InputSettings) -> str:
 
 def _is_plain(cells: Cells, column: str, content: str) -> bool:
     """Whether a bare cast reads the column rightly and nothing in it is out of range."""
+    # Counts have few different values.
+    table = cells.distinct(column) if content == "count" else "raw"
     faulty = " OR ".join(f"({fault})" for fault in _faults("value", content))
-    [(wrong, points)] = cells.all(
-        f"SELECT bool_or({column} IS NOT NULL AND (value IS NULL OR {faulty} OR contains({column}, '_'))), "
-        f"bool_or(contains({column}, '.')) "
-        f"FROM (SELECT {column}, TRY_CAST({column} AS DOUBLE) AS value FROM raw)"
-    )
-    return not wrong and (not points or cells.any(_proves(column, "point")))
+    cast = f"(SELECT TRY_CAST({column} AS DOUBLE) AS value FROM {table} WHERE {column} IS NOT NULL)"
+    if cells.any(f"value IS NULL OR {faulty}", cast):
+        return False
+    with_point = f"(FROM {table} WHERE contains({column}, '.'))"
+    return not cells.any("true", with_point) or cells.any(_proves(column, "point"), with_point)
 
 
 def _reject_faults(cells: Cells, name: str, value: str, mark: str) -> None:
@@ -157,35 +158,30 @@ def _is_numeric(cells: Cells, column: str) -> bool:
 
 
 def _mark_by_default(cells: Cells, name: str) -> str:
-    """For a column whose only marks are those of 1,234 or 1.234. Asks unless one reading is far likelier."""
+    """For a column whose only marks are those of 1,234 or 1.234.
+
+    Where the comma is the decimal mark, it is not also the separator. Any other file must be asked about.
+    """
     column, separator = cells.column(name), cells.layout.grid.separator
     either = _could_be_either(column)
     points, commas = (cells.any(f"{either} AND contains({column}, '{sign}')") for sign in ".,")
+    if commas and not points and separator == ",":
+        cells.note(
+            "assumed", f"the comma in {quoted(cells.layout.header(name))} is read as a thousands mark."
+        )
+        return "point"
     # A program that writes 21.000 for twenty-one does not write 950 beside it.
     looks_grouped = cells.any(f"{either} AND ends_with(trim({column}), '0')") and cells.any(
         f"regexp_full_match(trim({column}), '[1-9][0-9]{{0,2}}')"
     )
-    mark = None
-    if points != commas:
-        has_fraction = cells.any(f"{either} AND NOT ends_with(trim({column}), '000')")
-        if looks_grouped or (kinds.CONTENT[name] == "count" and has_fraction):
-            mark = "point" if commas else "comma"
-        elif commas and separator == ",":
-            mark = "point"
-        elif points and separator in (",", NO_SEPARATOR):
-            return "point"
-    if mark is None:
-        raise cells.unclear(
-            name,
-            either,
-            "could have a decimal mark or a thousands mark, and nothing else in the file tells which. "
-            "Name the file's decimal mark with --decimal point or --decimal comma.",
-        )
-    if mark == "comma":
-        cells.decisions.setdefault("decimal_comma", []).append(column)
-    sign = "comma" if commas else "point"
-    cells.note("assumed", f"the {sign} in {quoted(cells.layout.header(name))} was read as a thousands mark.")
-    return mark
+    if not commas and not looks_grouped and separator in (",", NO_SEPARATOR):
+        return "point"
+    raise cells.unclear(
+        name,
+        either,
+        "could have a decimal mark or a thousands mark, and nothing else in the file tells which. "
+        "Name the file's decimal mark with --decimal point or --decimal comma.",
+    )
 
 
 def _scale(cells: Cells, name: str) -> int:

@@ -46,6 +46,7 @@ _USUAL = {
     "unscheduled removals, removals",
     "unit": "unit, unit id, unit no, unit number, aircraft, aircraft id, tail, tail number, tail no, "
     "registration, reg, a/c, vehicle, vehicle id, борт, бортовий номер, бортовой номер, номер борта, "
+    "номер борту, № борта, № борту, "
     "літак, самолет, повітряне судно, воздушное судно, пс, вс, одиниця, единица",
     "fleet": "fleet, fleet name, fleet type, aircraft type, a/c type, vehicle type, парк, флот, тип пс, "
     "тип вс, тип літака, тип самолета",

@@ -130,7 +130,7 @@ def read_catalogue(query: Query) -> pd.DataFrame:
         "catalogue",
         f"SELECT names.name, NULL FROM {latest('rate', 'mtbf')} JOIN names USING (code) GROUP BY ALL "
         "HAVING min(rate) <> max(rate)",
-        lambda: "the catalogue gives it several rates, and the first is used.",
+        "the catalogue gives it several rates, and the first is used.",
     )
     sources = {"name": ("name",), "group": ("group",), "rate": ("rate", "mtbf"), "nu": ("nu",)}
     firsts = (

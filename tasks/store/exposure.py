@@ -9,6 +9,9 @@ from fleetrel.tasks.store.overlaps import FIRST_DAY, LAST_DAY, count_once
 from fleetrel.tasks.store.query import ALL_MONTHS, Query
 from fleetrel.tasks.wording import plural
 
+# Fewer dates in a half-year are readings that sum up its time, not days of use.
+_DAYS_OF_DAILY_USAGE = 4
+
 
 def sum_usage(query: Query, coverage: Coverage) -> pd.DataFrame:
     """Makes `exposure` (fleet, period, hours, mask) and `blank_usage`; returns the hours of each stretch."""
@@ -21,13 +24,18 @@ def sum_usage(query: Query, coverage: Coverage) -> pd.DataFrame:
     )
     query.view(
         "used",
-        f"SELECT *, coalesce(fleet, usual, '') AS fleet_name, lower(fleet_name) AS fleet_key, {FIRST_DAY} AS "
-        f"first, {LAST_DAY} AS last FROM counted_usage JOIN unit_fleets USING (subject)",
+        f"""
+        SELECT *, coalesce(fleet, usual, '') AS fleet_name, lower(fleet_name) AS fleet_key,
+            {FIRST_DAY} AS first, {LAST_DAY} AS last
+        FROM counted_usage JOIN unit_fleets USING (subject)
+        """,
     )
     stretches = query.frame(
-        "SELECT fleet_key AS fleet, min(fleet_name) AS fleet_name, period, first, last, mask, fsum(hours) "
-        "AS hours FROM used WHERE hours IS NOT NULL GROUP BY fleet_key, period, first, last, mask "
-        "ORDER BY ALL"
+        """
+        SELECT fleet_key AS fleet, min(fleet_name) AS fleet_name, period, first, last, mask,
+            fsum(hours) AS hours
+        FROM used WHERE hours IS NOT NULL GROUP BY fleet_key, period, first, last, mask ORDER BY ALL
+        """
     )
     first, last = (stretches[end].to_numpy().astype("datetime64[D]") for end in ("first", "last"))
     share = pd.Series(coverage.share(first, last), index=stretches.index)
@@ -36,18 +44,17 @@ def sum_usage(query: Query, coverage: Coverage) -> pd.DataFrame:
     stretches = stretches.assign(hours=stretches["hours"] * share)[share > 0]
     query.connection.register("stretch_frame", stretches.astype({"fleet": object, "fleet_name": object}))
     # A day without flights is no gap: usage by day lacks only the months before its start or past its end.
+    from_first = "if(period = min(period) OVER (PARTITION BY fleet), -(mask & -mask), -1)"
+    to_last = "if(period = max(period) OVER (PARTITION BY fleet), (2 << floor(log2(mask))::INTEGER) - 1, -1)"
     query.table(
         "exposure",
         f"""
         SELECT fleet, fleet_name, period, hours,
-            CASE WHEN days = 0 THEN mask WHEN days < 4 THEN {ALL_MONTHS} ELSE
-            ({ALL_MONTHS} & -if(period = min(period) OVER (PARTITION BY fleet), mask & -mask, 1))
-            & if(period = max(period) OVER (PARTITION BY fleet), (2 << floor(log2(mask))::INTEGER) - 1,
-                {ALL_MONTHS})
-        END AS mask FROM (
+            CASE WHEN days = 0 THEN mask WHEN days < {_DAYS_OF_DAILY_USAGE} THEN {ALL_MONTHS}
+                ELSE {ALL_MONTHS} & {from_first} & {to_last} END AS mask
+        FROM (
             SELECT fleet::VARCHAR AS fleet, min(fleet_name::VARCHAR) AS fleet_name, period,
-                fsum(hours) AS hours,
-                bit_or(mask) AS mask, count(*) FILTER (first = last) AS days
+                fsum(hours) AS hours, bit_or(mask) AS mask, count(*) FILTER (first = last) AS days
             FROM stretch_frame GROUP BY ALL
         )
         """,

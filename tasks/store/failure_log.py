@@ -5,6 +5,7 @@ from fleetrel.tasks.store.query import LOAD_NAME, Query, month_of
 from fleetrel.tasks.wording import plural
 
 _UNIT_AND_SERIAL_AGREE = "coalesce(old.unit = new.unit, true) AND coalesce(old.serial = new.serial, true)"
+_SAME_ITEM = "old.key = new.key AND coalesce(old.serial = new.serial, old.unit = new.unit, false)"
 
 
 def merge_logs(query: Query) -> None:
@@ -46,6 +47,7 @@ def _match_entries(query: Query) -> None:
             ON new_first.load_id = new.load_id
         WHERE old_first.id = new_first.id GROUP BY old.load_id, new.load_id
         HAVING avg((old.date <> new.date)::INTEGER) > 0.5
+            AND NOT (bool_and({_SAME_ITEM}) AND count(DISTINCT (old.key, old.unit, old.serial)) > 1)
             AND (count(DISTINCT old.id) >= 3 OR bool_and(old.period <> new.period) AND (
                 count(DISTINCT old.id) = 2 OR bool_and(old.key <> new.key)))
         """,

@@ -154,6 +154,18 @@ def _note_loads(query: Query) -> None:
     for notes in by_kind.values():
         query.notes += bounded(notes, len(notes))
     query.note_each(
+        "date_order",
+        """
+        SELECT NULL, NULL, min(name) FILTER (day_first), min(name) FILTER (NOT day_first)
+        FROM (SELECT *, (reading ->> 'date_order') = 'day-first' AS day_first FROM inputs)
+        GROUP BY kind HAVING count(DISTINCT day_first) > 1
+        """,
+        lambda one, other: (
+            f"{one} was read with the day first, and {other} with the month first. If either is wrong, "
+            "load it again with --day-first or --month-first: rows that they share would count twice."
+        ),
+    )
+    query.note_each(
         "rejected_row",
         "SELECT NULL, NULL, name, row, header, value, reason FROM rejected_rows JOIN inputs USING (load_id)",
         lambda *problem: f"Skipped: {describe_problem(*problem)}",

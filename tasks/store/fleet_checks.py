@@ -84,7 +84,5 @@ def _note_subtotals(query: Query) -> None:
             AND failures = round(times) * own)::INTEGER) > 0.5
             AND sum(own) > 0
         """,
-        lambda: (
-            "its figures are the sum of other types'. If it is a total, leave it out with --exclude-type."
-        ),
+        "its figures are the sum of other types'. If it is a total, leave it out with --exclude-type.",
     )

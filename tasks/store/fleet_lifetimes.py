@@ -46,9 +46,7 @@ def stored_lifetimes(query: Query) -> dict[str, Lifetimes]:
     query.note_each(
         "mixed_ages",
         "SELECT type, NULL FROM kept_lives GROUP BY ALL HAVING count(DISTINCT by_dates) > 1",
-        lambda: (
-            "some lifetimes have ages and others only dates. Unless the ages are in days, withdraw one kind."
-        ),
+        "some lifetimes have ages and others only dates. Unless the ages are in days, withdraw one kind.",
     )
     rows = query.frame("SELECT * EXCLUDE (item, file) FROM kept_lives ORDER BY number_of_row")
     lifetimes, notes = assemble(rows, _covariates(query, len(rows)), last_day(query.period))

@@ -30,30 +30,31 @@ def derive_counts(query: Query) -> pd.DataFrame:
         "LEFT JOIN holes USING (fleet, period) GROUP BY code, period",
     )
     # A failure is left out with the hours in which it happened, or the rate would be too high.
+    month_has_usage = f"(mask >> ({month_of('date')} % 6)) & 1 = 1"
+    unit_is_blank = "EXISTS (FROM blank_usage WHERE unit = log.unit AND date BETWEEN first AND last)"
     query.table(
         "judged_log",
         f"""
-        SELECT code, period, date, hours IS NULL OR (mask >> ({month_of("date")} % 6)) & 1 = 1
-            AND NOT EXISTS (
-            FROM blank_usage blank WHERE blank.unit = log.unit AND date BETWEEN first AND last) AS is_counted
+        SELECT code, period, date, hours IS NULL OR ({month_has_usage} AND NOT {unit_is_blank}) AS is_counted
         FROM log JOIN names USING (code) LEFT JOIN type_hours USING (code, period)
         """,
     )
+    # A type whose hours are never known still has a count, if only 0, wherever the log has entries.
     query.table(
         "derived",
         """
-        WITH counted AS (SELECT code, period, count(*) AS failures FROM judged_log WHERE is_counted
-            GROUP BY ALL),
-        logged AS (
-            SELECT code, period, true AS is_seen FROM (SELECT DISTINCT code FROM judged_log), covered_periods
+        WITH counted AS (
+            SELECT code, period, count(*) AS failures FROM judged_log WHERE is_counted GROUP BY ALL
+        ), logged AS (
+            SELECT code, period FROM (SELECT DISTINCT code FROM judged_log), covered_periods
             WHERE is_declared OR period IN (SELECT period FROM log)
         )
         SELECT code, period, hours,
             CASE WHEN coalesce(is_logged, true) AND period IN (SELECT period FROM covered_periods)
                 THEN coalesce(failures, 0) END::DOUBLE AS failures
         FROM type_hours FULL JOIN logged USING (code, period) LEFT JOIN counted USING (code, period)
-        WHERE hours IS NOT NULL OR failures > 0 OR code NOT IN (SELECT code FROM type_hours UNION SELECT code
-            FROM recorded)
+        WHERE hours IS NOT NULL OR failures > 0
+            OR code NOT IN (SELECT code FROM type_hours UNION SELECT code FROM recorded)
         """,
     )
     query.note_each(
@@ -109,13 +110,12 @@ def _fit_types(query: Query) -> None:
             "the catalogue fits it to a fleet that the usage does not have. Check how the fleet is spelled.",
         ),
         "assumed": (
-            "code IN (SELECT code FROM fittings WHERE quantity IS NULL) AND code IN (SELECT code "
-            "FROM fitted)",
+            "code IN (SELECT code FROM fittings SEMI JOIN fitted USING (code) WHERE quantity IS NULL)",
             "the catalogue gives it no quantity, so one on each unit is assumed.",
         ),
     }
     for kind, (condition, sentence) in concerns.items():
-        query.note_each(kind, f"SELECT name, NULL FROM names WHERE {condition}", sentence.__str__)
+        query.note_each(kind, f"SELECT name, NULL FROM names WHERE {condition}", sentence)
     query.note_each(
         "unknown_fleet",
         "SELECT NULL, NULL, list_sort(list(DISTINCT label)) FROM unit_months "
@@ -125,11 +125,13 @@ def _fit_types(query: Query) -> None:
     query.note_each(
         "unknown_unit",
         """
-        SELECT name, period, list_sort(list(DISTINCT upper(unit))) FROM log JOIN names USING (code)
-        JOIN (SELECT DISTINCT code, period FROM fitted JOIN exposure USING (fleet)) USING (code, period)
-        ANTI JOIN (SELECT code, period, subject AS unit FROM unit_months JOIN fitted USING (fleet)
-            SEMI JOIN log USING (code, period)) USING (code, period, unit)
-        WHERE unit IS NOT NULL GROUP BY ALL
+        WITH placed AS (
+            SELECT code, log.period, unit, unit_months.fleet FROM log
+            LEFT JOIN unit_months ON subject = unit AND unit_months.period = log.period WHERE unit IS NOT NULL
+        ), strays AS (FROM placed ANTI JOIN fitted USING (code, fleet))
+        SELECT name, period, list_sort(list(DISTINCT upper(unit))) FROM strays JOIN names USING (code)
+        SEMI JOIN (SELECT code, period FROM fitted JOIN exposure USING (fleet)) USING (code, period)
+        GROUP BY ALL
         """,
         lambda units: (
             f"failures are counted on {listing(units)}, for which the usage has no {query.hours_label} in a "
@@ -159,9 +161,12 @@ def _dated_failures(query: Query, stretches: pd.DataFrame) -> pd.DataFrame:
         "SELECT row_number() OVER (ORDER BY code, date) - 1 AS place, * FROM judged_log WHERE is_counted",
     )
     failures = query.frame(
-        "SELECT name AS type, period::BIGINT AS period, date, (date - opening + 0.5) / date_diff('day', "
-        "opening, opening + INTERVAL 6 MONTH) AS share FROM (SELECT *, make_date(period // 2, period % 2 * "
-        "6 + 1, 1) AS opening FROM dated) JOIN names USING (code) ORDER BY place"
+        """
+        SELECT name AS type, period::BIGINT AS period, date,
+            (date - opening + 0.5) / date_diff('day', opening, opening + INTERVAL 6 MONTH) AS share
+        FROM (SELECT *, make_date(period // 2, period % 2 * 6 + 1, 1) AS opening FROM dated)
+        JOIN names USING (code) ORDER BY place
+        """
     ).astype({"type": "str", "share": float})
     on_fleets = query.frame("SELECT place, fleet, period, date, quantity FROM dated JOIN fitted USING (code)")
     used, whole = np.zeros((2, len(failures)))

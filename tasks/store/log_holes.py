@@ -38,7 +38,7 @@ def find_holes(query: Query) -> None:
         "assumed",
         "SELECT DISTINCT NULL, period FROM fleet_periods WHERE NOT is_declared "
         "AND period NOT IN (SELECT period FROM log UNION SELECT period FROM holes)",
-        lambda: "the failure log has entries before and after but none here, which is taken as no failures.",
+        "the failure log has entries before and after but none here, which is taken as no failures.",
     )
 
 

@@ -44,15 +44,13 @@ class Query:
     def note(self, kind: str, message: str, period: int | None = None) -> None:
         self.notes.append(DataNote(kind, message, None, None if period is None else period_label(period)))
 
-    def note_each(self, kind: str, query: str, sentence: Callable[..., str]) -> None:
+    def note_each(self, kind: str, query: str, sentence: str | Callable[..., str]) -> None:
         """A note for each row, latest first. A row is a type, a period, and what `sentence` takes."""
         total = self.table("noted", query)
-        rows = (
-            self.all(f"FROM noted ORDER BY #2 DESC, #1, COLUMNS(*) LIMIT {NOTES_OF_A_KIND}") if total else []
-        )
-        self.notes += bounded(
-            (about(kind, name, period, sentence(*rest)) for name, period, *rest in rows), total
-        )
+        if total:
+            rows = self.all(f"FROM noted ORDER BY #2 DESC, #1, COLUMNS(*) LIMIT {NOTES_OF_A_KIND}")
+            say = (lambda: sentence) if isinstance(sentence, str) else sentence
+            self.notes += bounded((about(kind, name, when, say(*rest)) for name, when, *rest in rows), total)
 
 
 def about(kind: str, name: str | None, period: int | None, sentence: str) -> DataNote:

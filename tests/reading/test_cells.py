@@ -19,7 +19,6 @@ def hours_file(*hours, separator=";", header="hours"):
         (["1,234", "12,5"], ";", [1.234, 12.5]),
         (["1.234", "12,5"], ";", [1234, 12.5]),
         (["1,234", "1,234,567"], ";", [1234, 1234567]),
-        (["21.000", "950"], ",", [21000, 950]),
         (["21,000", "17,500"], ",", [21000, 17500]),
         (["1.234", "2.345"], ",", [1.234, 2.345]),
         (["1234:30", "1 234:15", "1e3", "n/a", "", "#DIV/0!"], ",", [1234.5, 1234.25, 1000, -1, -1, -1]),
@@ -34,6 +33,7 @@ def test_an_open_decimal_mark_is_asked_for():
     assert "row 2, column 'hours': '1,234'" in (message := refusal(path, skip_bad_rows=True))
     assert "--decimal" in message
     assert read(path, decimal="comma").rows["hours"].tolist() == [1.234, 2.345]
+    assert "--decimal" in refusal(hours_file("21.000", "950", separator=","))
 
 
 def test_another_column_settles_the_decimal_mark():
@@ -55,7 +55,7 @@ def test_an_observed_rate_is_not_taken_for_the_expected_one():
 def test_all_problems_are_told_at_once():
     rows = [
         "A,2005-H1,-5,1.5",
-        "A,2005-H3,1_000,1",
+        "A,2005-H3,1k,1",
         "",
         ",2005-H1,inf,1",
         "A,2005-H1,1,234,5",
@@ -68,7 +68,7 @@ def test_all_problems_are_told_at_once():
         "r.csv, row 3, column 'hours': '-5' is negative",
         "row 3, column 'failures': '1.5' is not a whole number",
         "row 4, column 'period': '2005-H3' is not a period",
-        "row 4, column 'hours': '1_000' is not a number",
+        "row 4, column 'hours': '1k' is not a number",
         "row 6, column 'type': a blank names no type",
         "row 6, column 'hours': 'inf'",
         "row 7: 'A,2005-H1,1,234,5' has 5 cells",

@@ -101,6 +101,7 @@ def test_overlapping_logs_count_each_failure_once():
     failures = found.counts.groupby("type")["failures"].agg(list).to_dict()
     assert failures == {"moved": [0, 1], "same": [2, 0], "units": [2, 0], "numbered": [3, 3]}
     assert "moves the failure of 2005-06-30 to moved, 2005-H2" in notes(found, "correction")
+    assert notes(found, "unknown_unit").startswith("units, 2005-H1: failures are counted on U2,")
     assert "same ids for different failures" in notes(found, "assumed")
 
 

@@ -19,6 +19,7 @@ from support.reading import RECORDS, read, refusal, write, write_workbook
         ("Aircraft,Aircraft type,Month,FH", {}, "usage"),
         ("unit,Type,period,hours", {"fleet": "Type"}, "usage"),
         ("Part Number,Date,Serial,Hours", {}, "failures"),
+        ("type,date,time", {}, "failures"),
         ("type,qty,MTBF", {}, "types"),
         ("hours,event,count", {}, "lifetimes"),
         ("type,installed,removed", {}, "lifetimes"),

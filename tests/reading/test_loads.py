@@ -100,3 +100,11 @@ def test_the_inbox():
     after = fleet()
     assert figures(after) == {("A", "2005-H1"): (10, 1), ("B", "2005-H1"): (3, 0)}
     assert "bad.csv, row 2, column 'period': 'never'" in notes(after, "rejected_row")
+
+
+def test_logs_read_in_opposite_orders_are_pointed_out():
+    load(
+        write("1.csv", "type,date", "A,03/04/2005", "A,03/24/2005"),
+        write("2.csv", "type,date", "A,03/04/2005"),
+    )
+    assert "2.csv was read with the day first, and 1.csv with the month first" in notes(fleet(), "date_order")
