@@ -1,6 +1,7 @@
 """The tables of one file, and the check that the user's column mapping found its headers."""
 
 import difflib
+import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -11,8 +12,15 @@ from fleetrel.tasks.reading.kinds import Kind
 from fleetrel.tasks.reading.layout import EmptyError, Layout, NoTableError, find_layout
 from fleetrel.tasks.reading.notes import listing, quoted
 from fleetrel.tasks.reading.sources import open_grids
+from fleetrel.tasks.reading.synonyms import plain
 from fleetrel.tasks.reading.workspace import Workspace
 from fleetrel.tasks.settings.input import InputSettings
+
+# A data dictionary or a change log may well have the headers of a catalogue or of a failure log.
+_NOTES_SHEET = re.compile(
+    "notes?|readme|about|info|help|instructions|legend|glossary|(data)?dictionary|changelog|revisions"
+    "|примітки|нотатки|довідка|примечания|заметки|справка"
+)
 
 
 def find_tables(
@@ -30,8 +38,9 @@ def find_tables(
     passed: list[str] = []
     for grids in sheets:
         try:
-            if grids[0].hidden and not input.sheets:
-                raise NoTableError(f"{grids[0].name} is hidden. To read it, name it with --sheet.")
+            is_aside = grids[0].hidden or _NOTES_SHEET.fullmatch(plain(grids[0].sheet or ""))
+            if is_aside and len(sheets) > 1 and not input.sheets:
+                raise NoTableError(f"{grids[0].name} is hidden, or named as notes.")
             layouts.append(find_layout(grids, input, wanted=wanted, ignore=ignore))
         except InputError as error:
             errors.append(error)
@@ -46,7 +55,7 @@ def find_tables(
         raise InputError(
             "\n".join([*lines, f"{path.name}: to read only some sheets, name each with --sheet."])
         )
-    message = f"{path.name}: sheets that are hidden or have no known table were skipped: {listing(passed)}."
+    message = f"{path.name}: sheets that are hidden or hold no known table were skipped: {listing(passed)}."
     return layouts, [DataNote("skipped_sheet", message)] if passed and not wanted else []
 
 

@@ -13,8 +13,6 @@ from fleetrel.tasks.reading.status import FAILED, FOUND_FAILED, WORKING
 from fleetrel.tasks.reading.workspace import literal
 from fleetrel.tasks.wording import plural
 
-_DAY = pd.Timedelta(days=1)
-
 
 def lifetime_columns(layout: Layout, *, one_of_many: bool) -> str:
     """SQL over `parsed` that fills in what the absence of a column means. A blank stays missing."""
@@ -97,7 +95,7 @@ def _as_of(
     # The age of an item in service is its age when the file was written.
     aged_on = removed.fillna(rows["known_until"].where(installed.notna()))
     runs_past = (aged_on > end).astype(bool)
-    days = (removed.where(removed <= end, end) - installed) / _DAY
+    days = pd.to_timedelta(removed.where(removed <= end, end) - installed).dt.days
     is_estimated = runs_past & ~by_dates & installed.notna()
     share = ((end - installed) / (aged_on - installed)).where(is_estimated, 1.0)
     entry = rows["entry"]

@@ -1,5 +1,6 @@
 """Reading one table: the path that every command and every kind of table takes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,7 +25,7 @@ _SQL_TYPES = {"label": "VARCHAR", "text": "VARCHAR", "date": "DATE"}
 
 @dataclass(frozen=True)
 class Table:
-    """Until the next table is read, the workspace has its good rows in `parsed` and the others in `problems`.
+    """Until the next is read, the workspace has its good rows in `parsed`, and any others in `rejected`.
 
     `parsed` has `row`, each column of the kind (NULL if the file lacks it), and the covariates.
     """
@@ -38,10 +39,19 @@ class Table:
     notes: list[DataNote]
 
 
-def read_table(layout: Layout, input: InputSettings, workspace: Workspace) -> Table:
+def read_table(
+    layout: Layout,
+    input: InputSettings,
+    workspace: Workspace,
+    advance: Callable[[float], None] = lambda _: None,
+) -> Table:
+    """`advance` is told the fraction of the work that is done."""
     cells = Cells(layout, workspace)
+    advance(0.5)
     screen_rows(cells, input)
+    advance(0.6)
     columns, questions = _read_columns(cells, input)
+    advance(0.75)
     covariates = _read_covariates(cells, input) if layout.kind.has_covariates else {}
     columns |= {f"x{number}": sql for number, sql in enumerate(covariates.values())}
     if not questions:
@@ -55,6 +65,10 @@ def read_table(layout: Layout, input: InputSettings, workspace: Workspace) -> Ta
     ):
         raise _refusal(cells, questions, rejected, input)
     if rejected:
+        cells.connection.execute(
+            f"CREATE OR REPLACE TABLE rejected AS SELECT problems.*, CASE WHEN header IS NOT NULL THEN "
+            f"[{', '.join(cells.columns)}] END AS cells FROM problems LEFT JOIN cells USING (row)"
+        )
         cells.drop("row IN (SELECT row FROM problems)")
     [(rows,)] = cells.all("SELECT count(*) FROM raw")
     if not rows and rejected:

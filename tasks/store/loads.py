@@ -141,9 +141,9 @@ def _write(
         limit_memory(connection, Path(f"{db}.tmp"))
         summaries = []
         with transaction(connection):
-            for done, table in enumerate(staged):
-                advance(done / len(staged))
+            for table in staged:
                 summaries.append(_add(connection, table, _settings_text(input), from_inbox))
+                advance(len(summaries) / len(staged))
     for summary in summaries:
         for note in summary.notes if summary.outcome in ("loaded", "replaced") else ():
             _log.warning("%s", note)

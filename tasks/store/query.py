@@ -49,8 +49,11 @@ class Query:
         total = self.table("noted", query)
         if total:
             rows = self.all(f"FROM noted ORDER BY #2 DESC, #1, COLUMNS(*) LIMIT {NOTES_OF_A_KIND}")
-            say = (lambda: sentence) if isinstance(sentence, str) else sentence
-            self.notes += bounded((about(kind, name, when, say(*rest)) for name, when, *rest in rows), total)
+            notes = (
+                about(kind, name, period, sentence if isinstance(sentence, str) else sentence(*rest))
+                for name, period, *rest in rows
+            )
+            self.notes += bounded(notes, total)
 
 
 def about(kind: str, name: str | None, period: int | None, sentence: str) -> DataNote:

@@ -62,19 +62,20 @@ def stage_file(
     path: Path, input: InputSettings, workspace: Workspace, seen: list[Layout]
 ) -> list[StagedTable]:
     """Raises with the problems of all its tables. Their layouts are added to `seen` either way."""
-    with progress(f"Reading {path.name}") as advance, ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(1) as pool:
         version = _version(path)
-        layouts, notes = find_tables(path, input, workspace)
+        with progress(f"Opening {path.name}"):
+            layouts, notes = find_tables(path, input, workspace)
         seen += layouts
         sha256 = pool.submit(sha256_of, path)
         staged, errors = [], []
         several_lives = sum(layout.kind is kinds.LIFETIMES for layout in layouts) > 1
-        for done, layout in enumerate(layouts):
+        for layout in layouts:
             try:
-                advance((done + 0.1) / len(layouts))
-                table = read_table(layout, input, workspace)
-                advance((done + 0.7) / len(layouts))
-                staged.append(_stage(table, sha256.result(), input, workspace, several_lives))
+                with progress(f"Reading {layout.grid.name}") as advance:
+                    table = read_table(layout, input, workspace, advance)
+                    advance(0.85)
+                    staged.append(_stage(table, sha256.result(), input, workspace, several_lives))
             except InputError as error:
                 errors.append(error)
     if _version(path) != version:
@@ -100,7 +101,7 @@ def _stage(
     if table.covariates:
         queries["covariates"] = _covariate_cells(table, workspace)
     if table.rejected:
-        queries["rejected_rows"] = "FROM problems"
+        queries["rejected_rows"] = "FROM rejected"
     parts = {name: workspace.folder / f"{uuid4().hex}.parquet" for name in queries}
     for name, query in queries.items():
         connection.execute(f"COPY ({query}) TO {literal(str(parts[name]))} ({_QUICK_PARQUET})")

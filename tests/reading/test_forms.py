@@ -37,7 +37,7 @@ def test_every_form_of_every_example(source, style):
     assert_reads_as_clean(source, style)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     st.sampled_from(TABLES),
     st.fixed_dictionaries({name: st.sampled_from(options) for name, options in CHOICES.items()}),

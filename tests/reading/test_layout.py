@@ -102,9 +102,11 @@ def test_a_sheet_that_lacks_a_column_is_not_taken_for_notes():
         [RECORDS.split(","), ["A", "2005-H1", 10, 1]],
         [["type", "period", "hours"], ["A", "2005-H2", 10]],
     )
-    path = write_workbook(Path("book.xlsx"), {"One": good, "Two": bad})
+    changes = [["Date", "Type"], ["2005-01-01", "Added a sheet"]]
+    path = write_workbook(Path("book.xlsx"), {"One": good, "Two": bad, "Change log": changes})
     assert "book.xlsx [Two], row 1: a table of records needs the column failures" in refusal(path)
     assert len(read(path, sheets=["one"]).rows) == 1
+    assert "'Change log'" in read(write_workbook(path, {"One": good, "Change log": changes})).notes
 
 
 def test_oversized_files_are_refused(monkeypatch):

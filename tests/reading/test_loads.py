@@ -100,6 +100,8 @@ def test_the_inbox():
     after = fleet()
     assert figures(after) == {("A", "2005-H1"): (10, 1), ("B", "2005-H1"): (3, 0)}
     assert "bad.csv, row 2, column 'period': 'never'" in notes(after, "rejected_row")
+    with duckdb.connect(DB) as store:
+        assert store.sql("SELECT cells FROM rejected_rows").fetchall() == [(["A", "never", "1", "1"],)]
 
 
 def test_logs_read_in_opposite_orders_are_pointed_out():

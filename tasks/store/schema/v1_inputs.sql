@@ -113,9 +113,11 @@ CREATE TABLE load_notes (
 CREATE TABLE rejected_rows (
     load_id INTEGER NOT NULL,
     row BIGINT NOT NULL,
+    -- A row that could not be split into cells has no header or cells, and its text is the value.
     header VARCHAR,
     value VARCHAR NOT NULL,
-    reason VARCHAR NOT NULL
+    reason VARCHAR NOT NULL,
+    cells VARCHAR[]
 );
 
 CREATE VIEW loads_in_force AS FROM loads WHERE withdrawn_at IS NULL AND replaced_by IS NULL;
