@@ -68,6 +68,8 @@ def point_out_columns(cells: Cells) -> None:
                 f"{name} was read from {quoted(layout.header(name))} and not from {others}. "
                 f"To change that, add --column {name}=HEADER.",
             )
+    if layout.kind is kinds.LIFETIMES and not layout.places.keys() & {"removed", *kinds.STATUS}:
+        cells.note("assumed", "no column says which items failed, so all are taken as failed.")
     if "entry" in layout.places and (rows := cells.rows_where("entry IS NULL", "parsed")):
         cells.note("missing_value", f"the entry age is blank in {rows}; those are taken as watched from new.")
     if layout.kind is kinds.FAILURES:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetrel.tasks.fleet import DataNote, Lifetimes
+from fleetrel.tasks.reading.grid import file_name
 from fleetrel.tasks.reading.layout import Layout
 from fleetrel.tasks.reading.notes import bounded
 from fleetrel.tasks.reading.status import FAILED, FOUND_FAILED, WORKING
@@ -17,15 +18,8 @@ from fleetrel.tasks.wording import plural
 def lifetime_columns(layout: Layout, *, one_of_many: bool) -> str:
     """SQL over `parsed` that fills in what the absence of a column means. A blank stays missing."""
     has = layout.places
-    grid = layout.grid
-    name = (
-        grid.sheet
-        if one_of_many and grid.sheet
-        else Path(grid.name).stem
-        if not grid.sheet
-        else grid.path.stem
-    )
-    # With dates alone, an item that has not been removed is in service. With an age, it has an age.
+    name = (one_of_many and layout.grid.sheet) or Path(file_name(layout.grid.path)).stem
+    # An item that has not been removed is in service.
     in_service = "removed IS NULL" if "removed" in has else "false"
     unmarked = "NULL" if has.keys() & {"failed", "censored"} else FAILED
     status = (

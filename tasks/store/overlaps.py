@@ -186,9 +186,9 @@ def _settle(query: Query, rows: str, sides: str, block: str) -> None:
     query.table(
         "contests",
         f"""
-        SELECT *, total_mask & ~parts_mask = 0
-            AND (is_countable OR coalesce(parts_hours >= total_hours / 2, true))
-                AS is_whole,
+        SELECT *,
+            total_mask & ~parts_mask = 0
+                AND (is_countable OR coalesce(parts_hours >= total_hours / 2, true)) AS is_whole,
             parts_mask & ~total_mask <> 0 OR (parts_position > total_position AND is_whole)
                 OR (parts_position = total_position AND parts_blanks < total_blanks) AS parts_win
         FROM (
