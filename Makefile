@@ -6,7 +6,7 @@ FOLDERS := cli examples flows reliability tasks templates
 export DO_NOT_TRACK := 1
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
 
-.PHONY: demo test lint typecheck pango
+.PHONY: demo test lint typecheck benchmarks pango
 
 demo: $(VENV)/.product pango
 	$(BIN)/fleetrel demo
@@ -23,6 +23,10 @@ typecheck: $(VENV)/.dev
 	@mkdir -p build/typing/fleetrel
 	@for path in $(FOLDERS) package/*.py; do ln -sfn ../../../$$path build/typing/fleetrel/$${path##*/}; done
 	MYPYPATH=build/typing $(BIN)/mypy -p fleetrel
+
+benchmarks: $(VENV)/.dev pango
+	@for script in $(filter-out benchmarks/fleets.py,$(wildcard benchmarks/*.py)); do \
+		echo; echo "== $$script"; $(BIN)/python $$script || exit; done
 
 pango: | $(BIN)/python
 	@sh scripts/ensure-pango.sh $(BIN)/python

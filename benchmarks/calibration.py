@@ -52,7 +52,7 @@ def cell(random, count, spread, history, *, types, earlier, shape, criteria):
     return share_alerted(hours, failures, criteria), share_alerted(hours, risen, criteria)
 
 
-def study(name, *, types=2000, earlier=12, shape="gamma", histories=HISTORIES, alpha=0.05):
+def study(name, *, types=4000, earlier=12, shape="gamma", histories=HISTORIES, alpha=0.05):
     random = np.random.default_rng(SEED)
     options = {"types": types, "earlier": earlier, "shape": shape, "criteria": Criteria(alpha=alpha)}
     cells = list(product(EXPECTED_COUNTS, SPREADS, histories))
@@ -65,7 +65,7 @@ def study(name, *, types=2000, earlier=12, shape="gamma", histories=HISTORIES, a
 if __name__ == "__main__":
     print("Targets for the first row: worst at most 6.5 %, mean at most 5 %, found at least 52 %.")
     print(f"{'':42} {'worst':>6} {'mean':>6} {'found':>6}   worst cell: expected count, CV, history")
-    study("12 earlier half-years, gamma scatter", types=4000)
+    study("12 earlier half-years, gamma scatter")
     for other in ("lognormal", "uniform", "normal"):
         study(f"12, {other} scatter", shape=other)
     for length in (8, 6, 4):

@@ -65,6 +65,7 @@ def run(arguments: argparse.Namespace) -> None:
     for note in notes:
         _log.warning("%s", note)
     names = _chosen(lifetimes, arguments.type)
+    settings = settings.model_copy(update={"hours_label": lifetimes[names[0]].unit(settings.hours_label)})
     results = {}
     with progress("Fitting") as advance:
         for name in names:
@@ -97,14 +98,15 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _chosen(types: Mapping[str, object], wanted: list[str] | None) -> list[str]:
     from fleetrel.tasks.errors import InputError
+    from fleetrel.tasks.settings.model import type_key
 
-    by_key = {name.strip().casefold(): name for name in types}
+    by_key = {type_key(name): name for name in types}
     for name in wanted or ():
-        if (key := name.strip().casefold()) not in by_key:
+        if (key := type_key(name)) not in by_key:
             closest = difflib.get_close_matches(key, by_key, n=5, cutoff=0)
             listed = ", ".join(repr(by_key[key]) for key in closest)
             raise InputError(f"The file has no type {name!r}. The closest that it has: {listed}.")
-    return list(dict.fromkeys(by_key[name.strip().casefold()] for name in wanted) if wanted else types)
+    return list(dict.fromkeys(by_key[type_key(name)] for name in wanted) if wanted else types)
 
 
 def _print_result(result: "LifeResult", unit: str) -> None:

@@ -1,6 +1,7 @@
 """Finds the command, runs it, and turns errors into a message and an exit status."""
 
 import argparse
+import io
 import logging
 import os
 import signal
@@ -59,6 +60,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(arguments: argparse.Namespace) -> int:
     from fleetrel.tasks.errors import InputError, OperationError
 
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that lacks a name's letters must not stop the command.
+        sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("fleetrel")
     handler = _StandardError()
     log.addHandler(handler)

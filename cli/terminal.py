@@ -18,7 +18,10 @@ def say(text: str = "") -> None:
 def print_json(value: object) -> None:
     from fleetrel.tasks.files import to_json
 
-    print(to_json(value, indent=True).decode())
+    # JSON is UTF-8, whatever the terminal's encoding.
+    sys.stdout.flush()
+    sys.stdout.buffer.write(to_json(value, indent=True) + b"\n")
+    sys.stdout.buffer.flush()
 
 
 def print_table(

@@ -8,6 +8,10 @@ from ._counts.api import (
     usual_rate,
 )
 from ._errors import InputError
+from ._factors.api import Factors, PredictionScores, cross_validate_factors, find_factors
+from ._factors.findings import Finding, Group
+from ._factors.options import FactorSearch
+from ._factors.predictor import PredictedSurvival
 from ._life.fitting import fit_life, rank_life_models
 from ._life.kaplan_meier import SurvivalCurve, kaplan_meier
 from ._life.life_table import HazardFit, LifeTable, life_table
@@ -23,19 +27,27 @@ __all__ = [
     "CountAssessment",
     "CountChange",
     "EventChange",
+    "FactorSearch",
+    "Factors",
+    "Finding",
+    "Group",
     "HazardFit",
     "InputError",
     "LifeFit",
     "LifeTable",
     "PlanOutcome",
+    "PredictedSurvival",
+    "PredictionScores",
     "RobustLocation",
     "SequentialPlan",
     "SurvivalCurve",
     "UsualRate",
     "assess_count",
+    "cross_validate_factors",
     "design_plan",
     "find_count_change",
     "find_event_change",
+    "find_factors",
     "fit_life",
     "kaplan_meier",
     "life_table",

@@ -38,6 +38,11 @@ class Lifetimes:
 
     items: pd.DataFrame
     covariates: pd.DataFrame
+    # Ages that were worked out from dates are in days, whatever the fleet's measure of use.
+    in_days: bool = False
+
+    def unit(self, hours_label: str) -> str:
+        return "days" if self.in_days else hours_label
 
 
 @dataclass(frozen=True)

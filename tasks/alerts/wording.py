@@ -41,7 +41,8 @@ def explain_alert(result: TypeResult, hours_label: str) -> str:
     elif result.verdict != "untested":
         sentences.append("That alone would not raise an alert.")
     if result.sequential and result.sequential.alerts:
-        sentences.append(result.sequential.explain(hours_label))
+        agrees = f"The evidence added up since {result.sequential.since} agrees."
+        sentences.append(agrees if result.verdict == "H1" else result.sequential.explain(hours_label))
     if result.factors and (finding := result.factors.headline()):
         sentences.append(finding)
     return " ".join(sentences)

@@ -7,10 +7,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
 from fleetrel.tasks.analysis.counts import assess_panel
 from fleetrel.tasks.analysis.factors import analyse_factors
+from fleetrel.tasks.analysis.forecast import forecast_failures
 from fleetrel.tasks.analysis.life import analyse_life
 from fleetrel.tasks.analysis.panel import Panel
 from fleetrel.tasks.analysis.results import TypeResult
@@ -24,6 +26,7 @@ from fleetrel.tasks.settings.sequential import SequentialSettings
 # In units of one type's counts. A batch is about a second of work, which dwarfs a task's overhead.
 _BATCH_COST = 2000
 _LIFETIMES_COST = 100
+_HALF_YEAR = {"days": 182.0, "hours": 4380.0}
 
 _Found = TypeVar("_Found")
 _log = logging.getLogger(__name__)
@@ -86,7 +89,11 @@ def _cut(rows: list[int], cost: Callable[[int], int]) -> Iterator[list[int]]:
 
 def analyse_batch(batch: Batch) -> list[TypeResult]:
     results = run_tests(batch)
-    for result in results:
+    for row, result in enumerate(results):
+        if result.alert_kinds == ["sequential"] and result.forecast:
+            [result.forecast] = forecast_failures(
+                batch.panel.take([row]), np.array([True]), batch.criteria, batch.confidence
+            )
         if lifetimes := batch.lifetimes.get(result.type):
             _analyse_items(result, lifetimes, batch)
     return results
@@ -125,18 +132,26 @@ def _isolated(panel: Panel, analyse: Callable[[Panel], list[_Found]]) -> list[_F
 
 
 def _analyse_items(result: TypeResult, lifetimes: Lifetimes, batch: Batch) -> None:
-    items = lifetimes.items
-    in_service = int(items["count"][~items["failed"]].sum())
-    # An item in service is taken to run as much next half-year as the average one did in this.
-    horizon = result.hours / in_service if result.hours > 0 and in_service else None
+    result.age_unit = unit = lifetimes.unit(batch.hours_label)
+    horizon = _half_years_use(lifetimes, result.hours, unit)
     with _noting_errors(result, "the life analysis"):
         result.life = analyse_life(lifetimes, batch.life, nu=batch.known_nu.get(result.type), horizon=horizon)
     is_wanted = batch.factors.types == "all" or (batch.factors.types == "alerted" and result.alert_kinds)
     if is_wanted and len(lifetimes.covariates.columns):
         with _noting_errors(result, "the search for factors"):
-            result.factors = analyse_factors(
-                lifetimes, batch.factors, horizon=horizon, hours_label=batch.hours_label
-            )
+            result.factors = analyse_factors(lifetimes, batch.factors, horizon=horizon, hours_label=unit)
+
+
+def _half_years_use(lifetimes: Lifetimes, hours: float, unit: str) -> float | None:
+    """An item in service is taken to run as much next half-year as the average one did in this."""
+    if lifetimes.in_days:
+        return _HALF_YEAR["days"]
+    items = lifetimes.items
+    in_service = int(items["count"][~items["failed"]].sum())
+    if not (hours > 0 and in_service):
+        return None
+    # More than the half-year holds means that only some of the items are tracked, so their use is unknown.
+    return hours / in_service if hours / in_service <= 1.1 * _HALF_YEAR.get(unit, np.inf) else None
 
 
 @contextmanager

@@ -28,6 +28,7 @@ def forecast_failures(
     keeps_given = (given > 0) & fits_given & ~has_risen
 
     # Stock planned on the old rate would run out, so after H1 the new rate is taken to last.
+    has_risen = has_risen & (failures > own.rate * hours)
     expected = np.select([has_risen, keeps_given], [failures, given * hours], own.rate * hours)
     risen_sigma = np.sqrt(1 / np.maximum(failures, 1) + 2 * own.spread**2)
     sigma = expected * np.where(has_risen, risen_sigma, own.relative_sigma(keeps_given))

@@ -81,6 +81,8 @@ class TypeResult:
     forecast: Forecast | None = None
     sequential: "SequentialResult | None" = None
     change_point: "ChangePoint | None" = None
+    # Of the ages in `life` and `factors`.
+    age_unit: str | None = None
     life: "LifeResult | None" = None
     factors: "FactorsResult | None" = None
     # Analyses that broke down for this type, each with its error.

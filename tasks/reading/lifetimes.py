@@ -41,11 +41,12 @@ def assemble(
     is_blank = (items["age"].isna() | rows["status"].isna() | rows["count"].isna()) & ~is_later
     kept = ~is_later & ~is_blank & (rows["count"] > 0).fillna(False).astype(bool)
     items = items[kept].astype({"count": "int64"})
-    covariates = covariates[kept]
+    covariates, by_dates = covariates[kept], rows["by_dates"][kept].to_numpy(bool)
     lifetimes = {}
     for name, places in sorted(items.groupby(rows["type"][kept]).indices.items()):
         own = covariates.iloc[places].reset_index(drop=True)
-        lifetimes[str(name)] = Lifetimes(items.iloc[places].reset_index(drop=True), _settled(own))
+        in_days = bool(by_dates[places].all())
+        lifetimes[str(name)] = Lifetimes(items.iloc[places].reset_index(drop=True), _settled(own), in_days)
     sentences = {
         "missing_value": (is_blank, "with a blank age, status or count left out of the lifetimes."),
         "removed_later": (

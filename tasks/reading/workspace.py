@@ -9,9 +9,7 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from fleetrel.tasks.errors import OperationError
-from fleetrel.tasks.store.connection import OFFLINE, Connection
-
-_MEMORY_LIMIT = "1GB"
+from fleetrel.tasks.store.connection import OFFLINE, Connection, limit_memory
 
 
 @dataclass(frozen=True)
@@ -33,12 +31,6 @@ def open_workspace() -> Iterator[Workspace]:
                 f"Ran out of room while reading ({str(error).splitlines()[0]}). "
                 f"Make room in {Path(folder).parent}, or name another folder in TMPDIR."
             ) from error
-
-
-def limit_memory(connection: Connection, spill: Path) -> None:
-    """Work that needs more goes to the folder `spill`, which DuckDB makes and removes."""
-    connection.execute(f"SET memory_limit = '{_MEMORY_LIMIT}'")
-    connection.execute(f"SET temp_directory = {literal(str(spill.absolute()))}")
 
 
 def literal(text: str) -> str:

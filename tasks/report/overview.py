@@ -7,7 +7,7 @@ from fleetrel.tasks.alerts.wording import explain_alert, headline, verdict_in_wo
 from fleetrel.tasks.analysis.results import TypeResult
 from fleetrel.tasks.charts.overview import MOST_ROWS, fleet_cloud, fleet_rows
 from fleetrel.tasks.review import Review
-from fleetrel.tasks.wording import number, percent, plural, shorten
+from fleetrel.tasks.wording import percent, plural, shorten
 
 # About what fits on page 1 above the chart.
 _LETTERS_ON_PAGE = 1500
@@ -56,11 +56,13 @@ def _certainty(review: Review) -> str:
     alpha = review.settings.alpha
     firm = [result for result in worse if result.q_value <= alpha]
     chance = (
-        f"With {plural(len(review.tested), 'type')} tested, chance alone would raise on average at most "
-        f"{number(by_chance, 2)} such alerts in a half-year."
+        f"With {plural(len(review.tested), 'type')} tested, chance alone would make up to about "
+        f"{float(f'{by_chance:.2g}'):,g} of them look worse in an average half-year."
     )
     if len(review.tested) == 1:
-        return f"If nothing had changed, the chance of a false alert would be at most {percent(by_chance)}."
+        return (
+            f"If nothing had changed, the chance of a false alert would be up to about {percent(by_chance)}."
+        )
     if not firm:
         return f"{chance} Allowing for that, none stands out on this half-year's count alone."
     return f"{chance} Allowing for that, the evidence remains strong for {_names(firm)}."

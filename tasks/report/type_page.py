@@ -50,10 +50,11 @@ def page_of(result: TypeResult, panel: Panel, review: Review) -> TypePage:
     """`panel` holds this type alone."""
     criteria, label = review.settings.for_type(result.type), review.settings.hours_label
     history = _history(result, panel, criteria)
+    age_unit = result.age_unit or label
     sections = {
         "sequential": sequential_section(result.sequential, result.change_point, hours_label=label),
-        "factors": result.factors and factors_section(result.factors, hours_label=label),
-        "life": result.life and life_section(result.life, hours_label=label),
+        "factors": result.factors and factors_section(result.factors, hours_label=age_unit),
+        "life": result.life and life_section(result.life, hours_label=age_unit),
     }
     return TypePage(
         result,

@@ -33,8 +33,15 @@ def open_store(path: Path, *, create: bool = False) -> Iterator[Connection]:
             raise InputError(f"There is no store at {path}. Load files first, or name the store with --db.")
         _create(path)
     with _plain_errors(path), _connect_in_turn(path) as connection:
+        limit_memory(connection, Path(f"{path}.tmp"))
         migrate(connection, path)
         yield connection
+
+
+def limit_memory(connection: Connection, spill: Path) -> None:
+    """Work that needs more goes to the folder `spill`, which DuckDB makes and removes."""
+    connection.execute("SET memory_limit = '1GB'")
+    connection.execute("SET temp_directory = ?", [str(spill.absolute())])
 
 
 @contextmanager

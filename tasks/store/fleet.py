@@ -12,7 +12,6 @@ from fleetrel.tasks.fleet import DataNote, Fleet, InputFile
 from fleetrel.tasks.periods import last_day, period_label, period_of
 from fleetrel.tasks.reading.notes import bounded
 from fleetrel.tasks.reading.table import describe_problem
-from fleetrel.tasks.reading.workspace import limit_memory
 from fleetrel.tasks.settings.input import InputSettings
 from fleetrel.tasks.store.catalogue import name_types, read_catalogue
 from fleetrel.tasks.store.connection import Connection, open_store
@@ -39,7 +38,6 @@ def read_fleet(
 ) -> Fleet:
     """With no `period`, the latest half-year in the data. With no `types`, all of them."""
     with open_store(db) as connection:
-        limit_memory(connection, Path(f"{db}.tmp"))
         query = Query(connection, _choose_period(connection, period, db), hours_label)
         inputs = _inputs(query)
         name_types(query, types, input.exclude_types)

@@ -15,7 +15,7 @@ from fleetrel.tasks.reading.grid import file_name
 from fleetrel.tasks.reading.layout import EmptyError, Layout, NoTableError
 from fleetrel.tasks.reading.paths import TABLE_SUFFIXES, expand, files_in, is_table
 from fleetrel.tasks.reading.sources import sha256_of
-from fleetrel.tasks.reading.workspace import Workspace, limit_memory, open_workspace
+from fleetrel.tasks.reading.workspace import Workspace, open_workspace
 from fleetrel.tasks.settings.input import InputSettings
 from fleetrel.tasks.store.connection import Connection, open_store, transaction
 from fleetrel.tasks.store.load_summary import LoadSummary, Outcome, label_of
@@ -138,7 +138,6 @@ def _write(
         return []
     workspace.connection.close()
     with progress("Storing") as advance, open_store(db, create=True) as connection:
-        limit_memory(connection, Path(f"{db}.tmp"))
         summaries = []
         with transaction(connection):
             for table in staged:

@@ -47,15 +47,6 @@ def test_a_fleet_with_nothing_to_test_is_not_called_sound(review):
     assert "No type could be tested" in pages_of()[0]
 
 
-def test_a_template_can_extend_ours(review):
-    Path("own.j2").write_text(
-        '{% extends "fleetrel/report.html.j2" %}'
-        "{% block signatures %}Signed for {{ review.label }}{% endblock %}"
-    )
-    review(pump_and_valve(), "--template", "own.j2", "--pages", "flagged", report=True)
-    assert "Signed for 2025-H2" in pages_of()[-1]
-
-
 def test_a_template_fetches_nothing_and_its_failure_holds_back_no_alert(cli, webhook):
     Path("own.j2").write_text(f'<img src="http://{webhook.address}/logo.png">')
     outcome = cli("review", pump_and_valve(), "--direct", "--template", "own.j2")

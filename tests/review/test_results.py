@@ -118,3 +118,26 @@ def test_backblaze_2014_h1(review, field, webhook):
     [text] = webhook.texts
     assert "ST3000DM001, 2014-H1" in text
     assert "ST4000DM000" not in text
+
+
+def test_a_slow_rise_alerts_as_sequential_and_its_spares_allow_for_it(review):
+    review(write_records("r.csv", {"pump": [*CALM, *CALM, 10, 10, 10]}))
+    [pump] = results_in()["types"]
+    assert [alert["kind"] for alert in results_in()["alerts"]] == ["sequential"]
+    assert (pump["verdict"], pump["forecast"]["basis"], pump["forecast"]["expected"]) == (
+        "undecided",
+        "period",
+        10,
+    )
+
+
+def test_ages_from_dates_are_called_days(review, cli):
+    rows = "".join(
+        f"pump,2024-01-01,{f'2024-{month:02d}-15' if month < 10 else ''}\n" for month in range(2, 14)
+    )
+    Path("lives.csv").write_text("type,installed,removed\n" + rows)
+    review(pump_and_valve(), "lives.csv")
+    pump = types_in()["pump"]
+    assert (pump["age_unit"], pump["life"]["forecast"]["horizon"]) == ("days", 182)
+    printed = cli("fit", "lives.csv").out
+    assert ("days" in printed, "hours" in printed) == (True, False)
