@@ -45,8 +45,8 @@ class Baseline:
         """The sigma/location of the law for one more half-year.
 
         Rates stray by factors, so further up than down, and a normal Λ of the same variance would alert too
-        often: this one shares its 95 % point with the skewed law. That point is moved out as Student's t would
-        move it, since the spread is itself uncertain.
+        often: this one shares its 95 % point with the skewed law. That point is moved out as Student's t
+        would move it, since the spread is itself uncertain.
         """
         widening = np.where(self.periods < _FEWEST_FOR_SPREAD, 1.07, 1 + 1.1 / (self._ordinary_periods + 3))
         own = np.log1p(self.spread**2)

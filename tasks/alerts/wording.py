@@ -18,7 +18,13 @@ def alert_id(type_name: str, period: int) -> str:
 def headline(review: Review) -> str:
     types = plural(len(review.types), "type")
     if review.alerted:
-        return f"Reliability has fallen for {whole(len(review.alerted))} of {types} in {review.label}."
+        # Among many types some alerts are chance, and a high q-value says that this may be one.
+        is_firm = all(
+            result.q_value <= review.settings.alpha or "sequential" in result.alert_kinds
+            for result in review.alerted
+        )
+        verb = "has" if is_firm else "appears to have"
+        return f"Reliability {verb} fallen for {whole(len(review.alerted))} of {types} in {review.label}."
     if not review.tested:
         return f"No type could be tested in {review.label}, so nothing can be said of a fall in reliability."
     tested = plural(len(review.tested), "type")
@@ -41,8 +47,10 @@ def explain_alert(result: TypeResult, hours_label: str) -> str:
     elif result.verdict != "untested":
         sentences.append("That alone would not raise an alert.")
     if result.sequential and result.sequential.alerts:
-        agrees = f"The evidence added up since {result.sequential.since} agrees."
-        sentences.append(agrees if result.verdict == "H1" else result.sequential.explain(hours_label))
+        if result.verdict != "H1":
+            sentences.append(result.sequential.explain(hours_label))
+        elif result.sequential.hours > result.hours:
+            sentences.append(f"The evidence added up since {result.sequential.since} agrees.")
     if result.factors and (finding := result.factors.headline()):
         sentences.append(finding)
     return " ".join(sentences)

@@ -6,7 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
 
 from fleetrel.tasks.alerts.wording import verdict_in_words
 from fleetrel.tasks.analysis.results import TypeResult
@@ -15,6 +17,7 @@ from fleetrel.tasks.wording import number, shorten
 
 MOST_ROWS = 20
 _MOST_LABELS = 8
+_MARGIN_POINTS = 134
 # Marker, edge and fill.
 _LOOKS = {
     "Worse": ("^", ALERT, ALERT),
@@ -22,7 +25,7 @@ _LOOKS = {
     "No alert": ("o", MUTED, MUTED),
     "Better": ("v", ACCENT, "white"),
 }
-_TICKS = (0, 0.5, 1, 2, 3, 5, 10, 20, 50, *(10**power for power in range(2, 13)))
+_TICKS = (0, 0.5, 1, 2, 3, 5, *(step * 10**power for power in range(1, 13) for step in (1, 2, 5)))
 
 
 def _warp(ratio: np.ndarray | float) -> np.ndarray:
@@ -61,7 +64,7 @@ def fleet_rows(results: Sequence[TypeResult]) -> Figure:
     for row, result in enumerate(results):
         weight = "bold" if result.alert_kinds else "normal"
         count = f"{result.failures:,} ÷ {number(result.expected, 2)}"
-        label = result.label if len(result.label) <= 28 else shorten(result.type, 22)
+        label = _fitted(result, weight)
         axes.text(-0.02, row, label, transform=beside, ha="right", va="center", weight=weight, size=7)
         axes.text(1.02, row, count, transform=beside, va="center", weight=weight, size=7)
     handles.append(
@@ -69,6 +72,15 @@ def fleet_rows(results: Sequence[TypeResult]) -> Figure:
     )
     figure.legend(handles=handles, loc="upper center", ncols=len(handles), handletextpad=0.1)
     return figure
+
+
+def _fitted(result: TypeResult, weight: str) -> str:
+    """As much of the type's name as the margin holds."""
+    font = FontProperties(size=7, weight=weight)
+    for label in (shorten(result.label, 80), *(shorten(result.type, length) for length in range(40, 8, -2))):
+        if text_to_path.get_text_width_height_descent(label, font, ismath=False)[0] <= _MARGIN_POINTS:
+            break
+    return label
 
 
 @chart

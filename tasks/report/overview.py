@@ -28,14 +28,15 @@ class Overview:
 
 def overview_of(review: Review) -> Overview:
     findings: list[tuple[TypeResult, str]] = []
-    letters = 0
+    has_rows = len(review.tested) <= MOST_ROWS
+    # A title that wraps, and a tall chart, take the room of so many letters.
+    letters = 5 * max(len(review.settings.report.title) - 32, 0) + has_rows * 15 * len(review.tested)
     for result in review.alerted:
         explanation = explain_alert(result, review.settings.hours_label)
-        letters += len(explanation) + _LETTERS_AN_ENTRY
+        letters += len(explanation) + min(len(result.label), 90) + _LETTERS_AN_ENTRY
         if findings and letters > _LETTERS_ON_PAGE:
             break
         findings.append((result, explanation))
-    has_rows = len(review.tested) <= MOST_ROWS
     draw = fleet_rows if has_rows else fleet_cloud
     return Overview(
         headline(review),

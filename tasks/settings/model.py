@@ -17,7 +17,9 @@ from fleetrel.tasks.settings.sequential import PlanSettings, SequentialSettings
 
 def type_key(name: str) -> str:
     """Spellings that differ only by case or outer spaces are one type."""
-    return name.strip().casefold()
+    name = name.strip()
+    # Letter by letter, as the store does it: casefold() would join two types that the store keeps apart.
+    return name.lower() if name.isascii() else "".join(letter.lower()[0] for letter in name)
 
 
 class Criteria(Section):

@@ -111,3 +111,8 @@ def test_bad_requests_exit_2(review, cli, arguments, cause):
     review(pump_and_valve())
     outcome = cli("alerts", *arguments)
     assert (outcome.code, cause in outcome.err) == (2, True)
+
+
+def test_types_that_the_store_keeps_apart_have_alerts_of_their_own(review, cli):
+    review(write_records("r.csv", {"Maß": [*CALM, 30], "MASS": [*CALM, 31]}))
+    assert [alert["type"] for alert in cli("alerts", "--json").json] == ["MASS", "Maß"]

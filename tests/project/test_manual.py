@@ -28,7 +28,7 @@ def commands(text):
 
 
 def test_the_readmes_commands_run(cli):
-    """Those that start Prefect have tests of their own, so reviews are direct here and `serve` is left out."""
+    """Prefect has tests of its own, so reviews are direct here and `serve` is left out."""
     readme = PAGES[0].read_text(encoding="utf-8")
     Path("records.csv").write_text(blocks("csv", readme)[0])
     shutil.copytree(ROOT / "examples", "examples")

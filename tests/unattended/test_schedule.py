@@ -27,7 +27,7 @@ pytestmark = pytest.mark.xdist_group("served")
 
 ROOT = Path(__file__).parents[2]
 NOW = datetime.now(UTC)
-# The half-year of the last slot. Slots fall on the 15th, so early in January or July it is the one before last.
+# The half-year that the latest slot was to review.
 DUE = period_before(next_slot(ScheduleSettings(), NOW)) - 1
 
 
