@@ -172,7 +172,7 @@ def _predictions(
     factors: Factors, others: pd.DataFrame, age: Floats, horizon: float
 ) -> tuple[Prediction, ...]:
     serials = _serials(others)
-    columns = _columns(others) | {"serial": serials}
+    columns: dict[str, Any] = _columns(others) | {"serial": serials}
     predicted = factors.predict(columns)
     chance = factors.chance_of_failing(columns, age=np.nan_to_num(age), horizon=horizon)
     return tuple(
