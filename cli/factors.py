@@ -54,9 +54,10 @@ def run(arguments: argparse.Namespace) -> None:
 
     settings = settings_from(arguments)
     lifetimes, data_notes = read_lifetimes(arguments.file, settings.input, ignore=settings.factors.ignore)
+    unit = next(iter(lifetimes.values())).unit(settings.hours_label)
     others = read_items(arguments.predict, settings.input) if arguments.predict else None
     with progress("Searching") as advance:
-        found = analyse_types(lifetimes, others, settings.factors, settings.hours_label, advance)
+        found = analyse_types(lifetimes, others, settings.factors, unit, advance)
     notes = [note.message for note in data_notes] + found.notes
     for note in notes:
         _log.warning("%s", note)
@@ -69,7 +70,7 @@ def run(arguments: argparse.Namespace) -> None:
         path = write_factors_document(
             found.types,
             found.predictions,
-            hours_label=settings.hours_label,
+            hours_label=unit,
             source=arguments.file.name,
             notes=notes,
             path=arguments.out / "factors.pdf",
@@ -81,8 +82,8 @@ def run(arguments: argparse.Namespace) -> None:
     for name, result in found.types.items():
         if len(found.types) > 1:
             say(f"== {name} ==\n")
-        _print_result(result, settings.hours_label)
-    _print_listing(predictions_listing(found.predictions, settings.hours_label))
+        _print_result(result, unit)
+    _print_listing(predictions_listing(found.predictions, unit))
 
 
 def _print_result(result: "FactorsResult", unit: str) -> None:

@@ -146,8 +146,7 @@ def _half_years_use(lifetimes: Lifetimes, hours: float, unit: str) -> float | No
     """An item in service is taken to run as much next half-year as the average one did in this."""
     if lifetimes.in_days:
         return _HALF_YEAR["days"]
-    items = lifetimes.items
-    in_service = int(items["count"][~items["failed"]].sum())
+    in_service = int(lifetimes.items["count"][lifetimes.in_service].sum())
     if not (hours > 0 and in_service):
         return None
     # More than the half-year holds means that only some of the items are tracked, so their use is unknown.

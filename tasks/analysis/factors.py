@@ -83,7 +83,7 @@ def analyse_factors(
         result = replace(result, predictions=_predictions(factors, predict, ages, horizon))
     if not factors.covariates:
         return result
-    working = ~failed & (count > 0)
+    working = lifetimes.in_service.to_numpy()
     return replace(
         result,
         validation=cross_validate_factors(age, failed, columns, **given, progress=part_of(progress, 0.55, 1)),

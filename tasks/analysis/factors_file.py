@@ -13,6 +13,7 @@ from fleetrel.tasks.analysis.factors_results import FactorsResult, Prediction
 from fleetrel.tasks.errors import InputError
 from fleetrel.tasks.fleet import Lifetimes
 from fleetrel.tasks.settings.factors import FactorSettings
+from fleetrel.tasks.settings.model import type_key
 from fleetrel.tasks.wording import plural
 
 
@@ -64,13 +65,9 @@ def analyse_types(
     ]
     if len(results) == 1 and others is not None and "type" in others:
         (name,) = results
-        if strangers := sum(_key(each) != _key(name) for each in others["type"].dropna()):
+        if strangers := sum(type_key(each) != type_key(name) for each in others["type"].dropna()):
             notes.append(f"To predict: {plural(strangers, 'row')} of another type, taken to be like {name}.")
     return FileFactors(results, predictions, notes)
-
-
-def _key(name: str) -> str:
-    return name.strip().casefold()
 
 
 def _types_of(others: pd.DataFrame, names: list[str]) -> list[str]:
@@ -80,12 +77,12 @@ def _types_of(others: pd.DataFrame, names: list[str]) -> list[str]:
         raise InputError(
             f"The lifetimes are of {len(names)} types, so the file to predict needs a type column."
         )
-    by_key = {_key(name): name for name in names}
+    by_key = {type_key(name): name for name in names}
     given = others["type"].fillna("").astype(str).tolist()
     for row, name in enumerate(given, 1):
-        if _key(name) not in by_key:
+        if type_key(name) not in by_key:
             raise InputError(
                 f"Item {row} to predict is of the type {name!r}, of which there are no lifetimes. "
                 "Correct its type or remove the row."
             )
-    return [by_key[_key(name)] for name in given]
+    return [by_key[type_key(name)] for name in given]

@@ -68,7 +68,7 @@ def analyse_life(
     curve = turnbull_curve(sample) if sample.in_interval.any() else product_limit(sample, settings.confidence)
     misfit = misfit_p_value(sample, best) if best else np.nan
     table, table_notes = _life_table(sample, settings.table_width)
-    working = (failed == 0) & ~np.isfinite(age_upper) & (count > 0)
+    working = lifetimes.in_service.to_numpy()
     further = settings.horizon or horizon
     return LifeResult(
         items=round(count.sum()),

@@ -108,6 +108,8 @@ def _as_of(
             "serial": rows["serial"].astype("str"),
             "age": age.astype(float),
             "failed": (status > WORKING) & ~runs_past,
+            # Where every row has a date of removal, that of a working item is only when it was last seen.
+            "retired": (removed <= end) & removed.isna().groupby(rows["type"]).transform("any").astype(bool),
             "count": rows["count"],
             "entry": entry.astype(float),
             "age_upper": upper.mask(upper == age, np.nan).astype(float),

@@ -85,7 +85,7 @@ def _in_service(result: FactorsResult, unit: str, most: int) -> Listing:
         chance = "* " * item.extrapolated + percent(item.chance_of_failing)
         return [name, *(_value(item.covariates[name]) for name in names), use(item.age), chance]
 
-    notes = ["Every item that has not failed is taken to be in service."]
+    notes = ["An item is taken to be in service unless it has failed or has a date of removal."]
     if not all(item.serial for item in items):
         notes.append("An item without a serial number goes by its place among the type's rows.")
     if any(item.extrapolated for item in items):

@@ -204,6 +204,6 @@ def _forecast(result: LifeResult, unit: str) -> str | None:
     )
     beyond = " For the oldest items this is extrapolation." if failures.extrapolated else ""
     return (
-        f"If every item that has not failed ({whole(forecast.items)}) runs {rounded(forecast.horizon)} "
+        f"If every item taken to be in service ({whole(forecast.items)}) runs {rounded(forecast.horizon)} "
         f"{unit} more, expect {expected}; the actual count scatters around that.{beyond}"
     )

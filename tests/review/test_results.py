@@ -141,3 +141,12 @@ def test_ages_from_dates_are_called_days(review, cli):
     assert (pump["age_unit"], pump["life"]["forecast"]["horizon"]) == ("days", 182)
     printed = cli("fit", "lives.csv").out
     assert ("days" in printed, "hours" in printed) == (True, False)
+
+
+def test_an_item_removed_in_working_order_is_not_in_service(review):
+    rows = [f"2024-0{month}-15,1" for month in range(2, 9)] + ["2024-05-01,0", "2026-03-01,1", ",0", ",0"]
+    Path("lives.csv").write_text(
+        "type,installed,removed,failed\n" + "".join(f"pump,2024-01-01,{row}\n" for row in rows)
+    )
+    review(pump_and_valve(), "lives.csv")
+    assert types_in()["pump"]["life"]["forecast"]["items"] == 3

@@ -51,7 +51,7 @@ def as_table(data):
 
 
 def as_lifetimes(data, **columns):
-    usual = {"serial": None, "count": 1, "entry": 0.0, "age_upper": np.nan}
+    usual = {"serial": None, "retired": False, "count": 1, "entry": 0.0, "age_upper": np.nan}
     given = {name: values for name, values in data.items() if name != "covariates"}
     return Lifetimes(pd.DataFrame(usual | given | columns), pd.DataFrame(data["covariates"]))
 

@@ -97,7 +97,9 @@ def draw(model, kind, seed, rows=60, parameters=None):
 
 def lifetimes(age, failed=True, count=1, entry=0.0, age_upper=np.nan):
     columns = {"age": np.asarray(age, float), "failed": failed, "count": count, "entry": entry}
-    items = pd.DataFrame(columns | {"age_upper": age_upper, "serial": None}).astype({"failed": bool})
+    items = pd.DataFrame(columns | {"age_upper": age_upper, "serial": None, "retired": False}).astype(
+        {"failed": bool}
+    )
     return Lifetimes(items, pd.DataFrame(index=items.index))
 
 
