@@ -13,7 +13,7 @@ from fleetrel.tasks.alerts.recheck import find_withdrawn
 from fleetrel.tasks.analysis.batches import analyse_batch, make_batches
 from fleetrel.tasks.exports import write_results
 from fleetrel.tasks.fleet import Fleet
-from fleetrel.tasks.gathering import load_inputs, notice_of, read_records
+from fleetrel.tasks.gathering import load_inputs, notice_of, read_records, shortfall
 from fleetrel.tasks.outcome import Outcome, outcome_of
 from fleetrel.tasks.progress import tracked
 from fleetrel.tasks.request import Request
@@ -47,14 +47,15 @@ def run_review(request: Request, runner: Runner) -> Outcome:
     settings, step = request.settings, runner.step
     bad_files = step(load_inputs, request)
     fleet = step(read_records, request, bad_files)
+    gaps = bad_files + shortfall(fleet, settings.hours_label)
     batches = make_batches(fleet, settings)
     results = list(tracked("Testing each type", runner.each(analyse_batch, batches), len(batches)))
     review = conclude(
-        fleet, settings, results, notes=bad_files, is_trial=request.is_trial, is_whole_fleet=not request.types
+        fleet, settings, results, notes=gaps, is_trial=request.is_trial, is_whole_fleet=not request.types
     )
     folder = request.out or settings.report.folder / review.label
     withdrawn = step(find_withdrawn, review)
-    notice = notice_of(bad_files, review.period)
+    notice = notice_of(gaps, review.period) if request.reads_inbox else None
     stored = step(store_review, review, folder, withdrawn, notify=request.notifies, notice=notice)
     try:
         step(write_results, review, folder)

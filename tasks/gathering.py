@@ -9,6 +9,7 @@ from fleetrel.tasks.request import Request
 from fleetrel.tasks.store.fleet import NoRecordsError, read_fleet
 from fleetrel.tasks.store.load_summary import LoadSummary
 from fleetrel.tasks.store.loads import load_files, load_inbox
+from fleetrel.tasks.wording import percent
 
 _log = logging.getLogger(__name__)
 
@@ -61,10 +62,23 @@ def _not_arrived(request: Request, bad_files: list[DataNote]) -> NoRecordsError:
     return NoRecordsError("\n".join([problem, *(note.message for note in bad_files)]))
 
 
-def notice_of(bad_files: list[DataNote], period: int) -> tuple[str, str] | None:
+def shortfall(fleet: Fleet, hours_label: str) -> list[DataNote]:
+    """A half-year that has only partly arrived would otherwise pass for one without bad news."""
+    complete = fleet.counts.dropna(subset=["hours", "failures"])
+    before, now = (complete["hours"][complete["period"] == fleet.period - back].sum() for back in (1, 0))
+    if now >= before / 2:
+        return []
+    message = (
+        f"The records of {period_label(fleet.period)} have {percent(now / before)} of the {hours_label} "
+        "of the half-year before. If some are still to come, load them and review again."
+    )
+    return [DataNote("incomplete", message, period=period_label(fleet.period))]
+
+
+def notice_of(gaps: list[DataNote], period: int) -> tuple[str, str] | None:
     """A key and a text. The key keeps a rerun from sending the same notice again."""
-    if not bad_files:
+    if not gaps:
         return None
-    heading = f"The review of {period_label(period)} left out files that it could not read:"
-    text = "\n".join([heading, *(note.message for note in bad_files)])
-    return f"bad-files-{hashlib.sha256(text.encode()).hexdigest()[:16]}", text
+    heading = f"The review of {period_label(period)} may lack records:"
+    text = "\n".join([heading, *(note.message for note in gaps)])
+    return f"gaps-{hashlib.sha256(text.encode()).hexdigest()[:16]}", text

@@ -50,7 +50,8 @@ class Numeric:
             values = np.where(column == MISSING, "nan", column) if column.dtype.kind == "U" else column
             values = values.astype(float)
         except ValueError as error:
-            raise InputError(f"The covariate {self.name!r} must hold numbers: {error}.") from None
+            value = str(error).partition(": ")[2].removeprefix("np.str_(").removesuffix(")")
+            raise InputError(f"The covariate {self.name!r} must hold numbers, not {value}.") from None
         return np.where(np.isfinite(values), np.searchsorted(self.cuts, values), self.size).astype(np.int32)
 
 

@@ -4,7 +4,7 @@ import hashlib
 import logging
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -117,6 +117,16 @@ def _withhold(record: logging.LogRecord) -> bool:
     if record.levelno >= logging.WARNING or str(record.msg).startswith("Socket Exception"):
         lines.append(record.getMessage())
     return False
+
+
+def usable_part(settings: AlertSettings) -> AlertSettings:
+    """For a notice, which one mistyped URL must not keep from the other channels."""
+    urls = []
+    for url in settings.urls:
+        with suppress(InputError):
+            open_channels(AlertSettings(urls=[url]))
+            urls.append(url)
+    return settings.model_copy(update={"urls": urls})
 
 
 def open_channels(settings: AlertSettings) -> list[Channel]:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from fleetrel.tasks.alerts.channels import Channel, Failure, open_channels
+from fleetrel.tasks.alerts.channels import Channel, Failure, open_channels, usable_part
 from fleetrel.tasks.alerts.digest import Digest, compose
 from fleetrel.tasks.errors import InputError, OperationError
 from fleetrel.tasks.settings.model import Settings
@@ -65,18 +65,18 @@ def _deliver(db: Path, channels: list[Channel], retry_seconds: float, only_retri
     with open_store(db) as connection, transaction(connection):
         salt = outbox.read_salt(connection)
         by_key = {channel.key(salt): channel for channel in channels}
-        # An alert stuck behind a mistyped address goes to the address that replaced it.
-        stranded = {
-            message.subject
+        stranded = [
+            message
             for message in outbox.read_pending(connection)
-            if message.kind == "alert" and message.channel not in by_key
-        }
-        outbox.queue(connection, "alert", sorted(stranded), {key: own.service for key, own in by_key.items()})
+            if message.channel not in by_key and message.error != outbox.PASSED_ON
+        ]
+        if by_key:
+            # What is stuck behind a mistyped address or an old token goes to the channels that replaced it.
+            outbox.pass_on(connection, stranded, {key: own.service for key, own in by_key.items()})
         waiting = defaultdict(list)
         for message in outbox.read_pending(connection):
             if not only_retries or message.error or now() - message.queued_at > _ABANDONED_AFTER:
                 waiting[message.channel].append(message)
-        reached = outbox.count_sent(connection)
     store_turn = threading.Lock()
 
     def send(key: str) -> Delivery:
@@ -84,8 +84,8 @@ def _deliver(db: Path, channels: list[Channel], retry_seconds: float, only_retri
 
     with ThreadPoolExecutor(max(len(by_key), 1)) as pool:
         deliveries = list(pool.map(send, [key for key in by_key if key in waiting]))
-    if not by_key and (unheard := stranded - reached.keys()):
-        deliveries.append(Delivery("an earlier channel", len(unheard), "none is configured now"))
+    if not by_key and stranded:
+        deliveries.append(Delivery("an earlier channel", len(stranded), "none is configured now"))
     return deliveries
 
 
@@ -123,6 +123,7 @@ def send_with_retries(channel: Channel, digest: Digest, retry_seconds: float) ->
 
 def send_notice(settings: Settings, key: str, text: str) -> list[Delivery]:
     """Tells every channel once for each `key`; directly, if the store is what has gone wrong."""
+    settings = settings.model_copy(update={"alerts": usable_part(settings.alerts)})
     channels = open_channels(settings.alerts)
     if not channels:
         return []

@@ -24,6 +24,8 @@ def list_alerts(db: Path, *, everything: bool) -> list[dict[str, Any]]:
         sent, waiting = outbox.count_sent(connection), outbox.read_pending(connection)
     pending: dict[str, list[dict[str, str | None]]] = {}
     for message in waiting:
+        if message.error == outbox.PASSED_ON:
+            continue
         entry = {"kind": message.kind, "service": message.service, "error": message.error}
         pending.setdefault(message.subject, []).append(entry)
     return [

@@ -14,6 +14,7 @@ from fleetrel.tasks.settings.model import Settings, type_key
 from fleetrel.tasks.store.alerts import STANDING, Alert, read_alerts
 from fleetrel.tasks.store.connection import open_store
 from fleetrel.tasks.store.fleet import NoRecordsError, read_fleet
+from fleetrel.tasks.store.load_history import excluded_types
 
 
 def find_withdrawn(review: Review) -> dict[str, str]:
@@ -25,9 +26,13 @@ def find_withdrawn(review: Review) -> dict[str, str]:
         return {}
     with open_store(review.settings.db) as connection:
         stored = read_alerts(connection)
+        # Leaving a type out is not a correction of its data.
+        left_out = {
+            type_key(name) for name in (*excluded_types(connection), *review.settings.input.exclude_types)
+        }
     doubted: dict[tuple[int, str], list[Alert]] = defaultdict(list)
     for alert in stored:
-        if _is_in_doubt(alert, review):
+        if type_key(alert.type) not in left_out and _is_in_doubt(alert, review):
             doubted[alert.period, alert.criteria].append(alert)
     withdrawn = {}
     for (period, criteria), alerts in doubted.items():
@@ -54,10 +59,8 @@ def _is_in_doubt(alert: Alert, review: Review) -> bool:
 def _test_again(
     settings: Settings, period: int, criteria: str, alerts: Sequence[Alert]
 ) -> dict[str, TypeResult]:
-    # Leaving a type out of a review is not a correction of its data.
-    reading = settings.input.model_copy(update={"exclude_types": []})
     try:
-        fleet = read_fleet(settings.db, period, reading)
+        fleet = read_fleet(settings.db, period, settings.input)
     except NoRecordsError:
         return {}
     keys = {type_key(alert.type) for alert in alerts}

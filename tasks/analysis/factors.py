@@ -77,6 +77,8 @@ def analyse_factors(
         ),
     )
     if predict is not None:
+        known = {name.casefold(): name for name in covariates.columns if name not in predict}
+        predict = predict.rename(columns=lambda name: known.get(name.casefold(), name))
         # A column headed age is a covariate where the age is mapped from another.
         has_age = "age" in predict and "age" not in {*ignored, *covariates.columns}
         ages = predict["age"].to_numpy(float) if has_age else np.full(len(predict), np.nan)

@@ -83,7 +83,7 @@ LIFETIMES = Kind(
 KINDS = {kind.name: kind for kind in (RECORDS, USAGE, FAILURES, TYPES, LIFETIMES)}
 
 # Tables that a command reads for itself, and that are never stored.
-TIMES = Kind("failure times", (("time",),), (), ("time",))
+TIMES = Kind("failure times", (("time",),), (), ("time",), has_covariates=True)
 ITEMS = Kind("items", ((),), ("type", "serial", "age"), has_covariates=True)
 
 # The header of an empty table of each kind, for a user to fill in.

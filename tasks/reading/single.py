@@ -18,6 +18,7 @@ from fleetrel.tasks.reading.file import check_mapping, find_tables
 from fleetrel.tasks.reading.layout import EmptyError, Layout
 from fleetrel.tasks.reading.lifetimes import assemble, lifetime_columns
 from fleetrel.tasks.reading.notes import bounded, listing, quoted, spelling_note
+from fleetrel.tasks.reading.synonyms import plain
 from fleetrel.tasks.reading.table import Table, describe_problem, read_table
 from fleetrel.tasks.reading.workspace import Workspace, open_workspace
 from fleetrel.tasks.settings.input import InputSettings
@@ -57,11 +58,24 @@ def read_lifetimes(
 def read_times(path: Path, input: InputSettings) -> NDArray[np.float64]:
     """The failure times, in the order of the file. A file with none is a test in which nothing has failed."""
     try:
-        with _only_table(path, input, kinds.TIMES) as (_, workspace):
+        with _only_table(path, input, kinds.TIMES) as (table, workspace):
+            _refuse_other_events(path, _covariates(table, workspace))
             return _fetch(workspace, "time")["time"].to_numpy(float)
     except EmptyError:
         _log.warning("%s has no failure times, so nothing is taken to have failed.", path.name)
         return np.empty(0)
+
+
+def _refuse_other_events(path: Path, others: pd.DataFrame) -> None:
+    """Each row counts as one failure in one test, so a column that says otherwise must not be passed over."""
+    for header, cells in others.items():
+        name = plain(str(header))
+        is_mixed = name in ("failed", "censored", "status", "type") and cells.nunique() > 1
+        if is_mixed or (name == "count" and (cells != 1).any()):
+            raise InputError(
+                f"{path.name}: by the column {quoted(str(header))}, not every row is one failure of one "
+                "type. Give one row a failure, and the end of the test with --until."
+            )
 
 
 def read_items(path: Path, input: InputSettings) -> pd.DataFrame:

@@ -57,6 +57,7 @@ def report_html(review: Review, fleet: Fleet, withdrawals: Sequence[str]) -> str
         "carried": carried_alerts(review, panel),
         "withdrawals": withdrawals,
         "bad_files": [note for note in review.notes if note.kind == "bad_file"],
+        "shortfalls": [note for note in review.notes if note.kind == "incomplete"],
         "setting_rows": list(_setting_rows(review)),
         "huber_k": huber_k(settings.contamination),
         "alert_id": alert_id,

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from fleetrel.tasks.errors import InputError
-from fleetrel.tasks.settings.model import Settings
+from fleetrel.tasks.settings.model import Criteria, Settings
 
 DEFAULT_FILE = Path("fleetrel.toml")
 _PREFIX = "FLEETREL_"
@@ -27,12 +27,17 @@ def load_settings(config: Path | None = None, overrides: Mapping[str, Any] | Non
     given = _from_file(config)
     for path, value in {**_from_environment(), **(overrides or {})}.items():
         _put(given, path, value)
+        if path in Criteria.model_fields and isinstance(given.get("types"), dict):
+            for own in given["types"].values():
+                if isinstance(own, dict):
+                    own.pop(path, None)
     try:
         return Settings.model_validate(given)
     except ValidationError as error:
         problems = dict.fromkeys(_explain(problem) for problem in error.errors())
         # Not chained: pydantic's own message quotes its input, channel URLs included.
-        raise InputError("The settings cannot be used:\n" + "\n".join(problems)) from None
+        text = re.sub(r"://[^\s'\"]*", "://…", "\n".join(problems))
+        raise InputError(f"The settings cannot be used:\n{text}") from None
 
 
 def salvage_settings(config: Path | None, overrides: Mapping[str, Any] | None) -> Settings:

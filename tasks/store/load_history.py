@@ -1,5 +1,6 @@
 """Listing loads, and withdrawing or restoring them. A withdrawn load's rows stay in the store, unused."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -70,3 +71,9 @@ def _named(loads: list[Load], name: str) -> list[Load]:
             f"Different files named {name} were loaded, as loads {numbers}. Name one by its number."
         )
     return found
+
+
+def excluded_types(connection: Connection) -> list[str]:
+    """The types whose rows some load in force was told to leave out."""
+    readings = connection.execute("SELECT reading FROM loads_in_force").fetchall()
+    return [name for (reading,) in readings for name in json.loads(reading).get("excluded", [])]

@@ -152,10 +152,12 @@ def _write(
 def _add(connection: Connection, staged: StagedTable, settings: str, from_inbox: bool) -> LoadSummary:
     layout = staged.table.layout
     earlier = connection.execute(
-        "SELECT load_id, reading, withdrawn_at FROM loads "
+        "SELECT load_id, reading, withdrawn_at, covers_from, covers_to FROM loads "
         "WHERE sha256 = ? AND sheet IS NOT DISTINCT FROM ? AND replaced_by IS NULL",
         [staged.sha256, layout.grid.sheet],
     ).fetchone()
+    if earlier and earlier[3] and not staged.covers and layout.kind.name == "failures":
+        staged = replace(staged, covers=earlier[3:])
     if earlier and earlier[1] == staged.reading:
         return _summary(staged, "withdrawn" if earlier[2] else "unchanged", earlier[0])
     [(load_id, position)] = connection.execute(

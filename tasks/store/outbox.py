@@ -7,6 +7,7 @@ from datetime import datetime
 from fleetrel.tasks.store.alerts import now
 from fleetrel.tasks.store.connection import Connection
 
+PASSED_ON = "the channel is no longer configured, so the others got it"
 _AMONG = "IN (SELECT unnest($subjects::VARCHAR[]))"
 
 
@@ -84,6 +85,17 @@ def queue_withdrawals(connection: Connection, texts: Mapping[str, str]) -> None:
             JOIN (SELECT unnest($subjects::VARCHAR[]) AS subject, unnest($texts::VARCHAR[]) AS text)
             USING (subject) WHERE kind = 'alert'""",
         {"now": now(), "subjects": list(texts), "texts": list(texts.values())},
+    )
+
+
+def pass_on(connection: Connection, messages: Sequence[Message], services: Mapping[str, str]) -> None:
+    """Copies them to other channels. They stay pending, in case their own is only missing from this run."""
+    queue(connection, "alert", list({one.subject for one in messages if one.kind == "alert"}), services)
+    for kind, subject, text in {(one.kind, one.subject, one.text) for one in messages if one.kind != "alert"}:
+        queue(connection, kind, [subject], services, text=text)
+    connection.execute(
+        "UPDATE outbox SET error = ? WHERE id IN (SELECT unnest(?::INTEGER[]))",
+        [PASSED_ON, [message.id for message in messages]],
     )
 
 

@@ -48,12 +48,8 @@ def count_once(query: Query, kind: str) -> None:
 
 
 def _offer(query: Query, kind: str) -> None:
-    in_force = f"{kind} SEMI JOIN loads_in_force USING (load_id)"
-    dates = dict(
-        query.all(f"SELECT load_id, list(DISTINCT start) FROM {in_force} WHERE months = 0 GROUP BY ALL")
-    )
-    [(shortest,)] = query.all(f"SELECT min(months) FROM {in_force} WHERE months > 0") if dates else [(None,)]
-    steps = {load: step for load, step in date_steps(dates, shortest).items() if step}
+    in_force = f"({_SOURCES[kind]}) SEMI JOIN loads_in_force USING (load_id)"
+    steps = {load: step for load, step in date_steps(query, in_force).items() if step}
     for load, name in query.all(f"SELECT load_id, {LOAD_NAME} FROM inputs ORDER BY load_id"):
         if load in steps:
             query.note("assumed", f"{name}: each date is taken to stand for its {_STEP_NAMES[steps[load]]}.")

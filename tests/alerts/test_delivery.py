@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from fleetrel.tasks.alerts.delivery import send_notice
+from fleetrel.tasks.settings.sources import load_settings
 from support.reviews import CALM, pump_and_valve, write_records
 from support.servers import Mailbox, Webhook, attachments_of, free_port
 
@@ -116,3 +118,12 @@ def test_a_channel_can_be_tested_without_a_store(cli, webhook):
     webhook.refusals = 1
     assert cli("alerts", "test").code == 1
     assert (len(webhook.messages), Path("fleetrel.duckdb").exists()) == (1, False)
+
+
+@pytest.mark.parametrize("store", [b"", b"damaged" * 5000], ids=["new store", "damaged store"])
+def test_a_notice_gets_past_a_mistyped_url(webhook, monkeypatch, store):
+    if store:
+        Path("fleetrel.duckdb").write_bytes(store)
+    monkeypatch.setenv("FLEETREL_ALERT_URLS", f"nosuch://127.0.0.1/x {webhook.url}")
+    send_notice(load_settings(), "run-1", "The review failed.")
+    assert ["The review failed" in text for text in webhook.texts] == [True]

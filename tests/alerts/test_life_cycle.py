@@ -116,3 +116,20 @@ def test_bad_requests_exit_2(review, cli, arguments, cause):
 def test_types_that_the_store_keeps_apart_have_alerts_of_their_own(review, cli):
     review(write_records("r.csv", {"Maß": [*CALM, 30], "MASS": [*CALM, 31]}))
     assert [alert["type"] for alert in cli("alerts", "--json").json] == ["MASS", "Maß"]
+
+
+def test_loading_a_file_without_a_type_withdraws_nothing(review, webhook, cli):
+    review(pump_and_valve())
+    review("records.csv", "--exclude-type", "pump")
+    review()
+    assert (len(webhook.messages), states(cli)) == (1, ["open"])
+
+
+def test_a_withdrawal_follows_a_channel_whose_token_has_changed(review, webhook, monkeypatch, cli):
+    monkeypatch.setenv("FLEETREL_ALERT_URLS", f"{webhook.url}?+X-Token=old")
+    review(pump_and_valve())
+    monkeypatch.setenv("FLEETREL_ALERT_URLS", f"{webhook.url}?+X-Token=new")
+    review(correct_pump(3))
+    review()
+    assert ["no longer stands" in text for text in webhook.texts] == [False, True]
+    assert cli("alerts", "--json").json == []

@@ -1,10 +1,12 @@
 from datetime import date
 
+import duckdb
 import pytest
 
 from fleetrel.tasks.errors import InputError
 from fleetrel.tasks.reading.calendar import numbering, parse_period, parse_range, read_span
 from fleetrel.tasks.store.date_steps import date_steps
+from fleetrel.tasks.store.query import Query
 
 JULY = date(2005, 7, 1)
 
@@ -51,12 +53,22 @@ def test_periods_and_ranges_in_flags():
         parse_range("2005..2004")
 
 
+def steps_of(dates, named=()):
+    """Rows of one type, each with 100 hours. `named` are the starts of rows that name their month."""
+    rows = [(load, day, 0) for load, days in dates.items() for day in days] + [(9, day, 1) for day in named]
+    with duckdb.connect() as connection:
+        connection.execute("CREATE TABLE dated (load_id INTEGER, start DATE, months INTEGER)")
+        connection.executemany("INSERT INTO dated VALUES (?, ?, ?)", rows)
+        source = "(SELECT *, 'A' AS subject, NULL::VARCHAR AS part, 100 AS hours FROM dated)"
+        return date_steps(Query(connection, 4011, "hours"), source)
+
+
 def test_what_a_date_stands_for():
     months = [date(2005, month, 1) for month in range(1, 13)]
     halves = [date(2004, 12, 31), date(2005, 6, 30), date(2005, 12, 31)]
     flights = [date(2005, 1, 1), date(2005, 1, 2), date(2005, 3, 9)]
-    assert date_steps({1: months, 2: halves, 3: flights}, None) == {1: 1, 2: 6, 3: 0}
+    assert steps_of({1: months, 2: halves, 3: flights}) == {1: 1, 2: 6, 3: 0}
     # Alone these two would be half-years; beside a monthly series they correct two months.
-    assert date_steps({1: [months[0], JULY]}, None) == {1: 6}
-    assert date_steps({1: months, 2: [months[0], JULY]}, None) == {1: 1, 2: 1}
-    assert date_steps({2: [JULY]}, 1) == {2: 1}
+    assert steps_of({1: [months[0], JULY]}) == {1: 6}
+    assert steps_of({1: months, 2: [months[0], JULY]}) == {1: 1, 2: 1}
+    assert steps_of({2: [JULY]}, named=[JULY]) == {2: 1}

@@ -103,3 +103,17 @@ def test_items_to_predict_for():
         "batch": ["A", "B"],
         "heat": [-1, 4],
     }
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("time,failed\n1,1\n2,0\n", "failed"),
+        ("type,time\nA,1\nB,2\n", "type"),
+        ("time,Count\n1,2\n", "Count"),
+    ],
+)
+def test_failure_times_are_refused_with_what_a_plan_cannot_use(tmp_path, text, cause):
+    (tmp_path / "times.csv").write_text(text)
+    with pytest.raises(InputError, match=f"{cause}.*not every row"):
+        read_times(tmp_path / "times.csv", InputSettings())

@@ -83,3 +83,15 @@ def test_a_blank_table_can_be_filled_in_and_reviewed(cli, review):
         table.write("pump,2025-H2,1000,9,,0.001\n")
     review("tables/records.csv")
     assert types_in()["pump"]["verdict"] == "H1"
+
+
+def test_a_flag_beats_a_types_own_table_too():
+    write_settings("[types.pump]\nalpha = 0.001\nratio = 3")
+    pump = load_settings(None, {"alpha": 0.2}).for_type("pump")
+    assert (pump.alpha, pump.ratio) == (0.2, 3)
+
+
+def test_a_misplaced_url_is_not_echoed():
+    write_settings('[types]\nurls = ["json://duty:s3cret@host"]')
+    with pytest.raises(InputError, match=r"json://…'"):
+        load_settings()

@@ -48,3 +48,10 @@ def test_usage_without_its_failures_has_not_arrived(cli):
     Path("inbox/new.csv").write_text("type,period,hours,failures\npump,2025-H2,1000,\n")
     outcome = cli("review", "--inbox", "--period", "2025-H2", "--direct")
     assert (outcome.code, "have not arrived" in outcome.err) == (2, True)
+
+
+def test_a_half_year_that_has_partly_arrived_is_no_all_clear(review, webhook):
+    write_records("inbox/old.csv", {"pump": CALM, "valve": CALM}, ending=4050)
+    Path("inbox/new.csv").write_text("type,period,hours,failures\npump,2025-07,200,1\n")
+    review("--inbox", "--period", "2025-H2")
+    assert ["10\u00a0% of the hours of the half-year before" in text for text in webhook.texts] == [True]
