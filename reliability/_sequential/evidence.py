@@ -47,16 +47,21 @@ def add_up_evidence(
     """
     lower, upper = wald_thresholds(alpha, beta)
     usable = (hours > 0) & np.isfinite(failures)
-    has_past = np.greater_equal(np.cumsum(usable, axis=1) - usable, min(_FEWEST_EARLIER, history))
+    earlier = np.cumsum(usable, axis=1) - usable
+    has_past = np.greater_equal(earlier, min(_FEWEST_EARLIER, history))
     is_open, began_given = np.zeros((2, len(hours)), dtype=bool)
     state = np.zeros((7, len(hours)))
     total, first_column, spent, seen, due, rate, margin = state
-    scatter = np.zeros(len(hours))
+    scatter, founded_on = np.zeros((2, len(hours)))
     record = np.full((*state.shape, hours.shape[1]), np.nan)
     for column in range(hours.shape[1]):
         given = given_rates[:, column] > 0
         rows = usable[:, column] & (given | has_past[:, column])
-        fresh = rows & (~is_open | (began_given != given))
+        known = np.minimum(earlier[:, column], history)
+        # A thin baseline would blunt the run for years, and with no sign of a rise a new one hides nothing.
+        is_outgrown = ~given & (total <= 0) & (known >= 2 * founded_on)
+        fresh = rows & (~is_open | (began_given != given) | is_outgrown)
+        founded_on[fresh] = known[fresh]
         baseline = estimate_baseline(
             hours[fresh, :column], failures[fresh, :column], history=history, default_spread=default_spread
         )

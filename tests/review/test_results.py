@@ -150,3 +150,9 @@ def test_an_item_removed_in_working_order_is_not_in_service(review):
     )
     review(pump_and_valve(), "lives.csv")
     assert types_in()["pump"]["life"]["forecast"]["items"] == 3
+
+
+def test_a_baseline_from_the_first_half_years_does_not_blunt_the_evidence_for_good(review):
+    review(write_records("r.csv", {"pump": [2] * 6 + [5] * 8}))
+    evidence = types_in()["pump"]["sequential"]
+    assert evidence["decision"] == "H1" or evidence["earlier_h1"]
