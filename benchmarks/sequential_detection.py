@@ -79,7 +79,7 @@ def false_alerts():
 
 
 def speed():
-    print("\nCPU time a type for 20 half-years, change point included (target: 0.25 ms)")
+    print("\nCPU time a type for 20 half-years, change point included")
     for expected in (0.5, 2.5, 10, 100):
         panel = simulate(expected, periods=20)
         began = time.process_time()

@@ -69,7 +69,7 @@ def _print_alerts(alerts: Any) -> None:
         (alert["id"], alert["state"], alert["summary"], _delivery(alert), alert["history"][-1].note or "")
         for alert in alerts
     ]
-    print_table(("Id", "State", "Alert", "Channels", "Note"), rows, unbroken=("Id", "State"))
+    print_table(("Id", "State", "Alert", "Channels", "Note"), rows)
 
 
 def _delivery(alert: dict[str, Any]) -> str:

@@ -2,13 +2,12 @@
 
 import argparse
 import logging
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fleetrel.cli.options import add_config, add_setting, settings_from
 from fleetrel.cli.reading_options import add_reading_options
-from fleetrel.cli.terminal import print_json, print_table, say
+from fleetrel.cli.terminal import print_json, print_paragraph, print_table, say
 
 if TYPE_CHECKING:
     from fleetrel.tasks.analysis.factors_results import FactorsResult
@@ -108,4 +107,4 @@ def _print_listing(listing: "Listing") -> None:
 
 def _print_paragraphs(*paragraphs: str) -> None:
     for paragraph in filter(None, paragraphs):
-        say(textwrap.fill(paragraph, 110, break_on_hyphens=False, break_long_words=False) + "\n")
+        print_paragraph(paragraph)

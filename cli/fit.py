@@ -3,14 +3,13 @@
 import argparse
 import difflib
 import logging
-import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fleetrel.cli.options import add_config, add_setting, settings_from
 from fleetrel.cli.reading_options import add_reading_options
-from fleetrel.cli.terminal import print_json, print_table, say
+from fleetrel.cli.terminal import print_json, print_paragraph, print_table, say
 
 if TYPE_CHECKING:
     from fleetrel.tasks.analysis.life import LifeResult
@@ -90,10 +89,8 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         _print_table(overview(results, settings))
         if left_out := sum(result.failures_at_entry for result in results.values()):
-            _print_paragraph(
-                f"Failures at age 0 or at the age of entry are left out of the fits: {left_out}."
-            )
-        _print_paragraph("For one type in full, with any cautions, add --type TYPE.")
+            print_paragraph(f"Failures at age 0 or at the age of entry are left out of the fits: {left_out}.")
+        print_paragraph("For one type in full, with any cautions, add --type TYPE.")
 
 
 def _chosen(types: Mapping[str, object], wanted: list[str] | None) -> list[str]:
@@ -114,11 +111,11 @@ def _print_result(result: "LifeResult", unit: str) -> None:
     from fleetrel.tasks.report.life_wording import closest_line, headline, paragraphs
 
     for paragraph in (headline(result, unit), *paragraphs(result, unit), *result.notes):
-        _print_paragraph(paragraph)
+        print_paragraph(paragraph)
     for table in (ranking_table(result, unit, in_full=True), *detail_tables(result, unit)):
         _print_table(table)
     if closest := closest_line(result):
-        _print_paragraph(closest)
+        print_paragraph(closest)
 
 
 def _print_table(table: "Table") -> None:
@@ -127,8 +124,4 @@ def _print_table(table: "Table") -> None:
         print_table(table.heads, table.rows, numeric=table.heads[table.text_columns :])
         say()
     for note in table.footnotes:
-        _print_paragraph(note)
-
-
-def _print_paragraph(text: str) -> None:
-    say(textwrap.fill(text, 100) + "\n")
+        print_paragraph(note)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fleetrel.tasks.request import Request
 
 _MOST_ROWS = 15
+_MOST_NOTES = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -98,7 +99,7 @@ def run_and_print(arguments: argparse.Namespace, **parameters: Any) -> None:
 
 def _print_outcome(outcome: "Outcome", request: "Request") -> None:
     from fleetrel.tasks.outcome import HEADS
-    from fleetrel.tasks.wording import plural
+    from fleetrel.tasks.wording import plural, shorten
 
     say(outcome.headline)
     if shown := outcome.rows[: min(outcome.alerts, _MOST_ROWS)]:
@@ -113,11 +114,12 @@ def _print_outcome(outcome: "Outcome", request: "Request") -> None:
         say("A trial with changed test settings: no alert was raised or sent. --notify makes it real.")
     elif outcome.alerts and request.notifies and not request.settings.alerts.urls:
         say("No alert channel is set, so nobody was told. Set FLEETREL_ALERT_URLS, or urls under [alerts].")
-    if outcome.untested:
-        say(f"{plural(outcome.untested, 'type')} could not be tested; results.csv gives the reasons.")
-    if outcome.notes:
-        where = "the report" if outcome.report else "results.json"
-        say(f"{plural(outcome.notes, 'note')} on the data: see {where}.")
+    for reason, types in list(outcome.untested.items())[:_MOST_NOTES]:
+        say(f"Not tested, {plural(types, 'type')}: {reason}.")
+    for note in outcome.notes[:_MOST_NOTES]:
+        say(f"Note: {shorten(note, 400)}")
+    if more := outcome.notes[_MOST_NOTES:]:
+        say(f"And {plural(len(more), 'more note')}, in {'the report' if outcome.report else 'results.json'}.")
     if outcome.report:
         say(f"Report:  {outcome.report}")
     elif (outcome.folder / "report.pdf").exists():

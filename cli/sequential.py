@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fleetrel.cli.options import add_config, add_setting, settings_from
 from fleetrel.cli.reading_options import add_reading_options
-from fleetrel.cli.terminal import print_json, print_table, say
+from fleetrel.cli.terminal import print_json, print_paragraph, print_table, say
 
 _log = logging.getLogger(__name__)
 
@@ -76,9 +76,10 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(result)
         return
-    say("\n".join(plan_sentences(plan, outcome)))
+    print_paragraph(" ".join(plan_sentences(plan, outcome)))
     for table in plan_tables(plan):
-        say(f"\n{table.title}")
+        say(table.title)
         print_table(table.heads, table.rows, numeric=table.heads[1:])
+        say()
         if table.note:
-            say(table.note)
+            print_paragraph(table.note)

@@ -3,7 +3,6 @@
 import argparse
 import sys
 from contextlib import suppress
-from datetime import UTC, datetime
 
 from fleetrel.cli.options import add_setting, add_store, overrides_from, settings_from
 from fleetrel.cli.terminal import say
@@ -22,17 +21,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from fleetrel.flows.serving import serve
     from fleetrel.tasks.alerts.channels import open_channels
-    from fleetrel.tasks.periods import period_before, period_label
-    from fleetrel.tasks.slots import next_slot
+    from fleetrel.tasks.slots import describe_next
 
     settings = settings_from(arguments)
     channels = open_channels(settings.alerts)
 
     def announce(address: str) -> None:
-        slot = next_slot(settings.schedule, datetime.now(UTC))
         say(f"Prefect's UI: {address}")
-        period = period_label(period_before(slot))
-        say(f"Next run: {slot:%Y-%m-%d %H:%M} {settings.schedule.timezone}, to review {period}")
+        say(describe_next(settings.schedule))
         say(f"Inbox: {settings.schedule.inbox.absolute()}")
         told = ", ".join(channel.label for channel in channels)
         say(f"Alerts go to: {told or 'nobody. Set FLEETREL_ALERT_URLS, or urls under [alerts].'}")
@@ -42,4 +38,4 @@ def run(arguments: argparse.Namespace) -> None:
     parameters = {"config": arguments.config and str(arguments.config), "settings": overrides_from(arguments)}
     with suppress(KeyboardInterrupt):
         serve(settings, parameters, announce)
-    say("Stopped.")
+    say("Stopped. A scheduled review that was cut off is made up at the next start.")

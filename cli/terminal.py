@@ -1,9 +1,13 @@
 """What commands print. Users' text is never read as markup or as terminal control codes."""
 
 import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 
+_GAP = 2
+_LONGEST_WORD = 30
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -15,6 +19,11 @@ def say(text: str = "") -> None:
     print(printable(text))
 
 
+def print_paragraph(text: str) -> None:
+    width = min(shutil.get_terminal_size().columns, 110)
+    say(textwrap.fill(text, width, break_on_hyphens=False, break_long_words=False) + "\n")
+
+
 def print_json(value: object) -> None:
     from fleetrel.tasks.files import to_json
 
@@ -24,27 +33,35 @@ def print_json(value: object) -> None:
     sys.stdout.buffer.flush()
 
 
-def print_table(
-    heads: Sequence[str],
-    rows: Iterable[Sequence[str]],
-    *,
-    numeric: Sequence[str] = (),
-    unbroken: Sequence[str] = (),
-) -> None:
-    """The columns named in `numeric` are set flush right, and those in `unbroken` are never wrapped."""
+def print_table(heads: Sequence[str], rows: Iterable[Sequence[str]], *, numeric: Sequence[str] = ()) -> None:
+    """The columns named in `numeric` are set flush right. Lines break only between words."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for head in heads:
+    lines = [[printable(cell) for cell in row] for row in (heads, *rows)]
+    widths = _widths(lines, shutil.get_terminal_size().columns if sys.stdout.isatty() else 200)
+    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)
+    for head, width in zip(lines[0], widths, strict=True):
         table.add_column(
-            Text(printable(head)),
-            justify="right" if head in numeric else "left",
-            overflow="fold",
-            no_wrap=head in unbroken,
+            Text(head), justify="right" if head in numeric else "left", overflow="fold", width=width
         )
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 200).print(table)
+    for line in lines[1:]:
+        table.add_row(*map(Text, line))
+    Console(width=sum(widths) + _GAP * len(widths)).print(table)
+
+
+def _widths(lines: list[list[str]], room: int) -> list[int]:
+    """rich would narrow every column alike, and so cut figures in two."""
+    from rich.cells import cell_len
+
+    columns = list(zip(*lines, strict=True))
+    widths = [max(1, *map(cell_len, column)) for column in columns]
+    least = [
+        min(max(map(cell_len, " ".join(column).split()), default=1), _LONGEST_WORD) for column in columns
+    ]
+    for _ in range(sum(widths) + _GAP * len(widths) - room):
+        slackest = max(range(len(widths)), key=lambda place: widths[place] - least[place])
+        widths[slackest] = max(widths[slackest] - 1, least[slackest])
+    return widths

@@ -30,8 +30,9 @@ def publish(outcome: Outcome) -> None:
                 "report": outcome.report and str(outcome.report.absolute()),
             },
         )
+    untested = sum(outcome.untested.values())
     lines = [
-        f"{plural(outcome.untested, 'type')} not tested; {plural(outcome.notes, 'note')} on the data.",
+        f"{plural(untested, 'type')} not tested; {plural(len(outcome.notes), 'note')} on the data.",
         *(f"New alert: {alert.summary} {alert.details}" for alert in outcome.new_alerts[:20]),
         *outcome.withdrawals[:20],
         *outcome.deliveries,

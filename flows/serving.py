@@ -104,6 +104,9 @@ def _wait_until_up(server: subprocess.Popen[bytes], home: Path) -> None:
 
 
 def _watch(children: Mapping[str, subprocess.Popen[bytes]], settings: Settings, home: Path) -> None:
+    from fleetrel.flows.run_news import RunNews
+
+    news = RunNews(settings.schedule)
     resend_at = time.monotonic()
     while True:
         for name, child in children.items():
@@ -116,7 +119,8 @@ def _watch(children: Mapping[str, subprocess.Popen[bytes]], settings: Settings, 
         if time.monotonic() >= resend_at:
             resend_at = time.monotonic() + _RESEND_SECONDS
             _resend(settings)
-        time.sleep(0.5)
+        news.tell()
+        time.sleep(2)
 
 
 def _resend(settings: Settings) -> None:

@@ -2,8 +2,13 @@
 
 import csv
 import io
+import json
+import logging
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+from itertools import takewhile
 from operator import attrgetter
 from pathlib import Path
 
@@ -26,18 +31,42 @@ _FIELDS = """
     sequential.decision change_point.period change_point.p_value life.items life.failures life.best errors
 """
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
+_TYPES_LINE = b'  "types": [\n'
+
+_log = logging.getLogger(__name__)
 
 
 def write_results(review: Review, folder: Path) -> None:
+    if review.is_trial or not review.is_whole_fleet:
+        _keep_real_review(folder)
     # Nested, so that a full disk leaves both files as they were.
     with replacing(folder / RESULTS_JSON) as json_file, replacing(folder / RESULTS_CSV) as csv_file:
         # One type a line, so that a large fleet is never in memory twice.
-        json_file.write(to_json(review_header(review), indent=True).removesuffix(b"\n}") + b',\n  "types": [')
+        json_file.write(
+            to_json(review_header(review), indent=True).removesuffix(b"\n}") + b",\n" + _TYPES_LINE
+        )
         for number, result in enumerate(review.types):
-            json_file.write((b",\n" if number else b"\n") + to_json(result))
+            json_file.write((b",\n" if number else b"") + to_json(result))
         json_file.write(b"\n]}\n")
         json_file.flush()
         csv_file.write(_as_csv(review))
+
+
+def _keep_real_review(folder: Path) -> None:
+    """The board's report must outlive a quick look at one type, or with other settings."""
+    try:
+        with (folder / RESULTS_JSON).open("rb") as file:
+            header = json.loads(b"".join(takewhile(lambda line: line != _TYPES_LINE, file)) + b'"types": []}')
+        if header["trial"] or not header["whole_fleet"]:
+            return
+        kept = folder / f"kept-{datetime.fromisoformat(header['made_at']):%Y%m%d-%H%M%S}"
+    except (OSError, ValueError, KeyError):
+        return
+    kept.mkdir(exist_ok=True)
+    for name in ("report.pdf", "report.html", RESULTS_CSV, RESULTS_JSON):
+        with suppress(FileNotFoundError):
+            (folder / name).replace(kept / name)
+    _log.warning("The files of the full review were moved to %s. Use --out to leave them in place.", kept)
 
 
 def review_header(review: Review) -> dict[str, object]:
@@ -47,6 +76,7 @@ def review_header(review: Review) -> dict[str, object]:
         "made_at": review.made_at,
         "fleetrel_version": review.version,
         "trial": review.is_trial,
+        "whole_fleet": review.is_whole_fleet,
         "settings": review.settings.model_dump(mode="json", exclude={"alerts"}),
         "inputs": review.inputs,
         "notes": review.notes,

@@ -1,5 +1,6 @@
 """A review in brief, for the terminal and for Prefect's UI."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,8 +22,9 @@ class Outcome:
     rows: list[tuple[str, ...]]
     types: int
     alerts: int
-    untested: int
-    notes: int
+    # How many types could not be tested, for each reason.
+    untested: dict[str, int]
+    notes: list[str]
     new_alerts: list[Alert]
     withdrawals: list[str]
     deliveries: list[str]
@@ -50,8 +52,8 @@ def outcome_of(
         rows,
         len(review.types),
         len(review.alerted),
-        len(review.types) - len(review.tested),
-        len(review.notes),
+        dict(Counter(str(result.reason) for result in review.types if result.verdict == "untested")),
+        [note.message for note in review.notes],
         stored.new_alerts,
         stored.withdrawals,
         list(deliveries),

@@ -7,13 +7,20 @@ from zoneinfo import ZoneInfo
 
 from cronsim import CronSim
 
-from fleetrel.tasks.periods import period_before
+from fleetrel.tasks.periods import period_before, period_label
 from fleetrel.tasks.settings.operation import ScheduleSettings
 from fleetrel.tasks.store.connection import open_store
 
 
 def next_slot(schedule: ScheduleSettings, now: datetime) -> datetime:
     return next(CronSim(schedule.cron, now.astimezone(ZoneInfo(schedule.timezone))))
+
+
+def describe_next(schedule: ScheduleSettings) -> str:
+    slot = next_slot(schedule, datetime.now(UTC))
+    return (
+        f"Next run: {slot:%Y-%m-%d %H:%M} {schedule.timezone}, to review {period_label(period_before(slot))}"
+    )
 
 
 def missed_slots(

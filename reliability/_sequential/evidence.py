@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from fleetrel.reliability._counts.baseline import estimate_baseline
@@ -47,7 +48,7 @@ def add_up_evidence(
     """
     lower, upper = wald_thresholds(alpha, beta)
     usable = (hours > 0) & np.isfinite(failures)
-    earlier = np.cumsum(usable, axis=1) - usable
+    earlier: NDArray[np.int_] = np.cumsum(usable, axis=1) - usable
     has_past = np.greater_equal(earlier, min(_FEWEST_EARLIER, history))
     is_open, began_given = np.zeros((2, len(hours)), dtype=bool)
     state = np.zeros((7, len(hours)))

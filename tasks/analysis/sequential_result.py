@@ -66,7 +66,9 @@ class SequentialResult:
         if self.decision == "H1":
             finding = f"{higher} explains this {strength} better than {usual}, so reliability has fallen"
         elif self.decision == "H0":
-            finding = f"{usual} explains this {strength} better than {higher}, which clears the type"
+            finding = (
+                f"{usual} explains this {strength} better than {higher}, which speaks against a lasting rise"
+            )
         else:
             leaning = "rise" if self.evidence > 0 else "steady rate"
             finding = "that is too little evidence to decide" + (

@@ -42,6 +42,10 @@ class Headers:
                     return found
         return []
 
+    def unmatched(self, name: str) -> list[str]:
+        """The user's own headers for `name` that are not here."""
+        return [header for header in self._input.headers_for(name) if header and not self.find(header)]
+
     def candidates(self, kind: Kind) -> dict[str, list[int]]:
         """For each of the kind's columns that is here, the places where it could be, best first."""
         found = {name: places for name in kind.columns if (places := self.mapped(name, kind))}

@@ -192,6 +192,8 @@ def _lacking(guess: _Guess, kind: Kind, *, guessed: bool = False) -> InputError:
         f"{headers}. Add what is missing, or name your own header with "
         f"{' '.join(f'--column {n}=HEADER' for n in missing)}."
     )
+    if named := [quoted(header) for name in missing for header in guess.headers.unmatched(name)]:
+        message += f" You named {listing(named)}, which the file does not have."
     if guessed:
         fitting = [other.name for other in kinds.KINDS.values() if not guess.headers.missing(other)]
         message += f" If it is a table of {' or '.join(fitting) or 'another kind'}, say so with --kind."

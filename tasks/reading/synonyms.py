@@ -10,7 +10,7 @@ _TYPE = (
 )
 _HOURS = (
     "hours, operating hours, operating time, flight hours, flying hours, flight time, running hours, "
-    "run hours, total hours, hours flown, op hours, service hours, unit hours, fh, hrs, "
+    "run hours, total hours, hours flown, op hours, op hrs, service hours, unit hours, fh, hrs, "
     "напрацювання, наробіток, наліт, години, годин, години нальоту, наліт годин, льотні години, "
     "години роботи, час роботи, мотогодини, наработка, налет, часы, часов, часы налета, налет часов, "
     "летные часы, часы работы, время работы, моточасы, "
@@ -45,7 +45,8 @@ _USUAL = {
     "к-сть відмов, отказы, отказов, количество отказов, число отказов, кол-во отказов, "
     "unscheduled removals, removals",
     "unit": "unit, unit id, unit no, unit number, aircraft, aircraft id, tail, tail number, tail no, "
-    "registration, reg, a/c, vehicle, vehicle id, борт, бортовий номер, бортовой номер, номер борта, "
+    "registration, reg, a/c, a/c reg, vehicle, vehicle id, "
+    "борт, бортовий номер, бортовой номер, номер борта, "
     "номер борту, № борта, № борту, "
     "літак, самолет, повітряне судно, воздушное судно, пс, вс, одиниця, единица",
     "fleet": "fleet, fleet name, fleet type, aircraft type, a/c type, vehicle type, парк, флот, тип пс, "

@@ -147,7 +147,8 @@ def _pattern(result: LifeResult) -> str:
     evidence = f"(Weibull shape {shape}, bounds {span(*pattern.shape_bounds)}; 1 is a constant rate)"
     return {
         "wear_out": f"The failure rate rises with age, which points to wear-out {evidence}.",
-        "early": f"The failure rate falls with age, which points to early failures {evidence}.",
+        "early": f"The failure rate falls with age, which points to early failures {evidence}. "
+        "A mix of good and bad batches looks the same.",
         "random": f"The failure rate hardly changes with age, so failures are random {evidence}.",
         "mixed": "The failure rate changes with age, but not as one steady trend, so neither early failures "
         "nor wear-out describes it alone.",
@@ -205,5 +206,6 @@ def _forecast(result: LifeResult, unit: str) -> str | None:
     beyond = " For the oldest items this is extrapolation." if failures.extrapolated else ""
     return (
         f"If every item taken to be in service ({whole(forecast.items)}) runs {rounded(forecast.horizon)} "
-        f"{unit} more, expect {expected}; the actual count scatters around that.{beyond}"
+        f"{unit} more, expect {expected}; the actual count scatters around that. "
+        f"This leaves out their replacements, and treats all items alike.{beyond}"
     )

@@ -43,7 +43,7 @@ def _outcome(outcome: PlanOutcome) -> Iterator[str]:
     discrete = outcome.discrete
     verb = "has no decision" if discrete.decision == "continue" else f"accepts {discrete.decision}"
     yield (
-        f"The discrete plan, which takes each time as one item's life, {verb} after "
+        f"For comparison only: the discrete plan, which takes each time as one item's life, {verb} after "
         f"{plural(discrete.failures_used, 'failure')}."
     )
 

@@ -102,13 +102,13 @@ def _note_matches(query: Query) -> None:
             JOIN loads ON loads.load_id = old.load_id GROUP BY ALL
             HAVING 2 * count(DISTINCT old_entry) >= min(rows)
         )
-        SELECT NULL, NULL, entries.file, overlapping.file, count(*), min(date) FROM entries
+        SELECT NULL, NULL, entries.file, overlapping.file, count(*), min(date), load_id FROM entries
         JOIN overlapping USING (load_id)
         WHERE date BETWEEN first AND last AND entry NOT IN (SELECT old_entry FROM matches) GROUP BY ALL
         """,
-        lambda old, new, count, day: (
-            f"{new} repeats most of {old} but lacks {plural(count, 'failure')} of it, the first on {day}. "
-            f"These still count. If they were removed or redated on purpose, withdraw the load of {old}."
+        lambda old, new, count, day, load: (
+            f"{new} repeats most of {old} (load {load}) but lacks {plural(count, 'failure')} of it, "
+            f"the first on {day}. These still count. To drop them, run `fleetrel loads withdraw {load}`."
         ),
     )
     query.note_each(

@@ -1,6 +1,7 @@
 import csv
 import hashlib
 import json
+import re
 from pathlib import Path
 
 import duckdb
@@ -110,6 +111,11 @@ def test_bad_requests_exit_2_and_write_nothing(cli, arguments, cause):
     assert cause in outcome.err
 
 
+def test_a_mapping_that_matched_nothing_is_named(cli):
+    Path("r.csv").write_text("type,period,Use,failures\npump,2025-H2,10,1\n")
+    assert re.search("You named .Usage.", cli("review", "r.csv", "--direct", "--column", "hours=Usage").err)
+
+
 def test_backblaze_2014_h1(review, field, webhook):
     columns = [f"--column={pair}" for pair in ("type=model", "period=half_year", "hours=operating_hours")]
     review(field / "backblaze_halfyears.csv", *columns, "--period", "2014-H1")
@@ -156,3 +162,13 @@ def test_a_baseline_from_the_first_half_years_does_not_blunt_the_evidence_for_go
     review(write_records("r.csv", {"pump": [2] * 6 + [5] * 8}))
     evidence = types_in()["pump"]["sequential"]
     assert evidence["decision"] == "H1" or evidence["earlier_h1"]
+
+
+@pytest.mark.parametrize("flags", [("--type", "valve"), ("--alpha", "0.2")])
+def test_a_trial_or_a_look_at_one_type_keeps_the_real_reviews_files(review, flags):
+    review(pump_and_valve())
+    real = results_in()
+    assert "were moved" in review(*flags).err
+    review(*flags)
+    [kept] = Path("reports/2025-H2").glob("kept-*")
+    assert results_in(kept) == real != results_in()

@@ -61,6 +61,7 @@ def test_a_missed_slot_is_made_up_and_the_next_is_scheduled(served, channels):
     missed = served.runs_of("half-yearly")[0]
     assert served.wait_for_run(missed["id"])["state_type"] == "COMPLETED"
     assert f"pump, {period_label(DUE)}: 30 failures" in channels[0].texts[0]
+    wait_for(lambda: f"{missed['name']}: Completed" in served.output, "serve to tell of the run")
     ahead = wait_for(lambda: served.runs_of("half-yearly")[1:], "the scheduler")
     assert datetime.fromisoformat(ahead[0]["expected_start_time"]) == slot
 
