@@ -6,7 +6,9 @@ import logging
 import os
 import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
 # A command is the module of its name, with `add_arguments` and `run`. Only the chosen one is imported.
@@ -68,10 +70,9 @@ def _run(arguments: argparse.Namespace) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     log.propagate = False
-    # Stopping as for Ctrl-C lets a command stop the servers that it started.
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        arguments.run(arguments)
+        with _stopping_cleanly():
+            arguments.run(arguments)
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Without this Python complains as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -83,10 +84,19 @@ def _run(arguments: argparse.Namespace) -> int:
         log.error("fleetrel: interrupted")
         return 1
     finally:
-        signal.signal(signal.SIGTERM, before)
         log.removeHandler(handler)
         log.propagate = True
     return 0
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """SIGTERM acts as Ctrl-C does, so that a command stops the servers that it started."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, before)
+        yield
 
 
 class _StandardError(logging.Handler):

@@ -62,6 +62,9 @@ def read_times(path: Path, input: InputSettings) -> NDArray[np.float64]:
             _refuse_other_events(path, _covariates(table, workspace))
             return _fetch(workspace, "time")["time"].to_numpy(float)
     except EmptyError:
+        # A failed export leaves not even a header, and must not pass for a test without failures.
+        if not path.stat().st_size:
+            raise
         _log.warning("%s has no failure times, so nothing is taken to have failed.", path.name)
         return np.empty(0)
 

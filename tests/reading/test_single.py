@@ -83,14 +83,13 @@ def test_types_and_ignored_columns():
         (["Years in service", "0.5", "", "2"], [0.5, 2]),
         (["n,Time (h)", "1,0.5"], [0.5]),
         (["time"], []),
-        ([], []),
     ],
 )
 def test_failure_times(lines, times):
     assert read_times(write("t.csv", *lines), InputSettings()).tolist() == times
 
 
-@pytest.mark.parametrize("lines", [["a,b", "1,2"], ["1O", "20"], ["time", "n/a"]])
+@pytest.mark.parametrize("lines", [["a,b", "1,2"], ["1O", "20"], ["time", "n/a"], []])
 def test_unclear_failure_times_are_refused(lines):
     with pytest.raises(InputError):
         read_times(write("t.csv", *lines), InputSettings())
