@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING
 
 from fleetrel.cli.options import add_config, add_setting, settings_from
 from fleetrel.cli.reading_options import add_reading_options
-from fleetrel.cli.terminal import print_json, print_paragraph, print_table, say
+from fleetrel.cli.terminal import print_json, print_listing, print_paragraph, say
 
 if TYPE_CHECKING:
     from fleetrel.tasks.analysis.factors_results import FactorsResult
-    from fleetrel.tasks.report.factors_text import Listing
 
 _log = logging.getLogger(__name__)
 _FINDINGS_PRINTED = 12
@@ -82,7 +81,7 @@ def run(arguments: argparse.Namespace) -> None:
         if len(found.types) > 1:
             say(f"== {name} ==\n")
         _print_result(result, unit)
-    _print_listing(predictions_listing(found.predictions, unit))
+    print_listing(predictions_listing(found.predictions, unit))
 
 
 def _print_result(result: "FactorsResult", unit: str) -> None:
@@ -91,18 +90,10 @@ def _print_result(result: "FactorsResult", unit: str) -> None:
     text = factors_text(result, unit, most_findings=_FINDINGS_PRINTED, most_items=len(result.in_service))
     numbered = (f"{place}. {finding}" for place, finding in enumerate(text.findings, 1))
     _print_paragraphs(text.summary, *numbered, text.after_findings, *text.cautions)
-    _print_listing(groups_listing(result.findings[:_FINDINGS_PRINTED], unit))
+    print_listing(groups_listing(result.findings[:_FINDINGS_PRINTED], unit))
     if text.in_service:
-        _print_listing(text.in_service)
+        print_listing(text.in_service)
     _print_paragraphs(text.trust, *text.footnotes)
-
-
-def _print_listing(listing: "Listing") -> None:
-    if listing.rows:
-        say(listing.title)
-        print_table(listing.heads, listing.rows, numeric=listing.heads[listing.text_columns :])
-        say()
-        _print_paragraphs(listing.note)
 
 
 def _print_paragraphs(*paragraphs: str) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fleetrel.cli.options import add_config, add_setting, settings_from
 from fleetrel.cli.reading_options import add_reading_options
-from fleetrel.cli.terminal import print_json, print_paragraph, print_table, say
+from fleetrel.cli.terminal import print_json, print_listing, print_paragraph
 
 _log = logging.getLogger(__name__)
 
@@ -78,8 +78,4 @@ def run(arguments: argparse.Namespace) -> None:
         return
     print_paragraph(" ".join(plan_sentences(plan, outcome)))
     for table in plan_tables(plan):
-        say(table.title)
-        print_table(table.heads, table.rows, numeric=table.heads[1:])
-        say()
-        if table.note:
-            print_paragraph(table.note)
+        print_listing(table)

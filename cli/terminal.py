@@ -5,6 +5,10 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fleetrel.tasks.report.listing import Listing
 
 _GAP = 2
 _LONGEST_WORD = 30
@@ -50,6 +54,15 @@ def print_table(heads: Sequence[str], rows: Iterable[Sequence[str]], *, numeric:
     for line in lines[1:]:
         table.add_row(*map(Text, line))
     Console(width=sum(widths) + _GAP * len(widths)).print(table)
+
+
+def print_listing(listing: "Listing") -> None:
+    if listing.rows:
+        say(listing.title)
+        print_table(listing.heads, listing.rows, numeric=listing.heads[listing.text_columns :])
+        say()
+        if listing.note:
+            print_paragraph(listing.note)
 
 
 def _widths(lines: list[list[str]], room: int) -> list[int]:

@@ -43,6 +43,11 @@ def probability(value: float | None) -> str:
     return "> 0.99" if value >= 0.995 else number(value, 2)
 
 
+def p_value(value: float) -> str:
+    text = probability(value)
+    return (f"p {text}" if text[0] in "<>" else f"p = {text}").replace(" ", "\u00a0")
+
+
 def odds(chance: float) -> str:
     """A small probability as "about 1 in 340"."""
     if chance < 1e-6:

@@ -4,10 +4,12 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache, partial
 
 from fleetrel.tasks.alerts.wording import standing_of
 from fleetrel.tasks.analysis.batches import make_batches, run_tests
 from fleetrel.tasks.analysis.results import TypeResult
+from fleetrel.tasks.fleet import Fleet
 from fleetrel.tasks.periods import period_label
 from fleetrel.tasks.review import Review
 from fleetrel.tasks.settings.model import Settings, type_key
@@ -35,8 +37,11 @@ def find_withdrawn(review: Review) -> dict[str, str]:
         if type_key(alert.type) not in left_out and _is_in_doubt(alert, review):
             doubted[alert.period, alert.criteria].append(alert)
     withdrawn = {}
+    # Alerts come in order of half-year, so each fleet is read once however many criteria its alerts have.
+    fleet_of = lru_cache(maxsize=1)(partial(_fleet_of, review.settings))
     for (period, criteria), alerts in doubted.items():
-        results = _test_again(review.settings, period, criteria, alerts)
+        fleet = fleet_of(period)
+        results = _test_again(fleet, criteria, alerts) if fleet else {}
         for alert in alerts:
             result = results.get(type_key(alert.type))
             if result is None or not (result.alert_kinds or result.errors):
@@ -56,13 +61,14 @@ def _is_in_doubt(alert: Alert, review: Review) -> bool:
     return alert.period < review.period and alert.state in STANDING
 
 
-def _test_again(
-    settings: Settings, period: int, criteria: str, alerts: Sequence[Alert]
-) -> dict[str, TypeResult]:
+def _fleet_of(settings: Settings, period: int) -> Fleet | None:
     try:
-        fleet = read_fleet(settings.db, period, settings.input)
+        return read_fleet(settings.db, period, settings.input)
     except NoRecordsError:
-        return {}
+        return None
+
+
+def _test_again(fleet: Fleet, criteria: str, alerts: Sequence[Alert]) -> dict[str, TypeResult]:
     keys = {type_key(alert.type) for alert in alerts}
     names = [name for name in fleet.counts["type"].unique() if type_key(name) in keys]
     fleet = replace(fleet, counts=fleet.counts[fleet.counts["type"].isin(names)], lifetimes={})

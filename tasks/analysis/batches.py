@@ -89,14 +89,21 @@ def _cut(rows: list[int], cost: Callable[[int], int]) -> Iterator[list[int]]:
 
 def analyse_batch(batch: Batch) -> list[TypeResult]:
     results = run_tests(batch)
-    for row, result in enumerate(results):
-        if result.alert_kinds == ["sequential"] and result.forecast:
-            [result.forecast] = forecast_failures(
-                batch.panel.take([row]), np.array([True]), batch.criteria, batch.confidence
-            )
+    _forecast_slow_rises(results, batch)
+    for result in results:
         if lifetimes := batch.lifetimes.get(result.type):
             _analyse_items(result, lifetimes, batch)
     return results
+
+
+def _forecast_slow_rises(results: list[TypeResult], batch: Batch) -> None:
+    """The first forecast was made before the sequential test had spoken."""
+    rows = [row for row, own in enumerate(results) if own.alert_kinds == ["sequential"] and own.forecast]
+    if rows:
+        has_risen = np.ones(len(rows), dtype=bool)
+        forecasts = forecast_failures(batch.panel.take(rows), has_risen, batch.criteria, batch.confidence)
+        for row, forecast in zip(rows, forecasts, strict=True):
+            results[row].forecast = forecast
 
 
 def run_tests(batch: Batch) -> list[TypeResult]:

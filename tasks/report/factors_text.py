@@ -14,22 +14,12 @@ from fleetrel.tasks.analysis.factors_results import (
     span_of,
     use,
 )
-from fleetrel.tasks.wording import MISSING, number, percent, plural, probability, shorten, whole
+from fleetrel.tasks.report.listing import Listing
+from fleetrel.tasks.wording import MISSING, number, p_value, percent, plural, shorten, whole
 
 _COVARIATE_COLUMNS = 3
 _NAMES_LISTED = 12
 _PREDICTIONS_LISTED = 30
-
-
-@dataclass(frozen=True)
-class Listing:
-    """The first `text_columns` hold users' text, and the others numbers."""
-
-    title: str
-    heads: list[str]
-    rows: list[list[str]]
-    text_columns: int
-    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,7 +60,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _finding(finding: StatedFinding) -> str:
-    text = f"{finding.sentence} (p\u00a0=\u00a0{probability(finding.p_adjusted)})."
+    text = f"{finding.sentence} ({p_value(finding.p_adjusted)})."
     if finding.overlaps_with:
         text += f" This may only reflect {finding.overlaps_with}: within its groups no difference is left."
     return text

@@ -15,11 +15,10 @@ from fleetrel.tasks.report.life_wording import (
     estimate_text,
     exact,
     marked,
-    p_value,
     rounded,
     span,
 )
-from fleetrel.tasks.wording import MISSING, number, percent, probability, whole
+from fleetrel.tasks.wording import MISSING, number, p_value, percent, probability, whole
 
 EXTRAPOLATED = "† Extrapolation: it rests on ages that no item was seen at."
 

@@ -5,7 +5,7 @@ import math
 from fleetrel.reliability._life.result import NO_BOUNDS, Bounds, LifeFit
 from fleetrel.tasks.analysis.life import LifeResult
 from fleetrel.tasks.analysis.life_readings import Estimate
-from fleetrel.tasks.wording import MISSING, number, percent, plural, probability, whole
+from fleetrel.tasks.wording import MISSING, number, p_value, percent, plural, whole
 
 MODEL_NAMES = {
     "exponential": "Exponential",
@@ -67,11 +67,6 @@ def estimate_text(estimate: Estimate) -> str:
 
 def bounds_name(fit: LifeFit) -> str:
     return f"{percent(fit.confidence)} {_METHODS[fit.bounds_method or '']} bounds"
-
-
-def p_value(value: float) -> str:
-    text = probability(value)
-    return (f"p {text}" if text[0] in "<>" else f"p = {text}").replace(" ", "\u00a0")
 
 
 def headline(result: LifeResult, unit: str) -> str:

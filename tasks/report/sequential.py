@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fleetrel.tasks.analysis.sequential import ChangePoint, SequentialResult
 from fleetrel.tasks.charts.sequential import evidence_chart, rate_unit
-from fleetrel.tasks.wording import number, percent, plural, probability
+from fleetrel.tasks.wording import number, p_value, percent, plural
 
 _HEADLINES = {"H1": "H1 is accepted.", "H0": "H0 is accepted.", "continue": "No decision yet."}
 _MOST_LISTED = 4
@@ -78,15 +78,14 @@ def _change(change: ChangePoint, hours_label: str) -> str:
         f"from {number(unit * change.rate_before)} to {number(unit * change.rate_after)} failures "
         f"per {unit:,.0f} {hours_label}"
     )
-    chance = probability(change.p_value)
-    p_value = f"p {chance}" if chance[0] in "<>" else f"p = {chance}"
+    chance = p_value(change.p_value)
     if change.significant:
         verb = "rose" if change.rate_after > change.rate_before else "fell"
         return (
             f"The rate {verb}, most likely in {change.period}, {step}. That is more than this type's own "
-            f"scatter explains ({p_value})."
+            f"scatter explains ({chance})."
         )
     return (
         f"A search of the whole record cannot date a lasting change. The likeliest is in {change.period}, "
-        f"{step}, but such a search often finds as much by chance ({p_value})."
+        f"{step}, but such a search often finds as much by chance ({chance})."
     )

@@ -2,21 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from fleetrel.reliability._sequential.plan import SequentialPlan, Thresholds
 from fleetrel.reliability._sequential.run import PlanOutcome
+from fleetrel.tasks.report.listing import Listing
 from fleetrel.tasks.wording import MISSING, number, percent, plural
-
-
-@dataclass(frozen=True)
-class PlanTable:
-    """The first column names the row; the others are figures."""
-
-    title: str
-    heads: list[str]
-    rows: list[list[str]]
-    note: str
 
 
 def has_run(outcome: PlanOutcome) -> bool:
@@ -66,16 +56,17 @@ def _rule(plan: SequentialPlan) -> Iterator[str]:
         )
 
 
-def plan_tables(plan: SequentialPlan) -> list[PlanTable]:
+def plan_tables(plan: SequentialPlan) -> list[Listing]:
     means = [f"{what} under {truth}" for what in ("Time", "Failures") for truth in ("H0", "H1")]
     return [
-        PlanTable(
+        Listing(
             "Thresholds, real errors and means to a decision",
             ["Thresholds", "Upper", "Lower", "False H1", "False H0", *means],
             [_thresholds("This plan", plan), _thresholds("Wald's", plan.wald)],
-            "False H1 is the chance of accepting H1 when H0 is true (alpha); false H0 is the reverse (beta).",
+            note="False H1 is the chance of accepting H1 when H0 is true (alpha); "
+            "false H0 is the reverse (beta).",
         ),
-        PlanTable(
+        Listing(
             "Segments",
             ["Time", "Rate H0", "Rate H1", "Ratio", "Slope c", "Offset d", "K", "a", "J"],
             [
@@ -91,10 +82,11 @@ def plan_tables(plan: SequentialPlan) -> list[PlanTable]:
                 ]
                 for row in plan.segments
             ],
-            "The published method's table; it decides nothing here. a is the upper threshold of a segment "
+            note="The published method's table; it decides nothing here. "
+            "a is the upper threshold of a segment "
             "taken alone; c, d, K and J are its boundaries' slope, start and limits, counted in failures.",
         ),
-        PlanTable(
+        Listing(
             "Operating characteristic",
             ["True rate in each segment", "Accepts H1", "Accepts H0", "Mean time", "Mean failures"],
             [
@@ -108,7 +100,6 @@ def plan_tables(plan: SequentialPlan) -> list[PlanTable]:
                 ]
                 for point in plan.operating_characteristic
             ],
-            "",
         ),
     ]
 
