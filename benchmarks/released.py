@@ -7,7 +7,7 @@ import tarfile
 from functools import cache
 from pathlib import Path
 
-COMMIT = "50d1957"
+COMMIT = "1e042a4"
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "build" / f"released-{COMMIT}"
 PACKAGE = FOLDER / "fleetrel"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from fleetrel.tasks.common.formats import joined, shorten, whole
+from fleetrel.tasks.common.sentences import Sentence
 
 NOTES_OF_A_KIND = 20
 _LISTED = 5
@@ -15,9 +16,14 @@ class DataNote:
     """Something wrong, missing or assumed in the data, as a sentence for the report."""
 
     kind: str
-    message: str
+    # Plain text is what an older store kept.
+    said: Sentence | str
     type: str | None = None
     period: str | None = None
+
+    @property
+    def message(self) -> str:
+        return str(self.said)
 
 
 def quoted(text: str) -> str:

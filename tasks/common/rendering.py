@@ -16,6 +16,7 @@ from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.files import remove, write_whole
 from fleetrel.tasks.common.fonts import naming_missing_fonts, with_figures_in_place
 from fleetrel.tasks.common.formats import FILTERS
+from fleetrel.tasks.common.language import ENGLISH
 
 _log = logging.getLogger(__name__)
 
@@ -56,7 +57,8 @@ def _our_environment(is_text: bool) -> jinja2.Environment:
 
 
 def _environment(is_text: bool, *theirs: jinja2.BaseLoader) -> jinja2.Environment:
-    ours = jinja2.PackageLoader("fleetrel.templates", "")
+    words = jinja2.PrefixLoader({"words": jinja2.PackageLoader("fleetrel.templates", f"words/{ENGLISH}")})
+    ours = jinja2.ChoiceLoader([jinja2.PackageLoader("fleetrel.templates", ""), words])
     environment = jinja2.Environment(
         loader=jinja2.ChoiceLoader([*theirs, jinja2.PrefixLoader({"fleetrel": ours}), ours]),
         autoescape=not is_text,

@@ -1,7 +1,7 @@
-"""Sentences, which are macros in templates/words/ so that a user can reword them."""
+"""Sentences, which are macros in templates/words/LANGUAGE/ so that a user can reword them."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -13,6 +13,7 @@ import jinja2
 
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.formats import FILTERS
+from fleetrel.tasks.common.language import ENGLISH, current_language
 from fleetrel.tasks.common.notes import listing, quoted
 
 # The text of a user's files, by topic. It is plain data, so it can go to a Dask worker with a batch.
@@ -24,7 +25,7 @@ _rewording: ContextVar[Rewording | None] = ContextVar("rewording", default=None)
 
 
 class Words:
-    """`Words("life").headline(fit, unit)` is the macro `headline` of words/life.txt.j2, as plain text.
+    """`Words("life").headline(fit, unit)` is the macro `headline` of words/en/life.txt.j2, as plain text.
 
     In a macro, a line break with the spaces around it is one space.
     """
@@ -35,16 +36,24 @@ class Words:
     def __getattr__(self, name: str) -> Callable[..., str]:
         if name.startswith("_"):
             raise AttributeError(name)
-        return lambda *values, **named: _LINE_BREAK.sub(" ", self._say(name, values, named)).strip(" ")
+        return lambda *values, **named: word(f"{self._topic}.{name}", values, named)
 
-    def _say(self, name: str, values: tuple[Any, ...], named: dict[str, Any]) -> str:
-        if (source := (_rewording.get() or {}).get(self._topic)) is not None:
-            try:
-                if macro := getattr(_macros(source), name, None):
-                    return str(macro(*values, **named))
-            except (jinja2.TemplateError, TypeError) as error:
-                raise InputError(f"Your words/{self._topic}{_SUFFIX} cannot be used: {error}") from error
-        return str(getattr(_our_macros(self._topic), name)(*values, **named))
+
+def word(code: str, values: Sequence[Any], named: Mapping[str, Any]) -> str:
+    """The macro "topic.name" in the user's words, or else in ours for the language in force."""
+    topic, _, name = code.partition(".")
+    return _LINE_BREAK.sub(" ", _expand(topic, name, values, named)).strip(" ")
+
+
+def _expand(topic: str, name: str, values: Sequence[Any], named: Mapping[str, Any]) -> str:
+    if (source := (_rewording.get() or {}).get(topic)) is not None:
+        try:
+            if macro := getattr(_macros(source), name, None):
+                return str(macro(*values, **named))
+        except (jinja2.TemplateError, TypeError) as error:
+            raise InputError(f"Your words/{topic}{_SUFFIX} cannot be used: {error}") from error
+    macro = getattr(_our_macros(current_language(), topic), name, None)
+    return str((macro or getattr(_our_macros(ENGLISH, topic), name))(*values, **named))
 
 
 def read_rewording(template: Path | None) -> Rewording:
@@ -67,13 +76,14 @@ def reworded(rewording: Rewording) -> Iterator[None]:
 
 
 def compile_words() -> None:
-    for path in (files("fleetrel.templates") / "words").iterdir():
-        _our_macros(path.name.removesuffix(_SUFFIX))
+    for path in (files("fleetrel.templates") / "words" / ENGLISH).iterdir():
+        _our_macros(current_language(), path.name.removesuffix(_SUFFIX))
 
 
 @cache
-def _our_macros(topic: str) -> object:
-    return _macros((files("fleetrel.templates") / "words" / f"{topic}{_SUFFIX}").read_text(encoding="utf-8"))
+def _our_macros(language: str, topic: str) -> object:
+    path = files("fleetrel.templates") / "words" / language / f"{topic}{_SUFFIX}"
+    return _macros(path.read_text(encoding="utf-8") if path.is_file() else "")
 
 
 @cache

@@ -83,7 +83,10 @@ def review_header(review: Review) -> dict[str, object]:
         "whole_fleet": review.is_whole_fleet,
         "settings": review.settings.model_dump(mode="json", exclude={"alerts"}),
         "inputs": review.inputs,
-        "notes": review.notes,
+        "notes": [
+            {"kind": note.kind, "message": note.message, "type": note.type, "period": note.period}
+            for note in review.notes
+        ],
         "alerts": [
             {
                 "type": found.type,
