@@ -1,4 +1,4 @@
-"""A program written against the released commit, 50d1957, keeps working: nothing that it offered is gone."""
+"""A program written against the released commit, 1e042a4, keeps working: nothing that it offered is gone."""
 
 from pathlib import Path
 
@@ -8,8 +8,6 @@ from fleetrel import reliability
 from support.surface import PARTS, parsed, python_names
 
 RELEASED = parsed((Path(__file__).parents[1] / "fixtures/released_surface.txt").read_text(encoding="utf-8"))
-# The one default that changed on purpose. The earlier value is still taken, which is checked with the rest.
-CHANGED = {'instability="rate"': 'instability="drift"'}
 
 
 def lost(part, offered):
@@ -18,11 +16,7 @@ def lost(part, offered):
     for subject, item in [pair for pair in offered if pair[1].endswith("]")]:
         entries = item[:-1].split(", ")
         offered |= {(subject, ", ".join(entries[:kept]) + "]") for kept in range(1, len(entries))}
-    return [
-        f"{subject}: {item}"
-        for subject, item in RELEASED[part]
-        if (subject, CHANGED.get(item, item)) not in offered
-    ]
+    return [f"{subject}: {item}" for subject, item in RELEASED[part] if (subject, item) not in offered]
 
 
 @pytest.mark.parametrize("part", PARTS)
