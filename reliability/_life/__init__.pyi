@@ -3,12 +3,10 @@ from .diagnosis import Pattern, failure_pattern, leaves_room_for_wear_out, misfi
 from .fitting import Fitter
 from .kaplan_meier import SurvivalCurve, product_limit, thinned
 from .life_table import LifeTable, tabulate
-from .modes import MODE_MODELS, FailureMode, FailureModes, separate_modes
+from .modes import MODE_MODELS, FailureMode, FailureModes, draw_incidence, separate_modes
 from .names import EXTENSION_NAMES, MODEL_NAMES, RoundingChoice
 from .plots import (
     REACH,
-    draw_costs,
-    draw_incidence,
     draw_probability,
     draw_rate,
     draw_steps,
@@ -17,7 +15,7 @@ from .plots import (
     tick_label,
 )
 from .readings import LifeForecast, Readings, forecast_failures, read_off
-from .replacement import Replacement, advise
+from .replacement import Replacement, advise, draw_costs
 from .result import LifeFit
 from .rounding import with_rounding
 from .sample import Plan, Rounding, Sample, checked_rows, make_sample

@@ -19,13 +19,19 @@ from fleetrel.reliability._life.law import Law, unlog
 from fleetrel.reliability._life.likelihood import Likelihood, likelihood_of
 from fleetrel.reliability._life.model import Model
 from fleetrel.reliability._life.models import DM, DN, MODELS, SPLINE_EXPONENTIAL, model_named
-from fleetrel.reliability._life.optimum import NO_SCATTER, NoOptimum, Peak, find_peak, peak_at_known_shape
+from fleetrel.reliability._life.multistart import LocalOptimum, find_local_optima
+from fleetrel.reliability._life.optimum import (
+    NO_SCATTER,
+    NoOptimum,
+    Optimum,
+    find_optimum,
+    optimum_at_known_shape,
+)
 from fleetrel.reliability._life.profile import Profile, Quantity
 from fleetrel.reliability._life.result import LifeFit
 from fleetrel.reliability._life.rounding import if_rounded
 from fleetrel.reliability._life.sample import Sample
-from fleetrel.reliability._life.summit import Summit, find_summits
-from fleetrel.reliability._life.surface import WideSurface
+from fleetrel.reliability._life.surface import ExtendedLikelihood
 from fleetrel.reliability._life.weibulls import EXPONENTIAL, WEIBULL, WEIBULL_LIMITED, WEIBULL_MIXTURE
 
 BoundsChoice = Literal["likelihood_ratio", "wald"]
@@ -33,8 +39,8 @@ BoundsChoice = Literal["likelihood_ratio", "wald"]
 _KNOT_SIGNIFICANCE = 0.05
 # The three models that extend the Weibull law share the usual 5 %.
 _EXTENSION_SIGNIFICANCE = 0.05 / 3
-# In log-likelihood: how far a sketch may stray from the whole along a contour.
-_SKETCH_ERROR = 1e-3
+# In log-likelihood: how far an approximation may differ from the whole along a contour.
+_APPROXIMATION_ERROR = 1e-3
 # With standard errors below this in every working parameter, a likelihood is all but quadratic.
 _REGULAR_ERROR = 0.15
 # A change point that is searched for overfits as much as three ordinary parameters do.
@@ -107,7 +113,7 @@ class Fitter:
     @cached_property
     def _likelihood(self) -> Likelihood:
         likelihood = likelihood_of(self.sample)
-        # Sorting many rows would take longer than the few evaluations that their sketch leaves to them.
+        # Sorting many rows would take longer than the few evaluations that need them all.
         return likelihood if likelihood.is_large else likelihood.merged()
 
     @cached_property
@@ -116,13 +122,13 @@ class Fitter:
         return replace(self, sample=other) if other else None
 
     @cached_property
-    def _plain_weibull(self) -> Peak:
-        return self._free_peak(WEIBULL)
+    def _plain_weibull(self) -> Optimum:
+        return self._free_optimum(WEIBULL)
 
-    def _free_peak(self, model: Model) -> Peak:
+    def _free_optimum(self, model: Model) -> Optimum:
         if _allows_one_age(self.sample):
             raise NoOptimum(NO_SCATTER)
-        return find_peak(self._likelihood, model)
+        return find_optimum(self._likelihood, model)
 
     def _known(self, model: Model) -> tuple[dict[str, float], float | None]:
         """The parameter that was given, if any, and the `log_shape` that the model is held at."""
@@ -136,46 +142,46 @@ class Fitter:
         likelihood = self._likelihood
         known, log_shape = self._known(model)
         if log_shape is not None:
-            peak = peak_at_known_shape(likelihood, model, log_shape)
+            optimum = optimum_at_known_shape(likelihood, model, log_shape)
         else:
-            peak = self._plain_weibull if model is WEIBULL else self._free_peak(model)
+            optimum = self._plain_weibull if model is WEIBULL else self._free_optimum(model)
         by_wald = self.bounds == "wald"
         region = (
-            regions.wald_ellipse(peak, self.confidence)
+            regions.wald_ellipse(optimum, self.confidence)
             if by_wald
-            else self._contour(model, peak, self.confidence)
+            else self._contour(model, optimum, self.confidence)
         )
-        law = Law(model, likelihood.log_unit, np.array([peak.level, peak.log_shape]), region)
-        return self._with_estimates(blank, law, known, peak.log_likelihood, 2 if log_shape is None else 1)
+        law = Law(model, likelihood.log_unit, np.array([optimum.level, optimum.log_shape]), region)
+        return self._with_estimates(blank, law, known, optimum.log_likelihood, 2 if log_shape is None else 1)
 
-    def _contour(self, model: Model, peak: Peak, confidence: float) -> regions.Contour:
-        """Traced on the sketch of a large sample, unless the whole shows that to be off."""
-        whole, sketch = self._likelihood, self._likelihood.sketch()
+    def _contour(self, model: Model, optimum: Optimum, confidence: float) -> regions.Contour:
+        """Traced on the approximation of a large sample, unless the whole shows that to be off."""
+        whole, approximation = self._likelihood, self._likelihood.approximation()
 
-        def traced(likelihood: Likelihood, peak: Peak) -> regions.Contour:
-            search = (partial(likelihood, model), peak, model.least_log_shape, confidence)
+        def traced(likelihood: Likelihood, optimum: Optimum) -> regions.Contour:
+            search = (partial(likelihood, model), optimum, model.least_log_shape, confidence)
             contour = regions.likelihood_contour(*search)
             hides_youth = self.sample.entry.any() or self.sample.in_interval.any()
             if model is DM and self.nu is None and hides_youth:
                 return regions.with_far_branches(contour, *search)
             return contour
 
-        if sketch is not whole:
-            top = float(sketch(model, np.array(peak.level), np.array(peak.log_shape)))
-            contour = traced(sketch, replace(peak, log_likelihood=top))
-            probes = contour.points[:, 0, :: max(contour.points.shape[-1] // 4, 1)]
-            errors = whole(model, *probes) - sketch(model, *probes) - (peak.log_likelihood - top)
-            if (np.abs(errors) < _SKETCH_ERROR).all():
+        if approximation is not whole:
+            top = float(approximation(model, np.array(optimum.level), np.array(optimum.log_shape)))
+            contour = traced(approximation, replace(optimum, log_likelihood=top))
+            probes = contour.points[:, 0, :: math.ceil(contour.points.shape[-1] / 4)]
+            errors = whole(model, *probes) - approximation(model, *probes) - (optimum.log_likelihood - top)
+            if (np.abs(errors) < _APPROXIMATION_ERROR).all():
                 return contour
-        return traced(whole, peak)
+        return traced(whole, optimum)
 
     def _extended(self, model: Model, blank: LifeFit, is_one_of_several: bool) -> LifeFit:
-        surface, summits = self._summits(model)
-        top = summits[0]
+        surface, optima = self._local_optima(model)
+        top = optima[0]
         p_value = self._chance_of(model, top)
         if p_value <= _EXTENSION_SIGNIFICANCE and (other := self._if_rounded):
             try:
-                p_value = max(p_value, other._chance_of(model, other._summits(model)[1][0]))
+                p_value = max(p_value, other._chance_of(model, other._local_optima(model)[1][0]))
             except NoOptimum:
                 p_value = 1.0
         is_chance = p_value > _EXTENSION_SIGNIFICANCE
@@ -186,7 +192,7 @@ class Fitter:
             axes = np.linalg.cholesky(np.linalg.inv(top.information))
             region = regions.ellipse_around(point, np.vstack([axes, np.zeros(len(axes))]), self.confidence)
         else:
-            region = self._profile(surface, summits)
+            region = self._profile(surface, optima)
         fit = self._with_estimates(
             blank, Law(model, log_unit, point, region), {}, top.log_likelihood, top.point.size
         )
@@ -203,46 +209,52 @@ class Fitter:
             demoted=fit.demoted or ("chance" if is_chance else None),
         )
 
-    def _summits(self, model: Model) -> tuple[WideSurface, list[Summit]]:
+    def _local_optima(self, model: Model) -> tuple[ExtendedLikelihood, list[LocalOptimum]]:
         assert model.extension is not None
         if self.sample.failures < (least := model.extension.least_failures):
             raise NoOptimum(f"it takes {least} failures to settle {len(model.parameters)} parameters")
-        return find_summits(self._likelihood, model, self._plain_weibull)
+        return find_local_optima(self._likelihood, model, self._plain_weibull)
 
-    def _chance_of(self, model: Model, top: Summit) -> float:
+    def _chance_of(self, model: Model, top: LocalOptimum) -> float:
         assert model.extension is not None
         chance = model.extension.chance(2 * (top.log_likelihood - self._plain_weibull.log_likelihood))
         if model is WEIBULL_MIXTURE and chance <= _EXTENSION_SIGNIFICANCE:
             # A second part that never fails is the simpler account, and must be beaten as well.
             with suppress(NoOptimum):
-                gain = top.log_likelihood - self._summits(WEIBULL_LIMITED)[1][0].log_likelihood
+                gain = top.log_likelihood - self._local_optima(WEIBULL_LIMITED)[1][0].log_likelihood
                 chance = max(chance, float(chdtrc(3, 2 * max(gain, 0))))
         return chance
 
-    def _plain_margin(self, top: Summit) -> float:
+    def _plain_margin(self, top: LocalOptimum) -> float:
         """How far the plain Weibull law's peak rises into the region around `top`."""
         floor = top.log_likelihood - regions.normal_radius(self.confidence) ** 2 / 2
         return self._plain_weibull.log_likelihood - floor
 
-    def _profile(self, surface: WideSurface, summits: list[Summit]) -> Profile:
-        model, top = surface.model, summits[0]
+    def _profile(self, surface: ExtendedLikelihood, optima: list[LocalOptimum]) -> Profile:
+        model, top = surface.model, optima[0]
         assert model.extension is not None
-        sketch = replace(surface, likelihood=surface.likelihood.sketch())
-        floor = float(sketch(top.point)) - regions.normal_radius(self.confidence) ** 2 / 2
-        seeds = np.array([summit.point for summit in summits])
+        approximation = replace(surface, likelihood=surface.likelihood.approximation())
+        floor = float(approximation(top.point)) - regions.normal_radius(self.confidence) ** 2 / 2
+        seeds = np.array([optimum.point for optimum in optima])
         if model.extension.is_plain_at_zero and (margin := self._plain_margin(top)) > 1e-3:
             ring = self._contour(WEIBULL, self._plain_weibull, float(chdtr(1, 2 * margin))).points[:, 0].T
             seeds = np.vstack([seeds, np.pad(ring, ((0, 0), (0, 1)))])
-        is_inside = (sketch(seeds) > floor - _SKETCH_ERROR) & (seeds >= sketch.limits[0]).all(axis=1)
+        is_inside = (approximation(seeds) > floor - _APPROXIMATION_ERROR) & (
+            seeds >= approximation.limits[0]
+        ).all(axis=1)
         largest_error = np.sqrt(np.diag(np.linalg.inv(top.information)).max())
         is_regular = bool(is_inside.sum() == 1 and largest_error < _REGULAR_ERROR)
         return Profile(
-            surface=sketch, floor=floor, seeds=seeds[is_inside], widths=top.widths, is_regular=is_regular
+            surface=approximation,
+            floor=floor,
+            seeds=seeds[is_inside],
+            widths=top.widths,
+            is_regular=is_regular,
         )
 
     def _with_knot(self, blank: LifeFit) -> LifeFit:
         """The knot has no standard error, so this model's bounds are always by likelihood ratio."""
-        constant_rate = peak_at_known_shape(self._likelihood, EXPONENTIAL, 0.0)
+        constant_rate = optimum_at_known_shape(self._likelihood, EXPONENTIAL, 0.0)
         found = fit_knot(self.sample, constant_rate.log_likelihood, self.confidence)
         p_value = found.p_value
         if p_value <= _KNOT_SIGNIFICANCE and (other := self._if_rounded):

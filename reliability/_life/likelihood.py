@@ -17,7 +17,7 @@ from fleetrel.reliability._life.sample import Sample
 # Values computed at a time: few enough to stay in the processor's cache.
 _BLOCK = 16_000
 _BINS = 200
-_SKETCH_FROM_ROWS = 2000
+_APPROXIMATE_FROM_ROWS = 2000
 # In an interval this narrow, relative to its age, density times width is more exact than a difference of S.
 _NARROW = 1e-7
 # With more hazard than this before entry, subtracting it leaves rounding errors that can pass for a peak.
@@ -53,8 +53,13 @@ class Term:
         """Close rows as two, which keep their first three moments: Gauss's quadrature of their sum."""
         if self.weight.size <= 2 * bins:
             return self
-        order = np.argsort(self.y[0])
-        y, weight = self.y[0][order], self.weight[order]
+        y, weight = self.y[0], self.weight
+        if weight.min() == weight.max():
+            # Three times as fast as finding the order.
+            y = np.sort(y)
+        else:
+            order = np.argsort(y)
+            y, weight = y[order], weight[order]
         # No bin is wide, none has many rows, and those at either end have very few.
         by_rank = y[(np.sin(np.linspace(0, np.pi / 2, bins // 2)) ** 2 * (y.size - 1)).astype(np.intp)]
         firsts = np.unique(np.searchsorted(y, np.append(by_rank, np.linspace(y[0], y[-1], bins // 2))))
@@ -63,10 +68,10 @@ class Term:
         gap = y - np.repeat(mean, np.diff(firsts, append=y.size))
         squares = weight * gap * gap
         variance = np.add.reduceat(squares, firsts) / total + 1e-300
-        lean = np.add.reduceat(squares * gap, firsts) / total / variance / 2
-        reach = np.sqrt(variance + lean**2)
-        nodes = np.append(mean + lean - reach, mean + lean + reach)
-        weights = np.append(total * (1 + lean / reach), total * (1 - lean / reach)) / 2
+        skew = np.add.reduceat(squares * gap, firsts) / total / variance / 2
+        reach = np.sqrt(variance + skew**2)
+        nodes = np.append(mean + skew - reach, mean + skew + reach)
+        weights = np.append(total * (1 + skew / reach), total * (1 - skew / reach)) / 2
         return replace(self, y=(nodes,), weight=weights)
 
     def sampled(self, most: int) -> Self:
@@ -104,7 +109,8 @@ class Likelihood:
     @property
     def is_large(self) -> bool:
         return (
-            self.exact.weight.size + self.working.weight.size + self.entered.weight.size > _SKETCH_FROM_ROWS
+            self.exact.weight.size + self.working.weight.size + self.entered.weight.size
+            > _APPROXIMATE_FROM_ROWS
         )
 
     @property
@@ -129,16 +135,16 @@ class Likelihood:
             self, exact=self.exact.merged(), working=self.working.merged(), entered=self.entered.merged()
         )
 
-    def sketch(self) -> "Likelihood":
+    def approximation(self) -> "Likelihood":
         """All but the same function, from a few hundred rows."""
-        return self._sketch if self.is_large else self
+        return self._approximation if self.is_large else self
 
     def rough(self, bins: int) -> "Likelihood":
         """Good enough to tell which of several starts leads highest."""
-        return replace(self.sketch()._binned(bins), between=self.between.sampled(4 * bins))
+        return replace(self.approximation()._binned(bins), between=self.between.sampled(4 * bins))
 
     @cached_property
-    def _sketch(self) -> Self:
+    def _approximation(self) -> Self:
         return self._binned(_BINS)
 
     def _binned(self, bins: int) -> Self:

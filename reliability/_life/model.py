@@ -38,7 +38,7 @@ class Extension:
     least_failures: int
     # The chance of a likelihood-ratio statistic, if the plain law is true.
     chance: Callable[[float], float]
-    # From a point, and the failures' y and counts: the same law as it is reported, or None if it is a fluke.
+    # From a point, and the failures' y and counts: the same law as it is reported, or None if it is spurious.
     accepted: Callable[[Floats, Floats, Floats], Floats | None] = lambda point, y, count: point
 
 
@@ -66,12 +66,3 @@ class Model:
     least_log_shape: float = np.log(1e-4)
     at_limit: str = "the likelihood keeps rising as the shape falls towards zero"
     extension: Extension | None = None
-
-    def __reduce__(self) -> tuple[Callable[[str], "Model"], tuple[str]]:
-        return _by_name, (self.name,)
-
-
-def _by_name(name: str) -> Model:
-    from fleetrel.reliability._life.models import MODELS
-
-    return MODELS[name]

@@ -1,5 +1,6 @@
 """The life models, each a small record of formulas. The Weibull law and its kin are in weibulls.py."""
 
+import copyreg
 from dataclasses import replace
 
 import numpy as np
@@ -177,3 +178,7 @@ def model_named(name: str) -> Model:
     if name not in MODELS:
         raise InputError(f"There is no life model {name!r}. Choose from {', '.join(MODELS)}.")
     return MODELS[name]
+
+
+# A model's formulas are lambdas, which cannot be pickled, so it travels between processes by its name.
+copyreg.pickle(Model, lambda model: (model_named, (model.name,)))

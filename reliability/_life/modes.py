@@ -17,13 +17,13 @@ from fleetrel.reliability._life.diagnosis import Pattern, failure_pattern
 from fleetrel.reliability._life.fitting import BoundsChoice, Fitter
 from fleetrel.reliability._life.kaplan_meier import SurvivalCurve
 from fleetrel.reliability._life.names import RoundingChoice
-from fleetrel.reliability._life.plots import draw_incidence
+from fleetrel.reliability._life.plots import POINTS, STYLES
 from fleetrel.reliability._life.readings import UNSEEN_SHARE, Estimate
 from fleetrel.reliability._life.result import LifeFit
 from fleetrel.reliability._life.rounding import with_rounding
 from fleetrel.reliability._life.sample import Sample, checked_rows
 from fleetrel.reliability._life.turnbull import covering, observed_curve
-from fleetrel.reliability._plotting import axes_for
+from fleetrel.reliability._plotting import as_text, axes_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -299,3 +299,24 @@ def _lives(causes: Causes | None) -> tuple[Estimate, Estimate]:
         Estimate(b10, earliest, latest, extrapolated=b10 > causes.oldest_age),
         Estimate(mean, shortest, longest, extrapolated=mean > causes.oldest_age or outliving > UNSEEN_SHARE),
     )
+
+
+def draw_incidence(axes: "Axes", found: FailureModes) -> float:
+    """The four commonest modes: steps as seen, and lines as fitted. Returns the highest share."""
+    curve = found._curve
+    steps = np.concatenate([[curve.start], curve.age[:: curve.age.size // 100 + 1], [curve.end]])
+    ages, seen = np.linspace(curve.start, curve.end, POINTS), found.incidence(steps)
+    fitted = found.fitted_incidence(ages) if found._all else {}
+    highest, lines, names = 0.0, [], []
+    for mode, (colour, dashes) in zip(found.modes, STYLES, strict=False):
+        (line,) = axes.plot(steps, 100 * seen[mode.mode], color=colour, linewidth=0.6, drawstyle="steps-post")
+        if fitted:
+            # Like the steps, among the items that reached the youngest age watched.
+            shares = 100 * (fitted[mode.mode] - fitted[mode.mode][0]) / found.reliability(curve.start)
+            (line,) = axes.plot(ages, shares, color=colour, linestyle=dashes)
+            highest = max(highest, shares[-1])
+        highest = max(highest, 100 * mode.incidence)
+        lines.append(line)
+        names.append(as_text(mode.mode if len(mode.mode) <= 24 else f"{mode.mode[:23]}…"))
+    axes.legend(lines, names, loc="upper left", frameon=False, borderaxespad=0.1, labelspacing=0.2)
+    return float(highest)

@@ -1,8 +1,8 @@
-"""Finds the peak of a likelihood, or says why it has none."""
+"""Finds the optimum of a likelihood, or says why it has none."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -25,6 +25,8 @@ _FLAT = "the likelihood has no single peak, so these data cannot settle both par
 _START_LEVELS = np.sinh(np.arange(-8, 3.1, 0.5))
 _STENCIL = np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]], dtype=float)
 _STRIDES = np.array([8, 3, 1.6, 1, 0.5, 0.2, 0.03, 1e-3])
+_AXES = np.array([[0, 1, 0], [0, 0, 1]], dtype=float)
+_NEGLIGIBLE_SHIFT = 1e-5
 _MOST_STEPS = 150
 _FEW_INTERVALS = 10
 # Information is minus the Hessian. Less than this is a standard error above 100 in `log_shape`: a ridge.
@@ -36,7 +38,7 @@ class NoOptimum(Exception):
 
 
 @dataclass(frozen=True)
-class Peak:
+class Optimum:
     level: float
     log_shape: float
     log_likelihood: float
@@ -46,13 +48,13 @@ class Peak:
 
 @dataclass(frozen=True)
 class _Ridge:
-    """Where a climb ended without a peak."""
+    """Where Newton's method ended without a peak."""
 
     log_likelihood: float
     reason: str
 
 
-def peak_at_known_shape(likelihood: Likelihood, model: Model, log_shape: float) -> Peak:
+def optimum_at_known_shape(likelihood: Likelihood, model: Model, log_shape: float) -> Optimum:
     line = partial(likelihood, model, log_shape=np.array(log_shape))
     log_likelihoods = line(_START_LEVELS)
     # With late entry and a large nu, DM can have a peak on either side of its median.
@@ -67,7 +69,7 @@ def peak_at_known_shape(likelihood: Likelihood, model: Model, log_shape: float) 
     level, log_likelihood, width = line_maximum(line, level[best], width[best], step, tolerance=1e-5)
     if not np.isfinite(log_likelihood[0]) or width[0] >= 10:
         raise NoOptimum("at the given shape the likelihood is flat on top, so no one life is best")
-    return Peak(
+    return Optimum(
         level=float(level[0]),
         log_shape=log_shape,
         log_likelihood=float(log_likelihood[0]),
@@ -75,8 +77,8 @@ def peak_at_known_shape(likelihood: Likelihood, model: Model, log_shape: float) 
     )
 
 
-def find_peak(likelihood: Likelihood, model: Model) -> Peak:
-    rough = likelihood.sketch()
+def find_optimum(likelihood: Likelihood, model: Model) -> Optimum:
+    rough = likelihood.approximation()
     surface = partial(rough, model)
 
     def start_at(log_shape: float) -> tuple[float, float]:
@@ -91,23 +93,34 @@ def find_peak(likelihood: Likelihood, model: Model) -> Peak:
         # Late entry hides the young ages, so the bulk of the law may lie before the data or after them.
         starts += [(-1.5, -1.5), (1.0, -1.5)]
     end = max(
-        (_climb(surface, model, *start, (0.1, 0.1)) for start in starts), key=lambda end: end.log_likelihood
+        (_maximise(surface, model, *start, (0.1, 0.1)) for start in starts),
+        key=lambda end: end.log_likelihood,
     )
     if rough is not likelihood:
-        if isinstance(end, Peak):
-            widths = np.diag(np.linalg.inv(end.covariance)) ** -0.5
-            end = _climb(partial(likelihood, model), model, end.level, end.log_shape, (widths[0], widths[1]))
+        if isinstance(end, Optimum):
+            end = _refined(likelihood, model, end)
         elif end.reason != model.at_limit:
             # Binning can hide the little scatter that there is.
-            end = _climb(partial(likelihood, model), model, *starts[0], (0.1, 0.1))
+            end = _maximise(partial(likelihood, model), model, *starts[0], (0.1, 0.1))
     if isinstance(end, _Ridge):
         raise NoOptimum(end.reason)
     return end
 
 
-def _climb(
+def _refined(likelihood: Likelihood, model: Model, binned: Optimum) -> Optimum | _Ridge:
+    """The optimum on all rows, from that of their approximation."""
+    probes = np.array([[binned.level], [binned.log_shape]]) + np.linalg.cholesky(binned.covariance) @ _AXES
+    exact = likelihood(model, *probes)
+    # The error's change over one standard error is the optimum's shift, in standard errors.
+    if np.ptp(exact - likelihood.approximation()(model, *probes)) < _NEGLIGIBLE_SHIFT:
+        return replace(binned, log_likelihood=float(exact[0]))
+    across, along = np.diag(np.linalg.inv(binned.covariance)) ** -0.5
+    return _maximise(partial(likelihood, model), model, binned.level, binned.log_shape, (across, along))
+
+
+def _maximise(
     surface: Surface, model: Model, level: float, log_shape: float, widths: tuple[float, float]
-) -> Peak | _Ridge:
+) -> Optimum | _Ridge:
     """Newton's method on central differences, with a line search while the peak is far."""
     log_likelihood, step, first_log_shape = -math.inf, 3e-3, log_shape
     for _ in range(_MOST_STEPS):
@@ -115,6 +128,7 @@ def _climb(
         log_likelihoods = surface(level + across * _STENCIL[0], log_shape + along * _STENCIL[1])
         if not np.isfinite(log_likelihoods).all():
             break
+        # The stencil's nodes by the compass: `level` grows to the east, and `log_shape` to the north.
         log_likelihood, east, west, north, south, north_east, south_west = log_likelihoods.tolist()
         step = difference_step(log_likelihood)
         gradient_level, gradient_shape = (east - west) / (2 * across), (north - south) / (2 * along)
@@ -130,29 +144,29 @@ def _climb(
         # The step in `log_shape` follows the profile, on which `level` is at its best. Where the surface is
         # not concave, the size of its curvature still gives a sensible length.
         safe_information = max(abs(information_level), 1e-8)
-        drift = -cross_information / safe_information
+        level_slope = -cross_information / safe_information
         profile_gradient, profile_information = (
-            gradient_shape + drift * gradient_level,
-            information_shape + drift * cross_information,
+            gradient_shape + level_slope * gradient_level,
+            information_shape + level_slope * cross_information,
         )
         move_shape = min(max(profile_gradient / max(abs(profile_information), 1e-8), -2), 2)
-        move_level = gradient_level / safe_information + drift * move_shape
+        move_level = gradient_level / safe_information + level_slope * move_shape
         gain = (gradient_level * move_level + gradient_shape * move_shape) / 2
 
-        is_peaked = information_level > 0 and profile_information > LEAST_INFORMATION
-        if is_peaked and gain < 1e-8 and abs(move_shape) < 1e-3:
+        is_concave = information_level > 0 and profile_information > LEAST_INFORMATION
+        if is_concave and gain < 1e-8 and abs(move_shape) < 1e-3:
             variance = 1 / profile_information
             covariance = [
-                [1 / safe_information + drift**2 * variance, drift * variance],
-                [drift * variance, variance],
+                [1 / safe_information + level_slope**2 * variance, level_slope * variance],
+                [level_slope * variance, variance],
             ]
-            return Peak(
+            return Optimum(
                 level=level + move_level,
                 log_shape=log_shape + move_shape,
                 log_likelihood=log_likelihood + gain,
                 covariance=np.array(covariance),
             )
-        if is_peaked and gain < 0.5 and abs(move_shape) < 0.2 and abs(move_level) < 0.5:
+        if is_concave and gain < 0.5 and abs(move_shape) < 0.2 and abs(move_level) < 0.5:
             level, log_shape = level + move_level, log_shape + move_shape
             continue
         strides = _STRIDES * min(1, 50 / max(abs(move_level), 1e-8))

@@ -1,33 +1,63 @@
 """The life family's drawings, for a notebook and the report alike. Shares are drawn in per cent."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fleetrel.reliability._arrays import Floats
-from fleetrel.reliability._plotting import ACCENT, ALERT, BAND, INK, MUTED, as_text
+from fleetrel.reliability._plotting import ACCENT, ALERT, BAND, INK, MUTED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from fleetrel.reliability._life.kaplan_meier import SurvivalCurve
-    from fleetrel.reliability._life.modes import FailureModes
-    from fleetrel.reliability._life.replacement import Replacement
-    from fleetrel.reliability._life.result import LifeFit
-
 # How far past the oldest age the model is drawn.
 REACH = 1.3
-_POINTS = 60
+POINTS = 60
 _PERCENTS = np.array([1e-4, 1e-3, 0.01, 0.1, 1, 3, 10, 30, 63, 90, 99.9])
 _DASHED = (0, (3, 1.5))
-_STYLES: tuple[tuple[str, Any], ...] = (
+STYLES: tuple[tuple[str, Any], ...] = (
     (ACCENT, "-"),
     (ALERT, _DASHED),
     (INK, (0, (5, 1.5, 1, 1.5))),
     (MUTED, ":"),
 )
+
+
+class Curve(Protocol):
+    """What is drawn of a `SurvivalCurve`, which imports this module to plot itself."""
+
+    @property
+    def method(self) -> str: ...
+    @property
+    def start(self) -> float: ...
+    @property
+    def end(self) -> float: ...
+    @property
+    def age(self) -> Floats: ...
+    @property
+    def survival(self) -> Floats: ...
+    @property
+    def failures(self) -> Floats: ...
+    @property
+    def at_risk(self) -> Floats: ...
+    def at(self, age: ArrayLike, /) -> Floats: ...
+
+
+class Fit(Protocol):
+    """What is drawn of a `LifeFit`."""
+
+    @property
+    def parameters(self) -> dict[str, float]: ...
+    @property
+    def oldest_age(self) -> float: ...
+    @property
+    def mean_life(self) -> float: ...
+    def reliability(self, age: ArrayLike, /) -> Floats: ...
+    def reliability_bounds(self, age: ArrayLike, /) -> tuple[Floats, Floats]: ...
+    def b_life(self, percent: ArrayLike, /) -> Floats: ...
 
 
 def tick_label(value: float) -> str:
@@ -44,7 +74,7 @@ def round_ticks(low: float, high: float, most: int) -> Floats:
     return ticks[(ticks >= low) & (ticks <= high)]
 
 
-def draw_steps(axes: "Axes", curve: "SurvivalCurve", reached: float = 1.0, **style: Any) -> None:
+def draw_steps(axes: "Axes", curve: Curve, reached: float = 1.0, **style: Any) -> None:
     """`reached` is the share of new items that live to the curve's start."""
     ages = np.concatenate([[curve.start], curve.age, [curve.end]])
     shares = 100 * reached * np.concatenate([[1], curve.survival, [curve.at(curve.end)]])
@@ -52,9 +82,9 @@ def draw_steps(axes: "Axes", curve: "SurvivalCurve", reached: float = 1.0, **sty
     axes.plot(ages, shares, drawstyle="steps-post", **style)
 
 
-def draw_survival(axes: "Axes", fit: "LifeFit", curve: "SurvivalCurve | None") -> float:
+def draw_survival(axes: "Axes", fit: Fit, curve: Curve | None) -> float:
     """Returns the lowest share that is worth a place on the axis."""
-    ages = _ages(fit, REACH * _span(fit) * np.linspace(0, 1, _POINTS) ** 2)
+    ages = _ages(fit, REACH * _span(fit) * np.linspace(0, 1, POINTS) ** 2)
     shares, (lower, upper) = 100 * fit.reliability(ages), fit.reliability_bounds(ages)
     _draw_band(axes, ages, 100 * lower, 100 * upper)
     _draw_model(axes, ages, shares, fit.oldest_age)
@@ -67,11 +97,11 @@ def draw_survival(axes: "Axes", fit: "LifeFit", curve: "SurvivalCurve | None") -
     return float(min(lowest, 100 * reached * curve.survival[-1]))
 
 
-def draw_probability(axes: "Axes", fit: "LifeFit", curve: "SurvivalCurve | None") -> None:
+def draw_probability(axes: "Axes", fit: Fit, curve: Curve | None) -> None:
     """Weibull paper. Both scales are transformed by hand: matplotlib's own logarithmic axes are slow."""
     x, y = _plotting_positions(curve, float(fit.reliability(curve.start))) if curve else np.empty((2, 0))
     first = curve.age[0] if curve else min(float(fit.b_life(0.5)), _span(fit) / 2)
-    ages = _ages(fit, np.geomspace(first / 1.5, REACH * _span(fit), _POINTS))
+    ages = _ages(fit, np.geomspace(first / 1.5, REACH * _span(fit), POINTS))
     decades, line = np.log10(ages), _paper(fit.reliability(ages))
     _draw_band(axes, decades, *(_paper(bound) for bound in fit.reliability_bounds(ages)))
     _draw_model(axes, decades, line, float(np.append(decades[ages == fit.oldest_age], np.inf)[0]))
@@ -93,14 +123,14 @@ def draw_probability(axes: "Axes", fit: "LifeFit", curve: "SurvivalCurve | None"
 
 
 def draw_rate(
-    axes: "Axes", fit: "LifeFit", rate: Callable[[Floats], Floats], observed: Floats | None = None
+    axes: "Axes", fit: Fit, rate: Callable[[Floats], Floats], observed: Floats | None = None
 ) -> tuple[float, float]:
     """A density or a hazard, with any `observed` ages, values and standard errors.
 
     Returns the round amount of use that it is drawn per, and the top of the axis.
     """
     middles, values, errors = np.empty((3, 0)) if observed is None else observed
-    ages = _ages(fit, np.linspace(0.004, REACH, _POINTS) * _span(fit))
+    ages = _ages(fit, np.linspace(0.004, REACH, POINTS) * _span(fit))
     line = rate(ages)
     # A rate can be endless at age 0, and soar beyond the data.
     in_view = (ages > 0.02 * _span(fit)) & (ages <= fit.oldest_age) & np.isfinite(line)
@@ -119,57 +149,6 @@ def draw_points(axes: "Axes", ages: Floats, values: Floats, errors: Floats) -> N
     axes.plot(ages, values, color=INK, linestyle="", marker="o", markersize=2)
 
 
-def draw_incidence(axes: "Axes", found: "FailureModes") -> float:
-    """The four commonest modes: steps as seen, and lines as fitted. Returns the highest share."""
-    curve = found._curve
-    steps = np.concatenate([[curve.start], curve.age[:: curve.age.size // 100 + 1], [curve.end]])
-    ages, seen = np.linspace(curve.start, curve.end, _POINTS), found.incidence(steps)
-    fitted = found.fitted_incidence(ages) if found._all else {}
-    highest, lines, names = 0.0, [], []
-    for mode, (colour, dashes) in zip(found.modes, _STYLES, strict=False):
-        (line,) = axes.plot(steps, 100 * seen[mode.mode], color=colour, linewidth=0.6, drawstyle="steps-post")
-        if fitted:
-            # Like the steps, among the items that reached the youngest age watched.
-            shares = 100 * (fitted[mode.mode] - fitted[mode.mode][0]) / found.reliability(curve.start)
-            (line,) = axes.plot(ages, shares, color=colour, linestyle=dashes)
-            highest = max(highest, shares[-1])
-        highest = max(highest, 100 * mode.incidence)
-        lines.append(line)
-        names.append(as_text(mode.mode if len(mode.mode) <= 24 else f"{mode.mode[:23]}…"))
-    axes.legend(lines, names, loc="upper left", frameon=False, borderaxespad=0.1, labelspacing=0.2)
-    return float(highest)
-
-
-def draw_costs(axes: "Axes", options: Sequence["Replacement"]) -> tuple[float, float, float]:
-    """Each as a share of its own cost of running to failure. Returns the last age, and the axis's range."""
-    causes = options[0]._policy.causes
-    telling = [option.age for option in options if option.advised]
-    most_failed = causes.age_at(min(2.5, 0.99 * float(causes.cumulative(causes.cells.edges[-1:])[0])))
-    last = 2.5 * max(telling) if telling else min(most_failed, REACH * causes.oldest_age)
-    last = max(last, *(1.1 * each.age for each in options[0].intervals[:1]), 0)
-    ages = np.linspace(0, last, _POINTS + 1)[1:]
-    # Where some items never fail, running to failure costs nothing in the long run.
-    bases = [option.run_to_failure or float(option.cost_rate_at(last)) for option in options]
-    low, high = 0.8 * 100 * (1 - max(option.saving for option in options)), 125.0 if telling else 200.0
-    for option, base, (colour, dashes) in zip(options, bases, _STYLES, strict=False):
-        shares = np.minimum(100 * option.cost_rate_at(ages) / base, 3 * high)
-        label = f"× {option.cost_failure / option.cost_planned:.3g}"
-        axes.plot(ages, shares, color=colour, linestyle=dashes, label=label)
-        if option.advised:
-            axes.plot([option.age], [100 * (1 - option.saving)], color=colour, marker="o", markersize=3.5)
-    if len(options) > 1:
-        axes.legend(loc="lower right", frameon=False, borderaxespad=0.1, labelspacing=0.2)
-    elif telling:
-        axes.axvspan(
-            options[0].age_range[0], min(options[0].age_range[1], last), color=BAND, linewidth=0, zorder=0
-        )
-    axes.axhline(100, color=MUTED, linewidth=0.7)
-    if causes.oldest_age < last:
-        axes.axvline(causes.oldest_age, color=MUTED, linewidth=0.7, linestyle=":")
-    axes.set(xlim=(0, last), ylim=(low, high))
-    return last, low, high
-
-
 def draw_cover(axes: "Axes", covers: Floats, spares: int) -> None:
     first, last = np.searchsorted(covers[:-1], [0.001, 0.9995])
     stocks = np.arange(max(first - 1, 0), min(max(last, spares) + 2, covers.size))
@@ -178,14 +157,14 @@ def draw_cover(axes: "Axes", covers: Floats, spares: int) -> None:
     axes.locator_params(axis="x", integer=True)
 
 
-def _span(fit: "LifeFit") -> float:
+def _span(fit: Fit) -> float:
     """The oldest age seen, or for a law that was given, the age by which most of its failures have come."""
     if math.isfinite(fit.oldest_age):
         return fit.oldest_age
     return float(fit.b_life(98 * (fit.parameters["share"] if math.isinf(fit.mean_life) else 1)))
 
 
-def _ages(fit: "LifeFit", grid: Floats) -> Floats:
+def _ages(fit: Fit, grid: Floats) -> Floats:
     """With both sides of a knot, and the oldest age, where the line changes."""
     knot = fit.parameters.get("knot", _span(fit))
     return np.union1d(grid, [_span(fit), knot, knot * (1 + 1e-9)])
@@ -206,7 +185,7 @@ def _paper(survival: Floats) -> Floats:
     return np.log(-np.log(np.clip(survival, 1e-30, 1 - 1e-15)))
 
 
-def _plotting_positions(curve: "SurvivalCurve", reached: float) -> Floats:
+def _plotting_positions(curve: Curve, reached: float) -> Floats:
     # A failure at a known age is plotted half-way down its step.
     fall = curve.failures / curve.at_risk / 2 if curve.method == "kaplan_meier" else 0 * curve.survival
     before = np.append(1, curve.survival[:-1])

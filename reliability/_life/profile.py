@@ -11,7 +11,7 @@ import numpy as np
 
 from fleetrel.reliability._arrays import Floats, Indices, Mask
 from fleetrel.reliability._life.solvers import difference_step
-from fleetrel.reliability._life.surface import WideSurface, derivatives, stencil_around, widths_from
+from fleetrel.reliability._life.surface import ExtendedLikelihood, derivatives, stencil_around, widths_from
 
 # A quantity on a scale without ends, as a function of the working parameters.
 Quantity = Callable[..., Floats]
@@ -30,7 +30,7 @@ class Profile:
     """All points at which `surface` is above `floor`. `seeds` are known ones, the peak first."""
 
     method: ClassVar[Literal["likelihood_ratio"]] = "likelihood_ratio"
-    surface: WideSurface
+    surface: ExtendedLikelihood
     floor: float
     seeds: Floats
     widths: Floats

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from fleetrel.reliability._arrays import Floats, Mask
-from fleetrel.reliability._life.optimum import MOST_LOG_SHAPE, Peak, Surface
+from fleetrel.reliability._life.optimum import MOST_LOG_SHAPE, Optimum, Surface
 from fleetrel.reliability._life.profile import Profile, Quantity
 from fleetrel.reliability._life.solvers import difference_step, find_root, line_maximum
 
@@ -40,20 +40,20 @@ class Contour:
     def _highest(self, values: Floats) -> Floats:
         before, after = np.roll(values, 1, axis=-1), np.roll(values, -1, axis=-1)
         curvature = 2 * values - before - after
-        crest = (
+        is_highest = (
             self.smooth & (values >= before) & (values >= after) & (curvature > 0) & np.isfinite(curvature)
         )
         # The top of the parabola through a highest node and its neighbours.
-        peaks = np.where(crest, values + (after - before) ** 2 / (8 * curvature), values)
+        highest = np.where(is_highest, values + (after - before) ** 2 / (8 * curvature), values)
         for last, previous in self.open_ends:
             still_rising = values[..., last] - values[..., previous] > 0.05
-            peaks[..., last] = np.where(still_rising, np.inf, values[..., last])
-        return np.asarray(np.fmax.reduce(peaks, axis=(-2, -1)))
+            highest[..., last] = np.where(still_rising, np.inf, values[..., last])
+        return np.asarray(np.fmax.reduce(highest, axis=(-2, -1)))
 
 
 @dataclass(frozen=True)
 class Ellipse:
-    """Wald's bounds by the delta method. `points` is the peak, then a short step each way along each axis."""
+    """Wald's bounds by the delta method. `points` is the optimum, then a step each way along each axis."""
 
     method: ClassVar[BoundsMethod] = "wald"
     points: Floats
@@ -114,13 +114,13 @@ def _signed_root(maximum: Floats | float, log_likelihood: Floats) -> Floats:
     return np.asarray(np.sqrt(2 * np.maximum(maximum - log_likelihood, 0)))
 
 
-def wald_ellipse(peak: Peak, confidence: float) -> Ellipse:
-    (level_variance, shared), (_, shape_variance) = peak.covariance
+def wald_ellipse(optimum: Optimum, confidence: float) -> Ellipse:
+    (level_variance, shared), (_, shape_variance) = optimum.covariance
     level_error = np.sqrt(level_variance)
     axes = np.array(
         [[level_error, 0], [shared / level_error, np.sqrt(shape_variance - shared**2 / level_variance)]]
     )
-    return ellipse_around(np.array([peak.level, peak.log_shape]), axes, confidence)
+    return ellipse_around(np.array([optimum.level, optimum.log_shape]), axes, confidence)
 
 
 def ellipse_around(point: Floats, axes: Floats, confidence: float) -> Ellipse:
@@ -142,23 +142,25 @@ def zero_failure_limit(surface: Surface, log_shape: float, confidence: float) ->
     return HalfLine(np.array([[[level, level - 1]], [[log_shape, log_shape]]]))
 
 
-def likelihood_contour(surface: Surface, peak: Peak, least_log_shape: float, confidence: float) -> Contour:
+def likelihood_contour(
+    surface: Surface, optimum: Optimum, least_log_shape: float, confidence: float
+) -> Contour:
     """Finds the range of `log_shape`, then the two ends in `level` of slices across that range."""
     radius = normal_radius(confidence)
-    floor = peak.log_likelihood - radius**2 / 2
-    if peak.covariance[1, 1] == 0:
-        log_shapes = np.array([peak.log_shape])
+    floor = optimum.log_likelihood - radius**2 / 2
+    if optimum.covariance[1, 1] == 0:
+        log_shapes = np.array([optimum.log_shape])
         ends = _slice_ends(
             surface,
             log_shapes,
-            np.array([peak.level]),
-            np.array([peak.log_likelihood]),
-            peak.covariance[0, :1] ** 0.5,
+            np.array([optimum.level]),
+            np.array([optimum.log_likelihood]),
+            optimum.covariance[0, :1] ** 0.5,
             floor,
         )
         return Contour(np.array([ends.T, [log_shapes.repeat(2)]]), np.zeros(2, dtype=bool))
 
-    tips, tip_levels, width, is_open = _shape_range(surface, peak, least_log_shape, radius)
+    tips, tip_levels, width, is_open = _shape_range(surface, optimum, least_log_shape, radius)
     # Even steps of an angle round the ring, which crowd the slices towards its tips.
     slices = 20 if tips[1] - tips[0] < 1.2 else 48
     low, high = np.exp(tips / 2)
@@ -169,7 +171,7 @@ def likelihood_contour(surface: Surface, peak: Peak, least_log_shape: float, con
     if is_open[1]:
         even[-1] = False
     guesses = np.interp(
-        log_shapes, [tips[0], peak.log_shape, tips[1]], [tip_levels[0], peak.level, tip_levels[1]]
+        log_shapes, [tips[0], optimum.log_shape, tips[1]], [tip_levels[0], optimum.level, tip_levels[1]]
     )
     cut = slice(0 if is_open[0] else 1, None if is_open[1] else -1)
     inner = log_shapes[cut]
@@ -177,7 +179,7 @@ def likelihood_contour(surface: Surface, peak: Peak, least_log_shape: float, con
         lambda level: surface(level, inner),
         guesses[cut],
         np.full(inner.size, width),
-        difference_step(peak.log_likelihood),
+        difference_step(optimum.log_likelihood),
         tolerance=0.05,
     )
     ends = np.array([guesses, guesses])
@@ -194,21 +196,21 @@ def likelihood_contour(surface: Surface, peak: Peak, least_log_shape: float, con
 
 
 def with_far_branches(
-    contour: Contour, surface: Surface, peak: Peak, least_log_shape: float, confidence: float
+    contour: Contour, surface: Surface, optimum: Optimum, least_log_shape: float, confidence: float
 ) -> Contour:
     """Adds the parts of DM's region that a ring round the peak misses.
 
     As nu grows, DM tends to one of two laws: half the items fail at once, or half never do. Late entry or
     left censoring can hide the difference, and then the region has an arm, or an island, towards each.
     """
-    floor = peak.log_likelihood - normal_radius(confidence) ** 2 / 2
+    floor = optimum.log_likelihood - normal_radius(confidence) ** 2 / 2
     log_shapes = np.tile([least_log_shape, least_log_shape + 1, *_FAR_LOG_SHAPES], 2)
     starts = _SIDES.repeat(log_shapes.size // 2)
     levels, maxima, widths = line_maximum(
         lambda level: surface(level, log_shapes),
         starts,
         np.full(log_shapes.size, 0.1),
-        difference_step(peak.log_likelihood),
+        difference_step(optimum.log_likelihood),
         tolerance=0.05,
         stride=0.3,
     )
@@ -243,26 +245,26 @@ def _slice_ends(
 
 
 def _shape_range(
-    surface: Surface, peak: Peak, least_log_shape: float, radius: float
+    surface: Surface, optimum: Optimum, least_log_shape: float, radius: float
 ) -> tuple[Floats, Floats, float, Mask]:
     """The two ends of the profile, the best level at each, a width in level, and whether each end is open."""
-    (level_variance, shared), (_, shape_variance) = peak.covariance
+    (level_variance, shared), (_, shape_variance) = optimum.covariance
     width = float(np.sqrt(level_variance - shared**2 / shape_variance))
     guess = np.full(2, min(radius * np.sqrt(shape_variance), 1.0))
-    levels, widths = peak.level + _SIDES * guess * shared / shape_variance, np.full(2, width)
+    levels, widths = optimum.level + _SIDES * guess * shared / shape_variance, np.full(2, width)
 
     def excess(distance: Floats) -> Floats:
         nonlocal levels, widths
-        log_shapes = peak.log_shape + _SIDES * distance
+        log_shapes = optimum.log_shape + _SIDES * distance
         levels, maxima, widths = line_maximum(
             lambda level: surface(level, log_shapes),
             levels,
             widths,
-            difference_step(peak.log_likelihood),
+            difference_step(optimum.log_likelihood),
             tolerance=0.01,
         )
-        return _signed_root(peak.log_likelihood, maxima) - radius
+        return _signed_root(optimum.log_likelihood, maxima) - radius
 
-    limits = np.array([peak.log_shape - least_log_shape, MOST_LOG_SHAPE - peak.log_shape])
+    limits = np.array([optimum.log_shape - least_log_shape, MOST_LOG_SHAPE - optimum.log_shape])
     distance = find_root(excess, np.full(2, -radius), guess, limits)
-    return peak.log_shape + _SIDES * distance, levels, width, distance >= limits
+    return optimum.log_shape + _SIDES * distance, levels, width, distance >= limits

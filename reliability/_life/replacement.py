@@ -1,7 +1,7 @@
 """Replacement at a set age, or at failure if that comes first: the best age, and what it saves."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
@@ -13,10 +13,10 @@ from fleetrel.reliability._checks import as_amounts, as_finite, require
 from fleetrel.reliability._display import Result, frame, shown, with_bounds
 from fleetrel.reliability._life.causes import Causes, Cells, HasCauses, causes_of
 from fleetrel.reliability._life.diagnosis import FIRM_CHANCE
-from fleetrel.reliability._life.plots import draw_costs
+from fleetrel.reliability._life.plots import POINTS, REACH, STYLES
 from fleetrel.reliability._life.regions import normal_radius
 from fleetrel.reliability._life.result import NO_BOUNDS, Bounds
-from fleetrel.reliability._plotting import axes_for
+from fleetrel.reliability._plotting import BAND, MUTED, axes_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -341,3 +341,33 @@ class _Policy:
         own = self.causes.cells.edges
         edges = np.union1d(own[own <= max(last, own[1])], ages)
         return Cells(edges), np.searchsorted(edges, ages) - 1
+
+
+def draw_costs(axes: "Axes", options: Sequence[Replacement]) -> tuple[float, float, float]:
+    """Each as a share of its own cost of running to failure. Returns the last age, and the axis's range."""
+    causes = options[0]._policy.causes
+    telling = [option.age for option in options if option.advised]
+    most_failed = causes.age_at(min(2.5, 0.99 * float(causes.cumulative(causes.cells.edges[-1:])[0])))
+    last = 2.5 * max(telling) if telling else min(most_failed, REACH * causes.oldest_age)
+    last = max(last, *(1.1 * each.age for each in options[0].intervals[:1]), 0)
+    ages = np.linspace(0, last, POINTS + 1)[1:]
+    # Where some items never fail, running to failure costs nothing in the long run.
+    bases = [option.run_to_failure or float(option.cost_rate_at(last)) for option in options]
+    low, high = 0.8 * 100 * (1 - max(option.saving for option in options)), 125.0 if telling else 200.0
+    for option, base, (colour, dashes) in zip(options, bases, STYLES, strict=False):
+        shares = np.minimum(100 * option.cost_rate_at(ages) / base, 3 * high)
+        label = f"× {option.cost_failure / option.cost_planned:.3g}"
+        axes.plot(ages, shares, color=colour, linestyle=dashes, label=label)
+        if option.advised:
+            axes.plot([option.age], [100 * (1 - option.saving)], color=colour, marker="o", markersize=3.5)
+    if len(options) > 1:
+        axes.legend(loc="lower right", frameon=False, borderaxespad=0.1, labelspacing=0.2)
+    elif telling:
+        axes.axvspan(
+            options[0].age_range[0], min(options[0].age_range[1], last), color=BAND, linewidth=0, zorder=0
+        )
+    axes.axhline(100, color=MUTED, linewidth=0.7)
+    if causes.oldest_age < last:
+        axes.axvline(causes.oldest_age, color=MUTED, linewidth=0.7, linestyle=":")
+    axes.set(xlim=(0, last), ylim=(low, high))
+    return last, low, high

@@ -42,7 +42,7 @@ def with_rounding(rows: Sample, choice: RoundingChoice = "auto", step: float | N
     dated = rows.failed & ~rows.in_interval & (rows.count > 0)
     if choice == "exact" or not dated.any():
         return rows.under_watch()
-    ages, counts = rows.age[dated], rows.count[dated]
+    ages, counts = rows.age.compress(dated), rows.count.compress(dated)
     if choice == "auto" and step is None:
         return _as_the_ties_suggest(rows, ages, counts)
     step = step or _common_step(np.unique(ages))
@@ -50,8 +50,8 @@ def with_rounding(rows: Sample, choice: RoundingChoice = "auto", step: float | N
         step is not None, "The ages of failure share no step that they could be rounded to. Give age_step."
     )
     assert step is not None
-    if (stray := ages[~_on_grid(ages, step)]).size:
-        require(False, f"The age {stray[0]:g} is not a whole number of steps of {step:g}.")
+    if (off_grid := ages[~_on_grid(ages, step)]).size:
+        require(False, f"The age {off_grid[0]:g} is not a whole number of steps of {step:g}.")
     return _best_reading(rows, step, choice)
 
 

@@ -15,7 +15,7 @@ _BLOCK = 8_000
 
 
 @dataclass(frozen=True)
-class WideSurface:
+class ExtendedLikelihood:
     """Points are [..., parameter], without the anchor."""
 
     likelihood: Likelihood

@@ -271,7 +271,7 @@ def _mixture_starts(level: float, log_shape: float, percentiles: Floats) -> Floa
 
 
 def _accepted_mixture(point: Floats, y: Floats, count: Floats) -> Floats | None:
-    """With the shorter-lived part first. A part that has narrowed on a failure or two is a fluke."""
+    """With the shorter-lived part first. A part that has narrowed on a failure or two is spurious."""
     first, second = _part_densities(y, *point)
     own = count @ expit(first - second)
     if not min(own, count.sum() - own) >= FAILURES_A_PART - 0.1:

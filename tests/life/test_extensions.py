@@ -98,11 +98,11 @@ def test_bounds_are_the_extremes_that_scipy_finds_in_the_region(model):
 @pytest.mark.parametrize("model", ["weibull", *EXTENSIONS])
 def test_a_large_samples_bounds_are_those_of_the_whole_likelihood(model, monkeypatch):
     sample = draw(model, "late", 2, rows=2500)
-    sketched = fit_life(model=model, **sample)
-    monkeypatch.setattr("fleetrel.reliability._life.likelihood._SKETCH_FROM_ROWS", np.inf)
+    approximated = fit_life(model=model, **sample)
+    monkeypatch.setattr("fleetrel.reliability._life.likelihood._APPROXIMATE_FROM_ROWS", np.inf)
     whole = fit_life(model=model, **sample)
     for name, bounds in whole.bounds.items():
-        assert sketched.bounds[name] == pytest.approx(bounds, abs=0.005 * np.ptp(bounds))
+        assert approximated.bounds[name] == pytest.approx(bounds, abs=0.005 * np.ptp(bounds))
 
 
 def test_a_plain_weibull_law_is_seldom_outranked():
