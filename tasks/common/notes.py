@@ -4,11 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from fleetrel.tasks.common.formats import joined, shorten, whole
-from fleetrel.tasks.common.sentences import Sentence
+from fleetrel.tasks.common.formats import joined, shorten
+from fleetrel.tasks.common.sentences import Sentence, Sentences
 
 NOTES_OF_A_KIND = 20
 _LISTED = 5
+
+_terms = Sentences("terms")
 
 
 @dataclass(frozen=True)
@@ -35,24 +37,22 @@ def listing(examples: Sequence[object], total: int | None = None, *, most: int =
     words = [str(example) for example in examples[:most]]
     rest = (len(examples) if total is None else total) - len(words)
     if rest > 0:
-        words.append(f"{whole(rest)} more")
+        words.append(str(_terms.more(rest)))
     return joined(words)
 
 
 def row_listing(rows: Sequence[int], total: int) -> str:
-    return f"{'row' if total == 1 else 'rows'} {listing(rows, total)}"
+    return str(_terms.rows(rows, total))
 
 
 def bounded(notes: Iterable[DataNote], total: int) -> list[DataNote]:
     """The first of `total` notes of one kind, and one that counts the rest."""
     kept = list(islice(notes, NOTES_OF_A_KIND))
     if total > len(kept):
-        topic = kept[0].kind.replace("_", " ")
-        kept.append(DataNote(kept[0].kind, f"Not listed: {whole(total - len(kept))} more of '{topic}'."))
+        kept.append(DataNote(kept[0].kind, _terms.not_listed(int(total) - len(kept), kept[0].kind)))
     return kept
 
 
 def spelling_note(spellings: Sequence[str]) -> DataNote:
     """The first spelling is the one in use."""
-    names = listing([quoted(spelling) for spelling in spellings])
-    return DataNote("spelling", f"{names} differ only by case, and are taken as one type.", spellings[0])
+    return DataNote("spelling", _terms.spellings(list(spellings)), spellings[0])

@@ -28,6 +28,10 @@ class Sentence:
         return cls(data["code"], _from_data(data["values"]), _from_data(data["named"]))
 
 
+# Plain text is a user's own, such as a name, and is never translated.
+Text = Sentence | str
+
+
 class Sentences:
     """`Sentences("life").headline(fit, unit)` is the sentence "life.headline", not yet worded."""
 

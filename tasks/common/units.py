@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from fleetrel.tasks.common.sentences import Sentence
+
 if TYPE_CHECKING:
     from fleetrel.reliability._arrays import Floats
 
@@ -49,6 +51,20 @@ class Unit:
 
 HOURS = Unit("hours", "hours")
 DAYS = Unit("days", "days")
+
+
+@dataclass(frozen=True)
+class RateUnit:
+    """Rates are shown as failures `per` so much of the use that `label` names."""
+
+    per: float
+    label: str
+
+    def scaled(self, rate_per_1000: float) -> float:
+        return rate_per_1000 * self.per / 1000
+
+    def __str__(self) -> str:
+        return str(Sentence("terms.per", (self.per, self.label)))
 
 
 def rate_scale(rates: "Floats") -> float:

@@ -90,4 +90,5 @@ def _our_macros(language: str, topic: str) -> object:
 def _macros(source: str) -> object:
     environment = jinja2.Environment(undefined=jinja2.StrictUndefined)
     environment.filters.update(FILTERS, listing=listing, quoted=quoted)
+    environment.globals["say"] = lambda code, *values, **named: word(code, values, named)
     return environment.from_string(source).module
