@@ -28,6 +28,8 @@ _SUSPECT_TIES, _PLAIN_TIES = 1.2, 2.5
 _MATERIAL_BIAS = 0.25
 # A few failures can fall on round figures, such as hundreds, by the way that a table was drawn up.
 _LEAST_FAILURES_IN_OTHER_STEPS = 20
+# Of fewer different ages, all may be odd multiples of their step by chance.
+_LEAST_MIDPOINTS = 4
 _SHAPES = np.append(1, np.geomspace(0.2, 12, 80))[:, None]
 # In deviance: how much better than a constant rate a trend must fit, before it has a say in the reading.
 _COST_OF_A_TREND = 8.0
@@ -43,6 +45,8 @@ def with_rounding(rows: Sample, choice: RoundingChoice = "auto", step: float | N
     if choice == "exact" or not dated.any():
         return rows.under_watch()
     ages, counts = rows.age.compress(dated), rows.count.compress(dated)
+    if choice in ("auto", "nearest") and (width := _width_of_classes(ages, counts, step)):
+        return _read_midpoints(rows, Rounding(width, "nearest", 0.0, assumed=choice == "auto"))
     if choice == "auto" and step is None:
         return _as_the_ties_suggest(rows, ages, counts)
     step = step or _common_step(np.unique(ages))
@@ -75,6 +79,22 @@ def _as_the_ties_suggest(rows: Sample, ages: Floats, counts: Floats) -> Sample:
     ):
         return _best_reading(rows, step, "auto")
     return replace(rows.under_watch(), suspected_step=step)
+
+
+def _width_of_classes(ages: Floats, counts: Floats, step: float | None) -> float | None:
+    """The ages 100, 300, 500 and 700 are the middles of classes 200 wide, as a histogram lists them."""
+    distinct, failures = np.unique(ages), counts.sum()
+    is_tallied = failures >= max(_PLAIN_TIES * distinct.size, _LEAST_FAILURES_IN_OTHER_STEPS)
+    if step is None and is_tallied and distinct.size >= _LEAST_MIDPOINTS:
+        step = float(f"{np.diff(distinct).min():.12g}")
+    return step if step and _on_grid(distinct - step / 2, step).all() else None
+
+
+def _read_midpoints(rows: Sample, rounding: Rounding) -> Sample:
+    dated, half = rows.failed & ~rows.in_interval, rounding.step / 2
+    age = np.where(dated, np.maximum(rows.age - half, rows.entry), rows.age)
+    upper = np.where(dated, rows.age + half, rows.upper)
+    return replace(rows, age=age, upper=upper, rounding=rounding, suspected_step=None).under_watch()
 
 
 def _on_grid(ages: Floats, step: float) -> Mask:

@@ -29,6 +29,8 @@ class Histories:
     count: Floats
     # At the very start of a watch, where nothing was at risk.
     failures_left_out: int = 0
+    # Where failures were counted by interval: those at `age` came at some time after this.
+    since: Floats | None = None
 
     @classmethod
     def of(
@@ -69,7 +71,10 @@ def make_histories(
     event: ArrayLike | None,
     count: ArrayLike | None = None,
     entry: ArrayLike | None = None,
+    *,
+    grouped: bool = False,
 ) -> Histories:
+    """If `grouped`, a row counts the failures since the unit's row before, and not those at its very age."""
     ages = as_flat("age", age)
     rows = len(ages)
     require(rows > 0, "age is empty. Give a row for each failure, and one for the end of each unit's watch.")
@@ -104,6 +109,12 @@ def make_histories(
         count=failures[kept],
     )
     left_out = int(failures[~kept].sum())
+    if grouped:
+        is_first = np.diff(spell_of, prepend=-1) != 0
+        is_new_age = is_first | (np.diff(ages, prepend=-1) != 0)
+        before = np.where(is_first, entries, np.roll(ages, 1))[is_new_age]
+        has_failures = np.bincount(np.cumsum(is_new_age) - 1, kept) > 0
+        return replace(histories, failures_left_out=left_out, since=before[has_failures])
     return replace(histories, ends_at_failure=(failures[lasts] > 0)[watched], failures_left_out=left_out)
 
 

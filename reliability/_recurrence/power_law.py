@@ -62,7 +62,7 @@ class PowerLaw(Result):
         )
         if not failures:
             return unfitted
-        profile = _Profile(histories)
+        profile = _Profile(histories) if histories.since is None else _GroupedProfile(histories)
         if profile.slope(_MOST_BETA) >= 0:
             reason = "The likelihood has no finite maximum: every failure is at the end of the watch."
             return replace(unfitted, reason=reason)
@@ -72,7 +72,7 @@ class PowerLaw(Result):
         beta = _root(profile.slope, _LEAST_BETA, _MOST_BETA)
         free = float(histories.free_count.sum())
         # Then β·Σ ln(T/t) has a gamma law.
-        is_exact = not histories.start.any() and bool((histories.end == oldest).all())
+        is_exact = histories.since is None and not histories.start.any() and (histories.end == oldest).all()
         if is_exact:
             tails = np.array([1 + confidence, 1 - confidence]) / 2
             lower, upper = beta * chdtri(2 * free, tails) / (2 * failures)
@@ -92,7 +92,7 @@ class PowerLaw(Result):
                 lambda_=float(np.exp(log_at_oldest - beta * math.log(oldest))),
                 scale=float(oldest * np.exp(-log_at_oldest / beta)),
                 mtbf=float(oldest / beta * np.exp(-log_at_oldest)),
-                loglik=profile.loglik(beta) - failures * math.log(oldest),
+                loglik=profile.loglik(beta) - failures * math.log(oldest) * (histories.since is None),
                 bounds="exact" if is_exact else "likelihood_ratio",
             )
 
@@ -154,6 +154,26 @@ class _Profile:
             _root(above, _LEAST_BETA, best) if above(_LEAST_BETA) < 0 else 0.0,
             _root(above, best, _MOST_BETA) if above(_MOST_BETA) < 0 else math.inf,
         )
+
+
+class _GroupedProfile(_Profile):
+    """The failures of an interval (a, b] are Poisson, with the mean λ·(b^β − a^β)."""
+
+    def __init__(self, histories: Histories) -> None:
+        super().__init__(histories)
+        assert histories.since is not None
+        is_later = histories.since > 0
+        self._counts = histories.count[is_later]
+        self._log_ratios = np.log(histories.since[is_later] / histories.age[is_later])
+
+    def loglik(self, beta: float) -> float:
+        within = float(self._counts @ np.log(-np.expm1(beta * self._log_ratios)))
+        return super().loglik(beta) - self._failures * math.log(beta) + self._log_ages + within
+
+    def slope(self, beta: float) -> float:
+        powers = beta * self._log_ratios
+        within = float(self._counts @ (self._log_ratios * np.exp(powers) / np.expm1(powers)))
+        return super().slope(beta) - self._failures / beta + within
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
