@@ -1,19 +1,16 @@
 """What an analysis is given, and what it tells the rest of the review about itself."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 from fleetrel.tasks.analyses.counts.replay import Replay
-from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.common.words import Rewording
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Settings, TypeSettings
-
-# Values by their names in results.json.
-Fields = Mapping[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,25 +37,53 @@ class Batch:
 
 
 @dataclass(frozen=True, kw_only=True)
+class WholeFleet:
+    """What an analysis sees once every batch is done."""
+
+    fleet: Fleet
+    settings: Settings
+    # Worst first, for an analysis that needs "ranking".
+    results: list[TypeResult]
+    findings: Findings
+    # False where the user asked for some of the types only.
+    is_complete: bool = True
+
+    @cached_property
+    def panel(self) -> Panel:
+        return Panel.of(self.fleet)
+
+    @cached_property
+    def by_name(self) -> dict[str, TypeResult]:
+        return {result.type: result for result in self.results}
+
+
+@dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """The `ANALYSIS` of a folder's entry.py. Its view.py and its template, if any, are found by name."""
+    """One question that a review asks, in up to two stages: batch by batch, and then of the whole fleet.
+
+    Each stage sets its fields by assignment, and only once nothing more can go wrong. A batch that breaks
+    down is run again in halves.
+    """
 
     # As in "the life analysis broke down".
     title: str
-    # The fields that it sets for each type of a batch, given what the analyses before it found.
-    run: Callable[[Batch, Sequence[TypeResult]], Iterable[Fields]] | None = None
-    # Those that `TypeResult` does not declare. They are None until they are set.
+    # The analyses whose fields it reads. They run before it, and leave their fields unset if they break down.
+    needs: tuple[str, ...] = ()
+    run: Callable[[Batch, Sequence[TypeResult]], None] | None = None
+    conclude: Callable[[WholeFleet], None] | None = None
+    # The fields of `TypeResult` and of `Findings` that it sets.
     fields: tuple[str, ...] = ()
+    findings: tuple[str, ...] = ()
     # Its columns of results.csv, by their paths in results.json.
     columns: tuple[str, ...] = ()
-    # The kinds of alert that it raises for a type. Such analyses alone are run to test an alert again.
+    # The kinds of alert that it raises for a type.
     alerts: Callable[[TypeResult], Iterable[str]] | None = None
     # What it adds to the explanation of a type's alert.
     explain: Callable[[TypeResult, Settings], str | None] | None = None
-    # The fields that it sets at the top of results.json, once every type has its result.
-    conclude: Callable[[Fleet, Sequence[TypeResult], Settings], Fields] | None = None
-    # What it adds to the review's headline, given those fields.
-    headline: Callable[[Fields], str | None] | None = None
+    # What it adds to the review's headline.
+    headline: Callable[[Findings], str | None] | None = None
+    # Whether a breakdown of its conclusion stops the review. Any other becomes a note.
+    is_essential: bool = False
 
     def breakdown(self, error: Exception) -> str:
         return f"{self.title} broke down ({type(error).__name__}: {error})"

@@ -1,27 +1,53 @@
-"""The one list of analyses, in the order in which they run and are shown."""
+"""The one list of analyses, and the order in which their needs let them run."""
 
-from importlib import import_module
+from collections.abc import Iterable
+from graphlib import TopologicalSorter
 
+from fleetrel.tasks.analyses.actions.follow import ANALYSIS as ACTIONS
 from fleetrel.tasks.analyses.analysis import Analysis
+from fleetrel.tasks.analyses.causes.entry import ANALYSIS as CAUSES
+from fleetrel.tasks.analyses.classical.figures import ANALYSIS as CLASSICAL
+from fleetrel.tasks.analyses.counts.assess import ANALYSIS as COUNTS
+from fleetrel.tasks.analyses.factors.entry import ANALYSIS as FACTORS
+from fleetrel.tasks.analyses.forecast.failures import ANALYSIS as FORECAST
+from fleetrel.tasks.analyses.groups.roll_up import ANALYSIS as GROUPS
+from fleetrel.tasks.analyses.life.entry import ANALYSIS as LIFE
+from fleetrel.tasks.analyses.ranking.order import ANALYSIS as RANKING
+from fleetrel.tasks.analyses.recurrence.from_log import ANALYSIS as RECURRENCE
+from fleetrel.tasks.analyses.removals.tally import ANALYSIS as REMOVALS
+from fleetrel.tasks.analyses.repeats.search import ANALYSIS as REPEATS
+from fleetrel.tasks.analyses.reported.find import ANALYSIS as REPORTED
+from fleetrel.tasks.analyses.sequential.follow import ANALYSIS as SEQUENTIAL
+from fleetrel.tasks.analyses.trend.judge import ANALYSIS as TREND
+from fleetrel.tasks.analyses.units.concentration import ANALYSIS as UNITS
 
-_NAMES = (
-    "counts",
-    "sequential",
-    "trend",
-    "forecast",
-    "classical",
-    "groups",
-    "units",
-    "repeats",
-    "removals",
-    "causes",
-    "recurrence",
-    "actions",
-    "reported",
-    "factors",
-    "life",
-)
-
+# In the order in which they are shown.
 ANALYSES: dict[str, Analysis] = {
-    name: import_module(f"{__package__}.{name}.entry").ANALYSIS for name in _NAMES
+    "counts": COUNTS,
+    "sequential": SEQUENTIAL,
+    "trend": TREND,
+    "ranking": RANKING,
+    "forecast": FORECAST,
+    "classical": CLASSICAL,
+    "groups": GROUPS,
+    "units": UNITS,
+    "repeats": REPEATS,
+    "removals": REMOVALS,
+    "causes": CAUSES,
+    "recurrence": RECURRENCE,
+    "actions": ACTIONS,
+    "reported": REPORTED,
+    "factors": FACTORS,
+    "life": LIFE,
 }
+
+
+def in_running_order(names: Iterable[str]) -> dict[str, Analysis]:
+    """These analyses and all that they need, each after its needs."""
+    needs: dict[str, tuple[str, ...]] = {}
+    wanted = list(names)
+    for name in wanted:
+        if name not in needs:
+            needs[name] = ANALYSES[name].needs
+            wanted += needs[name]
+    return {name: ANALYSES[name] for name in TopologicalSorter(needs).static_order()}

@@ -1,10 +1,33 @@
-"""The result for one type. Field names are those of results.json, which users' programs read."""
+"""What a review finds, of each type and of the fleet. Field names are those of results.json.
+
+Users' programs read that file. A leading underscore keeps a field out of it.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from fleetrel.reliability._arrays import Floats
+
+if TYPE_CHECKING:
+    from fleetrel.tasks.analyses.actions.result import FollowedAction
+    from fleetrel.tasks.analyses.causes.growth import Causes
+    from fleetrel.tasks.analyses.classical.figures import Classical, Rolling
+    from fleetrel.tasks.analyses.factors.result import FactorsResult
+    from fleetrel.tasks.analyses.forecast.failures import Forecast
+    from fleetrel.tasks.analyses.groups.roll_up import GroupResult
+    from fleetrel.tasks.analyses.life.analyse import LifeResult
+    from fleetrel.tasks.analyses.ranking.order import StillWorse
+    from fleetrel.tasks.analyses.recurrence.result import FleetRecurrence, LoggedRecurrence
+    from fleetrel.tasks.analyses.removals.tally import NoFaultFound, Removals
+    from fleetrel.tasks.analyses.repeats.search import Repeat, Rogue
+    from fleetrel.tasks.analyses.reported.find import Reported
+    from fleetrel.tasks.analyses.sequential.change import ChangePoint
+    from fleetrel.tasks.analyses.sequential.result import SequentialResult
+    from fleetrel.tasks.analyses.trend.judge import Trend
+    from fleetrel.tasks.analyses.units.result import Concentration, UnitFailures
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +60,7 @@ class Observed:
 class TypeResult:
     """A figure that does not exist is NaN or None here, and null in JSON.
 
-    These are the fields of the period's own test. Every other analysis adds its own as attributes.
+    The period's own test comes first. Each later field belongs to the analysis that names it in `fields`.
     """
 
     type: str
@@ -69,14 +92,30 @@ class TypeResult:
     expected_counts: ExpectedCounts | None = None
     # Analyses that broke down for this type, each with its error.
     errors: Sequence[str] = ()
-    # The underscore keeps these out of the JSON.
+    sequential: SequentialResult | None = None
+    change_point: ChangePoint | None = None
+    trend: Trend | None = None
+    # new, continuing or recovered, and the period in which that spell began.
+    standing: str | None = None
+    worse_since: str | None = None
+    forecast: Forecast | None = None
+    rolling: Rolling | None = None
+    classical: Classical | None = None
+    units: Sequence[UnitFailures] = ()
+    concentration: Concentration | None = None
+    removals: Removals | None = None
+    causes: Causes | None = None
+    recurrence: LoggedRecurrence | None = None
+    reported: Reported | None = None
+    # The unit of the ages in `factors` and `life`.
+    age_unit: str | None = None
+    factors: FactorsResult | None = None
+    life: LifeResult | None = None
+    # The columns of the panel in which the sequential test accepted H1.
+    _sequential_alerts: Sequence[int] = ()
     _alert_kinds: tuple[str, ...] = ()
     # `alpha_min`, less the chance that the rate has jumped, which would be a real rise.
     _chance_by_scatter: float = float("nan")
-
-    def part(self, field: str) -> Any:
-        """A field that an analysis adds; None where it has set none."""
-        return vars(self).get(field)
 
     def raise_alerts(self, kinds: Iterable[str]) -> None:
         self._alert_kinds = (*self._alert_kinds, *kinds)
@@ -103,7 +142,7 @@ class TypeResult:
     @property
     def is_continuing(self) -> bool:
         """It was worse before this period, and has not recovered."""
-        return bool(self.part("standing") == "continuing")
+        return self.standing == "continuing"
 
     @property
     def is_still_worse(self) -> bool:
@@ -119,3 +158,23 @@ class TypeResult:
         return (
             float("nan") if self.failures is None or not self.expected > 0 else self.failures / self.expected
         )
+
+
+@dataclass(kw_only=True)
+class Findings:
+    """The top level of results.json. Each field belongs to the analysis that names it in `findings`."""
+
+    # How many alerts the period's test would raise in a year if nothing changed.
+    false_alerts_a_year: float = 0.0
+    still_worse: Sequence[StillWorse] = ()
+    groups: Sequence[GroupResult] = ()
+    units: Sequence[UnitFailures] = ()
+    # The figures by chance are None where the log could not show a repeat or a rogue.
+    repeats: Sequence[Repeat] = ()
+    repeats_by_chance: float | None = None
+    rogues: Sequence[Rogue] = ()
+    rogues_by_chance: float | None = None
+    no_fault_found: Sequence[NoFaultFound] = ()
+    recurrence: Sequence[FleetRecurrence] = ()
+    actions: Sequence[FollowedAction] = ()
+    already_reported: Sequence[str] = ()

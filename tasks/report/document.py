@@ -97,7 +97,7 @@ def report_html(review: Review, fleet: Fleet, withdrawals: Sequence[str]) -> str
 
 def _mean_time(review: Review) -> str:
     """Beside an MTBF of confirmed failures, use over the tested count must go by another name."""
-    tallies = filter(None, (result.part("removals") for result in review.types))
+    tallies = filter(None, (result.removals for result in review.types))
     has_findings = any(tally.confirmed is not None for tally in tallies)
     return "MTBUR" if has_findings and review.settings.tested_count == "removals" else "MTBF"
 

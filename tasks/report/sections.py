@@ -53,7 +53,7 @@ def analyses_used(review: Review, shown: set[str]) -> list[str]:
     return [
         name
         for name, analysis in ANALYSES.items()
-        if (name in shown or any(result.part(field) for field in analysis.fields for result in review.types))
+        if (name in shown or any(getattr(own, field) for field in analysis.fields for own in review.types))
         and (files("fleetrel.templates") / "sections" / f"{name}.html.j2").is_file()
     ]
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from fleetrel.tasks.analyses.analysis import Analysis, Batch
-from fleetrel.tasks.analyses.registry import ANALYSES
+from fleetrel.tasks.analyses.registry import ANALYSES, in_running_order
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.common.words import read_rewording, reworded
 from fleetrel.tasks.fleet.model import Fleet
@@ -16,7 +16,6 @@ from fleetrel.tasks.settings.operation import AlertSettings
 # In units of one type's counts. A batch is about a second of work, which dwarfs a task's overhead.
 _BATCH_COST = 2000
 _LIFETIMES_COST = 100
-_UNSET = dict.fromkeys(field for analysis in ANALYSES.values() for field in analysis.fields)
 
 _log = logging.getLogger(__name__)
 
@@ -49,20 +48,19 @@ def _cut(rows: list[int], cost: Callable[[int], int]) -> Iterator[list[int]]:
 
 
 def analyse_batch(batch: Batch) -> list[TypeResult]:
-    return _results_of(ANALYSES.values(), batch)
+    return run_analyses(ANALYSES, batch)
 
 
 def run_tests(batch: Batch) -> list[TypeResult]:
     """Only the analyses that can raise an alert."""
-    return _results_of([analysis for analysis in ANALYSES.values() if analysis.alerts], batch)
+    return run_analyses([name for name, analysis in ANALYSES.items() if analysis.alerts], batch)
 
 
-def _results_of(analyses: Iterable[Analysis], batch: Batch) -> list[TypeResult]:
+def run_analyses(names: Iterable[str], batch: Batch) -> list[TypeResult]:
+    """The first stage of these analyses, and of those that they need."""
     results = [TypeResult(name) for name in batch.panel.names]
-    for result in results:
-        vars(result).update(_UNSET)
     with reworded(batch.rewording):
-        for analysis in analyses:
+        for analysis in in_running_order(names).values():
             _apply(analysis, batch, results)
     return results
 
@@ -72,7 +70,7 @@ def _apply(analysis: Analysis, batch: Batch, results: Sequence[TypeResult]) -> N
     if analysis.run is None:
         return
     try:
-        found = list(zip(results, analysis.run(batch, results), strict=True))
+        analysis.run(batch, results)
     except Exception as error:
         if len(results) == 1:
             _log.debug("Analysis of %s broke down", results[0].type, exc_info=True)
@@ -81,7 +79,6 @@ def _apply(analysis: Analysis, batch: Batch, results: Sequence[TypeResult]) -> N
         for rows in (range(len(results) // 2), range(len(results) // 2, len(results))):
             _apply(analysis, batch.take(rows), results[rows.start : rows.stop])
         return
-    for result, fields in found:
-        vars(result).update(fields)
-        if analysis.alerts:
+    if analysis.alerts:
+        for result in results:
             result.raise_alerts(analysis.alerts(result))

@@ -8,11 +8,9 @@ from datetime import UTC, date, datetime
 from functools import cached_property
 from importlib.metadata import version
 
-import numpy as np
-
-from fleetrel.tasks.analyses.analysis import Fields
-from fleetrel.tasks.analyses.registry import ANALYSES
-from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.analysis import WholeFleet
+from fleetrel.tasks.analyses.registry import ANALYSES, in_running_order
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.common.errors import InputError, OperationError
 from fleetrel.tasks.common.names import type_key
 from fleetrel.tasks.common.notes import DataNote, listing
@@ -30,8 +28,7 @@ class Review:
     settings: Settings
     # Worst first.
     types: list[TypeResult]
-    # What the analyses found of the fleet as a whole, by its names at the top of results.json.
-    findings: Fields
+    findings: Findings
     # The analyses that have no findings, since they broke down.
     broken: frozenset[str] = frozenset()
     notes: list[DataNote]
@@ -87,14 +84,15 @@ def conclude(
     names, groups = (fleet.catalogue[column].dropna().to_dict() for column in ("name", "group"))
     for result in results:
         result.name, result.group = names.get(result.type), groups.get(result.type)
-    _allow_for_their_number([result for result in results if math.isfinite(result.alpha_min)], settings.alpha)
-    results.sort(key=_worst_first)
-    findings, breakdowns = _of_the_fleet(fleet, results, settings)
+    whole = WholeFleet(
+        fleet=fleet, settings=settings, results=results, findings=Findings(), is_complete=is_whole_fleet
+    )
+    breakdowns = _conclude_analyses(whole)
     return Review(
         period=fleet.period,
         settings=settings,
         types=results,
-        findings=findings,
+        findings=whole.findings,
         broken=frozenset(breakdowns),
         notes=[
             *notes,
@@ -111,44 +109,19 @@ def conclude(
     )
 
 
-def _of_the_fleet(
-    fleet: Fleet, results: list[TypeResult], settings: Settings
-) -> tuple[Fields, dict[str, DataNote]]:
-    """An analysis that raises no alert must not hold back those of the others."""
-    findings: dict[str, object] = {}
+def _conclude_analyses(whole: WholeFleet) -> dict[str, DataNote]:
+    """A note for each analysis that broke down, which must not hold back the alerts of the others."""
     breakdowns = {}
-    for name, analysis in ANALYSES.items():
+    for name, analysis in in_running_order(ANALYSES).items():
         try:
-            findings |= analysis.conclude(fleet, results, settings) if analysis.conclude else {}
+            if analysis.conclude:
+                analysis.conclude(whole)
         except Exception as error:
-            if analysis.alerts or isinstance(error, InputError | OperationError):
+            if analysis.is_essential or isinstance(error, InputError | OperationError):
                 raise
             _log.debug("The conclusion of %s broke down", name, exc_info=True)
             breakdowns[name] = DataNote("analysis_error", _words.fleet_error(analysis.breakdown(error)))
-    return findings, breakdowns
-
-
-def _allow_for_their_number(tested: list[TypeResult], alpha: float) -> None:
-    # Imported here, so that a process that only renders the review does not wait for scipy.stats.
-    from scipy.stats import false_discovery_control
-
-    if not tested:
-        return
-    chances = np.clip([(result.alpha_min, result.chance_by_scatter) for result in tested], 0, 1)
-    adjusted: list[list[float]] = np.reshape(false_discovery_control(chances, axis=0), (-1, 2)).tolist()
-    for result, (q_value, by_scatter) in zip(tested, adjusted, strict=True):
-        result.q_value, result.stands_out = q_value, result.verdict == "H1" and by_scatter <= alpha
-
-
-def _worst_first(result: TypeResult) -> tuple[int, bool, float, float, str]:
-    """New alerts, then those that continue, then the types that are still worse without one."""
-    kinds = result.alert_kinds
-    rank = int(result.is_continuing) if kinds else 2 if result.is_continuing else 3
-    if result.verdict == "untested":
-        return rank if kinds else 3, True, math.inf, 0, result.type
-    # The count settles the order where the chances are equal, as they are at 0 and at 1.
-    excess = (result.failures or 0) - result.expected
-    return rank, "period" not in kinds, result.alpha_min, -excess, result.type
+    return breakdowns
 
 
 def _half_known(results: list[TypeResult], settings: Settings) -> Iterable[DataNote]:

@@ -97,7 +97,13 @@ def review_header(review: Review) -> dict[str, object]:
             for found in review.alerted
             for kind in found.alert_kinds
         ],
-        **review.findings,
+        # An empty list from an analysis that broke down would read as "nothing found".
+        **{
+            field: getattr(review.findings, field)
+            for name, analysis in ANALYSES.items()
+            if name not in review.broken
+            for field in analysis.findings
+        },
     }
 
 

@@ -67,7 +67,7 @@ def verdict_key(result: TypeResult) -> str:
     """The verdict as the report knows it: a key of the macro `verdict`."""
     if kinds := result.alert_kinds:
         return "worse" if "period" in kinds else "worse_over_time"
-    if result.verdict != "untested" and (standing := result.part("standing")):
+    if result.verdict != "untested" and (standing := result.standing):
         return "still_worse" if standing == "continuing" else "recovered"
     return "better" if result.improved else result.verdict
 

@@ -39,10 +39,10 @@ class Outcome:
 
 
 def _remarks(review: Review) -> list[str]:
-    settings, due = review.settings, review.findings["false_alerts_a_year"]
-    risen = [result for result in review.types if (trend := result.part("trend")) and trend.significant]
+    settings, due = review.settings, review.findings.false_alerts_a_year
+    risen = [result for result in review.types if result.trend and result.trend.significant]
     remarks = [
-        f"{shorten(result.type, 60)}: {Words('trend').rise(result.part('trend'), settings)}"
+        f"{shorten(result.type, 60)}: {Words('trend').rise(result.trend, settings)}"
         for result in risen[:_MOST_RISES]
     ]
     if settings.calendar.is_short and due:

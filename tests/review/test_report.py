@@ -93,7 +93,7 @@ def test_an_open_alert_is_carried_into_the_next_report(review, cli):
 
 def test_a_finding_for_the_fleet_that_breaks_down_holds_back_no_alert(review, webhook, monkeypatch):
     for name, analysis in ANALYSES.items():
-        if analysis.conclude and not analysis.alerts:
+        if analysis.conclude and not analysis.is_essential:
             monkeypatch.setitem(ANALYSES, name, replace(analysis, conclude=lambda *_: 1 / 0))
     review(pump_and_valve(), report=True)
     assert "the test of the groups broke down (ZeroDivisionError" in text_of()

@@ -8,7 +8,7 @@ import duckdb
 import pytest
 from statsmodels.stats.multitest import multipletests
 
-from fleetrel.tasks.analyses.counts import entry
+from fleetrel.tasks.analyses.counts import assess
 from support.reviews import CALM, pump_and_valve, results_in, types_in, write_records
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -69,13 +69,13 @@ def test_the_csv_agrees_with_the_json_and_holds_no_formula(review):
 
 
 def test_a_type_that_breaks_an_analysis_does_not_stop_the_others(review, monkeypatch):
-    def breaking(replay, *arguments, assess=entry.assess_last):
+    def breaking(replay, *arguments, whole=assess._assess):
         panel = replay.panel
         if "valve" in panel.names:
             raise FloatingPointError("overflow")
-        return assess(replay, *arguments)
+        return whole(replay, *arguments)
 
-    monkeypatch.setattr(entry, "assess_last", breaking)
+    monkeypatch.setattr(assess, "_assess", breaking)
     review(write_records("r.csv", {"fan": [*CALM, 5], "pump": [*CALM, 30], "valve": [*CALM, 5]}))
     found = types_in()
     assert [entry["verdict"] for entry in found.values()] == ["H1", "undecided", "untested"]

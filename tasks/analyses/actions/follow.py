@@ -12,6 +12,7 @@ from fleetrel.reliability._actions import judge_effect
 from fleetrel.reliability._counts import estimate_baseline
 from fleetrel.tasks.analyses.actions.record import Record
 from fleetrel.tasks.analyses.actions.result import FollowedAction
+from fleetrel.tasks.analyses.analysis import Analysis, WholeFleet
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.common.calendar import Calendar
 from fleetrel.tasks.common.errors import InputError
@@ -141,3 +142,12 @@ def _with_effect(
         against_before_alert=effect.against_usual,
         against_before_action=effect.against_raised,
     )
+
+
+def _conclude(whole: WholeFleet) -> None:
+    whole.findings.actions = follow_actions(whole.fleet, whole.results, whole.settings)
+
+
+ANALYSIS = Analysis(
+    title="the follow-up of corrective actions", needs=("counts",), conclude=_conclude, findings=("actions",)
+)

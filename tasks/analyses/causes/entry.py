@@ -1,10 +1,12 @@
+"""The events behind each alert, since its rise began."""
+
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from fleetrel.tasks.analyses.analysis import Analysis, Batch, Fields
+from fleetrel.tasks.analyses.analysis import Analysis, Batch
 from fleetrel.tasks.analyses.causes.growth import Causes, Event, grown_causes
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.common.words import Words
@@ -13,12 +15,13 @@ from fleetrel.tasks.settings.model import Settings
 _TEXTS = ["unit", "serial", "mode", "description"]
 
 
-def _run(batch: Batch, results: Sequence[TypeResult]) -> Iterator[Fields]:
+def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
     logs = _logs(
         batch.fleet.events, [result.type for result in results if result.alert_kinds or result.is_still_worse]
     )
     for row, result in enumerate(results):
-        yield {"causes": _causes(batch, row, result, logs[result.type])} if result.type in logs else {}
+        if result.type in logs:
+            result.causes = _causes(batch, row, result, logs[result.type])
 
 
 def _logs(events: pd.DataFrame, names: list[str]) -> dict[str, list[tuple[int, Event]]]:
@@ -59,16 +62,19 @@ def _causes(batch: Batch, row: int, result: TypeResult, log: list[tuple[int, Eve
 
 def _start_of_rise(result: TypeResult, batch: Batch) -> int:
     """The period under review if its own count alerts, or else where a test over time dates the rise."""
-    if result.is_still_worse:
-        return batch.panel.calendar.parse(result.part("worse_since"))
+    parse = batch.panel.calendar.parse
+    if result.is_still_worse and result.worse_since:
+        return parse(result.worse_since)
     if "period" in result.alert_kinds:
         return batch.panel.periods[-1]
-    return max(batch.panel.calendar.parse(result.part(kind).since) for kind in result.alert_kinds)
+    return max(parse(test.since) for test in (result.sequential, result.trend) if test and test.alerts)
 
 
 def _explain(result: TypeResult, settings: Settings) -> str | None:
-    found: Causes | None = result.part("causes")
+    found = result.causes
     return Words("causes").in_brief(found, "period" in result.alert_kinds) if found else None
 
 
-ANALYSIS = Analysis(title="the search for causes", run=_run, fields=("causes",), explain=_explain)
+ANALYSIS = Analysis(
+    title="the search for causes", needs=("trend",), run=_run, fields=("causes",), explain=_explain
+)

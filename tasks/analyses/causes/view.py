@@ -8,10 +8,9 @@ from fleetrel.tasks.settings.model import Settings
 
 
 def section(result: TypeResult, panel: Panel, settings: Settings) -> Causes | None:
-    found: Causes | None = result.part("causes")
-    return found
+    return result.causes
 
 
 def next_step(result: TypeResult, settings: Settings) -> str | None:
-    found: Causes | None = result.part("causes")
+    found = result.causes
     return Words("causes").next_step(found) if found else None

@@ -1,11 +1,14 @@
 """Rolling rates and the classical alert level. Field names are those of results.json."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fleetrel.reliability._arrays import Floats, Indices
 from fleetrel.reliability._counts import past_rates
+from fleetrel.tasks.analyses.analysis import Analysis, Batch
+from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.fleet.panel import Panel
 
 
@@ -71,3 +74,21 @@ def classical_history(panel: Panel, columns: Indices, k: float, periods: int) ->
     is_earlier = np.arange(len(panel.periods)) < columns[:, None]
     hours = np.where(is_earlier, panel.hours[0], np.nan)
     return past_rates(hours, np.broadcast_to(panel.failures[0], hours.shape), periods).level(k)
+
+
+def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
+    wanted = batch.settings.classical
+    levels = classical_levels(batch.panel, wanted.k, wanted.periods) if wanted.k else [None] * len(results)
+    for result, rolling, classical in zip(results, rolling_rates(batch.panel), levels, strict=True):
+        result.rolling, result.classical = rolling, classical
+
+
+ANALYSIS = Analysis(
+    title="the rolling rates and the classical level",
+    run=_run,
+    fields=("rolling", "classical"),
+    columns=(
+        *(f"rolling.rate_per_1000_{months}_months" for months in (3, 12)),
+        *(f"classical.{field}" for field in ("level_per_1000", "alert_count", "exceeded")),
+    ),
+)

@@ -2,22 +2,21 @@
 
 from collections.abc import Sequence
 
-from fleetrel.tasks.analyses.analysis import Fields
-from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.settings.model import Settings
 
 
-def fleet_section(results: Sequence[TypeResult], findings: Fields, settings: Settings) -> list[TypeResult]:
+def fleet_section(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[TypeResult]:
     def has_figures(result: TypeResult) -> bool:
-        rolling = result.part("rolling") if settings.calendar.is_short else None
-        return bool(result.part("classical") or (rolling and rolling.rate_per_1000_3_months >= 0))
+        rolling = result.rolling if settings.calendar.is_short else None
+        return bool(result.classical or (rolling and rolling.rate_per_1000_3_months >= 0))
 
     return [result for result in results if result.observed and has_figures(result)]
 
 
-def highlights(results: Sequence[TypeResult], findings: Fields, settings: Settings) -> list[str]:
-    if not any(result.part("classical") for result in results):
+def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
+    if not any(result.classical for result in results):
         return []
-    above = [result.type for result in results if (own := result.part("classical")) and own.exceeded]
+    above = [result.type for result in results if (own := result.classical) and own.exceeded]
     return [Words("classical").above(above, settings.classical.k)]

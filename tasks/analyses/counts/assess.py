@@ -1,11 +1,12 @@
 """The period's test for a batch of types: expected counts, verdicts and observed rates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._counts import by_length, locate, mean_count_bounds, normality
+from fleetrel.tasks.analyses.analysis import Analysis, Batch, WholeFleet
 from fleetrel.tasks.analyses.counts.replay import Replay
 from fleetrel.tasks.analyses.results import ExpectedCounts, Observed, TypeResult
 from fleetrel.tasks.common.calendar import Calendar
@@ -21,6 +22,12 @@ def assess_panel(panel: Panel, criteria: Criteria, confidence: float) -> list[Ty
 
 
 def assess_last(replay: Replay, confidence: float) -> list[TypeResult]:
+    results = [TypeResult(name) for name in replay.panel.names]
+    _assess(replay, confidence, results)
+    return results
+
+
+def _assess(replay: Replay, confidence: float, results: Sequence[TypeResult]) -> None:
     panel, every_row = replay.panel, np.arange(len(replay.panel.names))
     hours, failures, is_given = (
         panel.hours[:, -1],
@@ -31,23 +38,7 @@ def assess_last(replay: Replay, confidence: float) -> list[TypeResult]:
     found = replay.expect(every_row, -1)
     rate, baseline_periods = found.rate, np.isfinite(found.credence).sum(axis=1).tolist()
     summaries = _summarise(replay.expected_counts(every_row, rate), labels, replay.criteria)
-    results = [
-        TypeResult(
-            name,
-            hours=float(hours[row]),
-            failures=int(failures[row]) if np.isfinite(failures[row]) else None,
-            rate=float(rate[row]),
-            rate_source="given" if is_given[row] else "estimated" if rate[row] > 0 else None,
-            reason=_reason(hours[row], failures[row], rate[row], found.is_testable[row], panel.calendar),
-            baseline_periods=baseline_periods[row],
-            set_aside=labels[found.credence[row] < 0.5].tolist(),
-            observed=observed,
-            expected_counts=summaries[row],
-        )
-        for row, (name, observed) in enumerate(
-            zip(panel.names, _observe(hours, failures, confidence), strict=True)
-        )
-    ]
+    observed = list(_observe(hours, failures, confidence))
     rows = np.flatnonzero(found.is_testable)
     decisions = replay.test.decide(failures[rows], found.law)
     figures = vars(decisions) | {
@@ -58,10 +49,17 @@ def assess_last(replay: Replay, confidence: float) -> list[TypeResult]:
         "sigma": found.law.sigma,
         "instability": found.instability[rows],
     }
+    for row, result in enumerate(results):
+        result.hours, result.rate = float(hours[row]), float(rate[row])
+        result.failures = int(failures[row]) if np.isfinite(failures[row]) else None
+        result.rate_source = "given" if is_given[row] else "estimated" if rate[row] > 0 else None
+        result.reason = _reason(hours[row], failures[row], rate[row], found.is_testable[row], panel.calendar)
+        result.baseline_periods = baseline_periods[row]
+        result.set_aside = labels[found.credence[row] < 0.5].tolist()
+        result.observed, result.expected_counts = observed[row], summaries[row]
     for name, values in figures.items():
-        for row, value in zip(rows, values.tolist(), strict=True):
+        for row, value in zip(rows.tolist(), values.tolist(), strict=True):
             setattr(results[row], name, value)
-    return results
 
 
 def _reason(hours: float, failures: float, rate: float, testable: bool, calendar: Calendar) -> str | None:
@@ -95,3 +93,35 @@ def _observe(hours: Floats, failures: Floats, confidence: float) -> Iterator[Obs
         figures = np.hstack([rates, 1000 / rates[:, [0, 2, 1]]])
     for known, own in zip((hours > 0) & np.isfinite(failures), figures.tolist(), strict=True):
         yield Observed(*own) if known else None
+
+
+def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
+    _assess(batch.replay, batch.settings.confidence, results)
+
+
+def _conclude(whole: WholeFleet) -> None:
+    a_period = float(np.nansum([result.false_alert_chance for result in whole.results]))
+    whole.findings.false_alerts_a_year = a_period * whole.settings.calendar.per_year
+
+
+ANALYSIS = Analysis(
+    title="the period's test",
+    run=_run,
+    conclude=_conclude,
+    fields=(
+        *("hours", "failures", "rate", "rate_source", "baseline_periods", "set_aside", "instability"),
+        *("expected", "sigma", "verdict", "reason", "improved", "alpha_min", "beta_min", "alert_count"),
+        *("likelihood_ratio", "log_likelihood_ratio", "false_alert_chance", "observed", "expected_counts"),
+    ),
+    findings=("false_alerts_a_year",),
+    columns=(
+        *(
+            f"observed.{figure}{end}"
+            for figure in ("rate_per_1000", "mtbf")
+            for end in ("", "_lower", "_upper")
+        ),
+        *(f"expected_counts.{figure}" for figure in ("mean", "robust", "scale", "shapiro_p")),
+    ),
+    alerts=lambda result: ["period"] if result.verdict == "H1" else [],
+    is_essential=True,
+)

@@ -7,11 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fleetrel.reliability._drift import History, Legend, draw_history
-from fleetrel.tasks.analyses.analysis import Fields
 from fleetrel.tasks.analyses.classical.figures import classical_history
 from fleetrel.tasks.analyses.counts.chart import expected_counts_chart, history_chart
 from fleetrel.tasks.analyses.counts.replay import Replay
-from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.fleet.panel import Panel
@@ -44,8 +43,8 @@ def section(result: TypeResult, panel: Panel, settings: Settings) -> CountsView:
     )
 
 
-def highlights(results: Sequence[TypeResult], findings: Fields, settings: Settings) -> list[str]:
-    due = findings["false_alerts_a_year"]
+def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
+    due = findings.false_alerts_a_year
     return [_words.false_alerts(due, settings.calendar)] if settings.calendar.is_short and due else []
 
 

@@ -28,12 +28,12 @@ class FactorsView:
 
 
 def section(result: TypeResult, panel: Panel, settings: Settings) -> FactorsView | None:
-    found: FactorsResult | None = result.part("factors")
-    return factors_section(found, hours_label=result.part("age_unit")) if found else None
+    found = result.factors
+    return factors_section(found, hours_label=result.age_unit) if found else None
 
 
 def next_step(result: TypeResult, settings: Settings) -> str | None:
-    found: FactorsResult | None = result.part("factors")
+    found = result.factors
     return WORDS.next_step(found.lead) if found and found.lead else None
 
 

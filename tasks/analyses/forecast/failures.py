@@ -1,5 +1,6 @@
 """Next period's failures, and the spares that cover them, if use stays as it was."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,9 @@ from numpy.typing import NDArray
 
 from fleetrel.reliability._arrays import Indices, Mask
 from fleetrel.reliability._counts import EitherLaw, Law, bears_out, quantile, steady_forecast
+from fleetrel.tasks.analyses.analysis import Analysis, Batch
 from fleetrel.tasks.analyses.counts.replay import Replay
+from fleetrel.tasks.analyses.results import TypeResult
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -76,3 +79,26 @@ def next_laws(replay: Replay, column: int, has_risen: Mask) -> tuple[Indices, ND
         lasts[drifts] = has_risen[drifting] & is_higher
         law = EitherLaw(drifts, track.law(drifting, column + 1, use, has_jumped=lasts[drifts]), law)
     return rows, np.select([lasts, keeps_given[rows]], ["period", "given"], "history"), law
+
+
+def _has_risen(result: TypeResult) -> bool:
+    """A lasting rise alerts only once, but a rate that still climbs would go on outrunning its spares."""
+    return bool(result.alert_kinds or (result.trend and result.trend.significant))
+
+
+def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
+    has_risen = np.array(list(map(_has_risen, results)))
+    forecasts = forecast_failures(
+        batch.replay, has_risen, batch.settings.confidence, batch.fleet.share_arrived
+    )
+    for result, forecast in zip(results, forecasts, strict=True):
+        result.forecast = forecast
+
+
+ANALYSIS = Analysis(
+    title="the forecast",
+    needs=("trend",),
+    run=_run,
+    fields=("forecast",),
+    columns=("forecast.expected", "forecast.lower", "forecast.upper", "forecast.spares"),
+)

@@ -2,19 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fleetrel.tasks.analyses.analysis import Analysis, WholeFleet
 from fleetrel.tasks.analyses.counts.assess import assess_last
 from fleetrel.tasks.analyses.counts.replay import Replay
-from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.analyses.trend.judge import Trend, judge, latest_trends
 from fleetrel.tasks.common.names import type_key
-from fleetrel.tasks.fleet.model import Fleet
+from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.fleet.panel import Panel
-from fleetrel.tasks.settings.model import Settings
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -53,15 +52,16 @@ class GroupResult:
         return self.trend is not None and self.trend.alerts and not self.worse_types
 
 
-def roll_up(fleet: Fleet, results: Sequence[TypeResult], settings: Settings) -> list[GroupResult]:
+def roll_up(whole: WholeFleet) -> list[GroupResult]:
     """Worst first."""
+    settings = whole.settings
     groups: dict[str, list[TypeResult]] = defaultdict(list)
-    for result in results:
+    for result in whole.results:
         if result.group:
             groups[type_key(result.group)].append(result)
     if not groups:
         return []
-    panel = _panel_of(Panel.of(fleet), [list(filter(_has_rate, members)) for members in groups.values()])
+    panel = _panel_of(whole.panel, [list(filter(_has_rate, members)) for members in groups.values()])
     replay = Replay(panel, settings.for_type(""))
     rises, standings = judge(replay, np.zeros(panel.hours.shape, dtype=bool), settings.trend)
     trends = latest_trends(
@@ -122,5 +122,23 @@ def _result(members: list[TypeResult], test: TypeResult, trend: Trend | None) ->
         alerted=[member.type for member in alerted],
         alerted_share=min(max(in_alerted / excess, 0), 1) if excess > 0 else math.nan,
         trend=trend,
-        worse_types=[member.type for member in counted if member.part("standing") in ("new", "continuing")],
+        worse_types=[member.type for member in counted if member.standing in ("new", "continuing")],
     )
+
+
+def _conclude(whole: WholeFleet) -> None:
+    whole.findings.groups = roll_up(whole)
+
+
+def _headline(findings: Findings) -> str | None:
+    thin = [group for group in findings.groups if group.is_thin_rise]
+    return Words("groups").headline(thin) if thin else None
+
+
+ANALYSIS = Analysis(
+    title="the test of the groups",
+    needs=("ranking",),
+    conclude=_conclude,
+    findings=("groups",),
+    headline=_headline,
+)

@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fleetrel.tasks.analyses.analysis import Fields
 from fleetrel.tasks.analyses.life.analyse import LifeResult
 from fleetrel.tasks.analyses.life.cautions import WORDS
 from fleetrel.tasks.analyses.life.tables import decision_tables, detail_tables, modes_table, ranking_table
-from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.common.formats import DAGGER, MISSING, marked
 from fleetrel.tasks.common.listing import Listing
 from fleetrel.tasks.fleet.panel import Panel
@@ -56,42 +55,40 @@ class LifeSummary:
 
 
 def section(result: TypeResult, panel: Panel, settings: Settings) -> LifeSection | None:
-    found: LifeResult | None = result.part("life")
+    found = result.life
     if not found:
         return None
     # A type gets one forecast for the next period, and that of its counts stands under its first chart.
-    has_forecast = result.part("forecast") is None or settings.life.horizon is not None
+    has_forecast = result.forecast is None or settings.life.horizon is not None
     # "Do not replace early" would read as a denial of the bad batch that the page has just named.
     if (
-        (factors := result.part("factors"))
+        (factors := result.factors)
         and factors.findings
         and not any(option.advised for option in found.replacement_options)
     ):
         found = replace(found, replacement_options=[])
-    return life_section(found, hours_label=result.part("age_unit"), has_forecast=has_forecast)
+    return life_section(found, hours_label=result.age_unit, has_forecast=has_forecast)
 
 
-def highlights(results: Sequence[TypeResult], findings: Fields, settings: Settings) -> list[str]:
-    worn = [result for result in results if (found := result.part("life")) and found.replacement]
-    worn.sort(key=lambda result: -result.part("life").replacement.saving)
+def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
+    worn = [result for result in results if (found := result.life) and found.replacement]
+    worn.sort(key=lambda result: -result.life.replacement.saving)
     return [WORDS.highlight(worn)] if worn else []
 
 
 def next_step(result: TypeResult, settings: Settings) -> str | None:
-    found: LifeResult | None = result.part("life")
-    return (
-        WORDS.next_step(found.replacement, result.part("age_unit")) if found and found.replacement else None
-    )
+    found = result.life
+    return WORDS.next_step(found.replacement, result.age_unit) if found and found.replacement else None
 
 
 def wants_page(result: TypeResult, settings: Settings) -> bool:
-    return result.part("life") is not None
+    return result.life is not None
 
 
 def fleet_section(
-    results: Sequence[TypeResult], findings: Fields, settings: Settings
+    results: Sequence[TypeResult], findings: Findings, settings: Settings
 ) -> list[tuple[TypeResult, LifeSummary]]:
-    return [(result, life_summary(found)) for result in results if (found := result.part("life"))]
+    return [(result, life_summary(found)) for result in results if (found := result.life)]
 
 
 def life_section(

@@ -9,7 +9,9 @@ import pandas as pd
 
 from fleetrel.reliability._arrays import Floats, Indices, Mask
 from fleetrel.reliability._recurrence import Histories, compare_older_units
+from fleetrel.tasks.analyses.analysis import Analysis, Batch, WholeFleet
 from fleetrel.tasks.analyses.recurrence.result import FleetRecurrence, LoggedRecurrence
+from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Settings
@@ -166,3 +168,27 @@ def _fields(use: _Use, placed: _Placed, watched: Mask, fleet: Fleet) -> dict[str
         "has_meters": has_meters,
         "older_units": older,
     }
+
+
+def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
+    if not has_histories(batch.fleet):
+        return
+    found = by_type(
+        batch.fleet, batch.panel, confidence=batch.settings.confidence, alpha=batch.criteria.alpha
+    )
+    for result in results:
+        result.recurrence = found.get(result.type)
+
+
+def _conclude(whole: WholeFleet) -> None:
+    if has_histories(whole.fleet):
+        whole.findings.recurrence = list(by_fleet(whole.fleet, whole.settings))
+
+
+ANALYSIS = Analysis(
+    title="the test of the units' ageing",
+    run=_run,
+    conclude=_conclude,
+    fields=("recurrence",),
+    findings=("recurrence",),
+)

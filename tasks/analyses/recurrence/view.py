@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fleetrel.tasks.analyses.analysis import Fields
 from fleetrel.tasks.analyses.recurrence.chart import recurrence_chart
 from fleetrel.tasks.analyses.recurrence.result import WORDS, FleetRecurrence, LoggedRecurrence
-from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Settings
 
@@ -29,15 +28,15 @@ class FleetView:
 
 
 def section(result: TypeResult, panel: Panel, settings: Settings) -> TypeView | None:
-    found: LoggedRecurrence | None = result.part("recurrence")
+    found = result.recurrence
     if found is None or not _is_notable(found, settings.alpha):
         return None
     return TypeView(WORDS.of_type(found, settings.alpha), found.shows_ageing(settings.alpha))
 
 
-def fleet_section(results: Sequence[TypeResult], findings: Fields, settings: Settings) -> FleetView | None:
-    fleets: list[FleetRecurrence] = sorted(
-        findings["recurrence"], key=lambda each: (not _is_notable(each, settings.alpha), -each.mcf.failures)
+def fleet_section(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> FleetView | None:
+    fleets = sorted(
+        findings.recurrence, key=lambda each: (not _is_notable(each, settings.alpha), -each.mcf.failures)
     )
     if not fleets:
         return None
@@ -59,8 +58,8 @@ def fleet_section(results: Sequence[TypeResult], findings: Fields, settings: Set
     )
 
 
-def highlights(results: Sequence[TypeResult], findings: Fields, settings: Settings) -> list[str]:
-    fleets: list[FleetRecurrence] = findings["recurrence"]
+def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
+    fleets: list[FleetRecurrence] = findings.recurrence
     ageing = [each for each in fleets if each.shows_ageing(settings.alpha / len(fleets))]
     return [WORDS.highlight(ageing, len(fleets) > 1)] if ageing else []
 
@@ -71,5 +70,5 @@ def _is_notable(found: LoggedRecurrence, alpha: float) -> bool:
 
 def _ageing_types(results: Sequence[TypeResult], alpha: float) -> list[str]:
     """Allowing for the number of types tested."""
-    tested = [result for result in results if result.part("recurrence")]
-    return [each.type for each in tested if each.part("recurrence").shows_ageing(alpha / len(tested))]
+    tested = [result for result in results if result.recurrence]
+    return [each.type for each in tested if each.recurrence.shows_ageing(alpha / len(tested))]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fleetrel.reliability._patterns import concentration_p
+from fleetrel.tasks.analyses.analysis import Analysis, Batch, WholeFleet
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.fleet.model import Fleet
 
@@ -94,9 +95,7 @@ def _share(counts: dict[Any, int]) -> float:
 def no_fault_found_problems(results: Sequence[TypeResult], alpha: float) -> list[NoFaultFound]:
     """Tests whether the removals without a fault gather on some types, as failures might on some units."""
     found = {
-        result.type: own
-        for result in results
-        if (own := result.part("removals")) and own.no_fault_found_share >= 0
+        result.type: own for result in results if (own := result.removals) and own.no_fault_found_share >= 0
     }
     if len(found) < 2:
         return []
@@ -114,3 +113,27 @@ def no_fault_found_problems(results: Sequence[TypeResult], alpha: float) -> list
         if chance <= alpha
     ]
     return sorted(problems, key=lambda problem: problem.p_adjusted)
+
+
+def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
+    found = tally_removals(batch.fleet, results)
+    for result in results:
+        result.removals = found.get(result.type)
+
+
+def _conclude(whole: WholeFleet) -> None:
+    whole.findings.no_fault_found = no_fault_found_problems(whole.results, whole.settings.alpha)
+
+
+ANALYSIS = Analysis(
+    title="the tally of removals",
+    needs=("counts", "ranking"),
+    run=_run,
+    conclude=_conclude,
+    fields=("removals",),
+    findings=("no_fault_found",),
+    columns=tuple(
+        f"removals.{figure}"
+        for figure in ("unscheduled", "confirmed", "no_fault_found", "pending", "mtbur", "mtbf")
+    ),
+)

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fleetrel.reliability._patterns import find_runs, runs_by_chance
+from fleetrel.tasks.analyses.analysis import Analysis, WholeFleet
 from fleetrel.tasks.analyses.placing import pools_of, unscheduled, with_known
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.settings.repeats import RepeatSettings
@@ -146,3 +147,17 @@ def _items_that_return(fleet: Fleet) -> "pd.Series[float]":
     items = named.astype(float).clip(lower=positions)
     returns_due = removals * (removals - 1) / (2 * items)
     return items[(named < removals) | (returns_due < _RETURNS_MISSED)]
+
+
+def _conclude(whole: WholeFleet) -> None:
+    found, rule = whole.findings, whole.settings.repeats
+    repeats, rogues = find_repeats(whole.fleet, rule), find_rogues(whole.fleet, rule)
+    found.repeats, found.repeats_by_chance = repeats
+    found.rogues, found.rogues_by_chance = rogues
+
+
+ANALYSIS = Analysis(
+    title="the search for repeats",
+    conclude=_conclude,
+    findings=("repeats", "repeats_by_chance", "rogues", "rogues_by_chance"),
+)

@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 
-from fleetrel.tasks.analyses.analysis import Fields
-from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.settings.model import Settings
 
 
-def fleet_section(results: Sequence[TypeResult], findings: Fields, settings: Settings) -> Fields | None:
-    was_searched = findings["repeats_by_chance"] is not None or findings["rogues_by_chance"] is not None
+def fleet_section(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> Findings | None:
+    was_searched = findings.repeats_by_chance is not None or findings.rogues_by_chance is not None
     return findings if was_searched else None
 
 
-def highlights(results: Sequence[TypeResult], findings: Fields, settings: Settings) -> list[str]:
-    return [Words("repeats").highlight(findings)] if findings["repeats"] or findings["rogues"] else []
+def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
+    return [Words("repeats").highlight(findings)] if findings.repeats or findings.rogues else []

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from fleetrel.tasks.analyses.analysis import Analysis, WholeFleet
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.common.calendar import Calendar
 from fleetrel.tasks.common.database import Connection
 from fleetrel.tasks.common.names import type_key
+from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.settings.model import Settings
 from fleetrel.tasks.store.alerts import Alert, read_alerts
 from fleetrel.tasks.store.connection import open_store
 from fleetrel.tasks.store.outbox import announced
@@ -55,3 +59,30 @@ def _goes_on(connection: Connection, alert: Alert, period: int) -> bool:
                AND (result ->> '$.standing') = 'continuing' AND (result ->> '$.worse_since') <= ?"""
     [(reviews,)] = connection.execute(query, [alert.type, alert.months, period, alert.label]).fetchall()
     return bool(reviews)
+
+
+def _conclude(whole: WholeFleet) -> None:
+    alerted, fleet = [result for result in whole.results if result.alert_kinds], whole.fleet
+    found = find_reported(whole.settings.db, [own.type for own in alerted], fleet.calendar, fleet.period)
+    for result in alerted:
+        result.reported = found.get(result.type)
+    whole.findings.already_reported = list(found)
+
+
+def _explain(result: TypeResult, settings: Settings) -> str | None:
+    return Words("alerts").reported(result.reported) if result.reported else None
+
+
+def _headline(findings: Findings) -> str | None:
+    return Words("alerts").already_reported(types) if (types := findings.already_reported) else None
+
+
+ANALYSIS = Analysis(
+    title="the search for earlier alerts",
+    needs=("ranking",),
+    conclude=_conclude,
+    fields=("reported",),
+    findings=("already_reported",),
+    explain=_explain,
+    headline=_headline,
+)

@@ -13,7 +13,7 @@ from fleetrel.reliability._sequential import (
     draw_staircase,
     horizon_of,
 )
-from fleetrel.tasks.analyses.sequential.follow import SequentialResult
+from fleetrel.tasks.analyses.sequential.result import SequentialResult
 from fleetrel.tasks.common.calendar import Calendar
 from fleetrel.tasks.common.canvas import ACCENT, ALERT, BAND, INK, chart, new_figure
 from fleetrel.tasks.common.formats import shorten

@@ -1,5 +1,6 @@
 """Evidence over time for a batch of types: by a type's own plan, or else period by period."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,13 +8,15 @@ import pandas as pd
 
 from fleetrel.reliability._arrays import Floats, Mask
 from fleetrel.reliability._sequential import add_up_evidence, decide, wald_thresholds
+from fleetrel.tasks.analyses.analysis import Analysis, Batch
 from fleetrel.tasks.analyses.counts.replay import Replay
+from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.sequential.change import ChangePoint, find_changes
 from fleetrel.tasks.analyses.sequential.plan import follow_plan
 from fleetrel.tasks.analyses.sequential.result import SequentialResult
+from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.settings.model import Settings
 from fleetrel.tasks.settings.sequential import PlanSettings, SequentialSettings
-
-__all__ = ["ChangePoint", "SequentialResult", "follow_types"]
 
 
 class Followed(NamedTuple):
@@ -100,3 +103,30 @@ def _rounded(totals: Floats, lower: float, upper: float) -> list[list[float]]:
     short = totals.round(3)
     crosses = ((short >= upper) != (totals >= upper)) | ((short <= lower) != (totals <= lower))
     return list(np.where(crosses, totals, short).tolist())
+
+
+def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
+    settings, dated = batch.settings.sequential, batch.fleet.dated_failures
+    followed = follow_types(batch.replay, batch.criteria.plan, settings, dated)
+    for result, own in zip(results, followed, strict=True):
+        result.sequential, result.change_point, result._sequential_alerts = own
+
+
+def _explain(result: TypeResult, settings: Settings) -> str | None:
+    found = result.sequential
+    if not (found and found.alerts):
+        return None
+    if result.verdict != "H1":
+        return found.explain(settings.hours_label)
+    return Words("sequential").agrees(found) if found.hours > result.hours else None
+
+
+ANALYSIS = Analysis(
+    title="the sequential test",
+    needs=("counts",),
+    run=_run,
+    fields=("sequential", "change_point"),
+    columns=("sequential.decision", "change_point.period", "change_point.p_value"),
+    alerts=lambda result: ["sequential"] if result.sequential and result.sequential.alerts else [],
+    explain=_explain,
+)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.sequential.change import ChangePoint
 from fleetrel.tasks.analyses.sequential.chart import evidence_chart
-from fleetrel.tasks.analyses.sequential.follow import ChangePoint, SequentialResult
+from fleetrel.tasks.analyses.sequential.result import SequentialResult
 from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Settings
 
@@ -29,8 +30,8 @@ class SequentialView:
 
 
 def section(result: TypeResult, panel: Panel, settings: Settings) -> SequentialView | None:
-    evidence, change = result.part("sequential"), result.part("change_point")
-    is_worse = result.part("standing") in ("new", "continuing")
+    evidence, change = result.sequential, result.change_point
+    is_worse = result.standing in ("new", "continuing")
     if change and _is_overruled(change, is_worse, result):
         change = None
     if evidence is None and change is None:
@@ -48,12 +49,12 @@ def section(result: TypeResult, panel: Panel, settings: Settings) -> SequentialV
 
 def _is_overruled(change: ChangePoint, is_worse: bool, result: TypeResult) -> bool:
     """One step in the whole record describes a rise worse than the trend does, and is slow to show."""
-    if (trend := result.part("trend")) and trend.significant:
+    if (trend := result.trend) and trend.significant:
         return not (change.significant and change.rate_after < change.rate_before)
     return is_worse and not change.significant
 
 
 def wants_page(result: TypeResult, settings: Settings) -> bool:
     """Whoever gave a type a plan wants to see how it stands."""
-    evidence = result.part("sequential")
+    evidence = result.sequential
     return bool(evidence and evidence.run)

@@ -1,12 +1,16 @@
 """Each type's lasting rise and its standing, in every period of its record."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fleetrel.reliability._arrays import Mask
 from fleetrel.reliability._trend import Rises, Standings, find_rises, judge_standings
+from fleetrel.tasks.analyses.analysis import Analysis, Batch
 from fleetrel.tasks.analyses.counts.replay import Replay
+from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.settings.trend import TrendSettings
 
 
@@ -84,3 +88,32 @@ def latest_trends(
         else None
         for ratio, lower, upper, since, foot, is_ramp, before, chance, is_clear, alerts in figures.T.tolist()
     ]
+
+
+def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
+    labels = [batch.panel.calendar.label(period) for period in batch.panel.periods]
+    sequential_alerts = np.zeros(batch.panel.hours.shape, dtype=bool)
+    for row, result in enumerate(results):
+        sequential_alerts[row, list(result._sequential_alerts)] = True
+    rises, standings = judge(batch.replay, sequential_alerts, batch.settings.trend)
+    trends = latest_trends(rises, standings, labels, batch.settings.confidence)
+    for result, trend, standing, began in zip(
+        results, trends, standings.standing[:, -1].tolist(), standings.began[:, -1].tolist(), strict=True
+    ):
+        result.trend, result.standing = trend, standing or None
+        result.worse_since = labels[began] if standing else None
+
+
+ANALYSIS = Analysis(
+    title="the test for a lasting rise",
+    needs=("counts", "sequential"),
+    run=_run,
+    fields=("trend", "standing", "worse_since"),
+    columns=(
+        "standing",
+        "worse_since",
+        *(f"trend.{field}" for field in ("significant", "since", "ratio", "ratio_lower", "ratio_upper")),
+    ),
+    alerts=lambda result: ["trend"] if result.trend and result.trend.alerts else [],
+    explain=lambda result, settings: Words("trend").story(result, settings),
+)

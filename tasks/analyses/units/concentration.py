@@ -1,19 +1,22 @@
 """The period's failures unit by unit, against each unit's share of the use."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from fleetrel.reliability._patterns import chance_of_share, concentration_p
-from fleetrel.tasks.analyses.analysis import Fields
+from fleetrel.tasks.analyses.analysis import Analysis, Batch, WholeFleet
 from fleetrel.tasks.analyses.placing import Pools, pools_of
+from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.units.result import Concentration, UnitFailures
+from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.fleet.model import Fleet
 
 
-def units_by_type(fleet: Fleet, alpha: float) -> dict[str, Fields]:
-    """The fields of each type with a failure on a unit in use: those units, the most striking first."""
+def units_by_type(fleet: Fleet, alpha: float) -> dict[str, tuple[list[UnitFailures], Concentration]]:
+    """For each type with a failure on a unit in use: those units, the most striking first."""
     pools = pools_of(fleet)
     placed = _placed(fleet, pools)
     series, names = pd.factorize(placed["type"])
@@ -28,15 +31,15 @@ def units_by_type(fleet: Fleet, alpha: float) -> dict[str, Fields]:
     too_few = chance_of_share(totals, totals, 1 / sizes, sizes) > alpha
     by_use = ~names.isin(pools.assumed)
     return {
-        name: {
-            "units": listed[row],
-            "concentration": Concentration(
+        name: (
+            listed[row],
+            Concentration(
                 units=int(sizes[row]),
                 failures=int(totals[row]),
                 by_use=bool(by_use[row]),
                 too_few=bool(too_few[row]),
             ),
-        }
+        )
         for row, name in enumerate(names)
     }
 
@@ -78,3 +81,29 @@ def _listed(
     order = np.lexsort(((expected - counts) / np.sqrt(expected + 1), chances))
     columns = units.to_numpy(), counts.astype(int), expected, chances, chances <= alpha
     return order, list(map(UnitFailures, *(column[order].tolist() for column in columns)))
+
+
+def _has_units(fleet: Fleet) -> bool:
+    return not fleet.unit_counts.empty or bool(fleet.events["unit"].notna().any())
+
+
+def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
+    found = units_by_type(batch.fleet, batch.criteria.alpha) if _has_units(batch.fleet) else {}
+    for result in results:
+        if result.type in found:
+            result.units, result.concentration = found[result.type]
+
+
+def _conclude(whole: WholeFleet) -> None:
+    if _has_units(whole.fleet):
+        whole.findings.units = rank_units(whole.fleet, whole.settings.alpha)
+
+
+ANALYSIS = Analysis(
+    title="the test of the units",
+    run=_run,
+    conclude=_conclude,
+    fields=("units", "concentration"),
+    findings=("units",),
+    explain=lambda result, settings: Words("units").spread(result) if result.concentration else None,
+)

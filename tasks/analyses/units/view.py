@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fleetrel.tasks.analyses.analysis import Fields
-from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.analyses.units.result import UnitFailures
 from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.fleet.panel import Panel
@@ -39,16 +38,16 @@ class Ranking:
 
 def section(result: TypeResult, panel: Panel, settings: Settings) -> str | None:
     """The explanation of an alert or a standing has said it already."""
-    is_told = result.alert_kinds or result.part("standing")
-    return _words.spread(result) if result.part("concentration") and not is_told else None
+    is_told = result.alert_kinds or result.standing
+    return _words.spread(result) if result.concentration and not is_told else None
 
 
-def fleet_section(results: Sequence[TypeResult], findings: Fields, settings: Settings) -> Ranking | None:
-    ranked = [RankedUnit(rank, overall, []) for rank, overall in enumerate(findings["units"], 1)]
+def fleet_section(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> Ranking | None:
+    ranked = [RankedUnit(rank, overall, []) for rank, overall in enumerate(findings.units, 1)]
     if len(ranked) < 2:
         return None
     by_name = {one.overall.unit: one for one in ranked}
-    tested = [result for result in results if result.part("concentration")]
+    tested = [result for result in results if result.concentration]
     for result in tested:
         for unit in _flagged(result):
             by_name[unit.unit].types.append((result, unit))
@@ -59,12 +58,12 @@ def fleet_section(results: Sequence[TypeResult], findings: Fields, settings: Set
             one for one in ranked if one.stands_out or (one.rank <= _TOP_OF_RANKING and one.overall.failures)
         ],
         units=len(ranked),
-        by_chance=settings.alpha * sum(not result.part("concentration").too_few for result in tested),
-        assumes_equal_use=not all(result.part("concentration").by_use for result in tested),
+        by_chance=settings.alpha * sum(not result.concentration.too_few for result in tested),
+        assumes_equal_use=not all(result.concentration.by_use for result in tested),
     )
 
 
-def highlights(results: Sequence[TypeResult], findings: Fields, settings: Settings) -> list[str]:
+def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
     """Only units that stand out even allowing for the number of types."""
     if (ranking := fleet_section(results, findings, settings)) is None:
         return []
@@ -86,4 +85,4 @@ def next_step(result: TypeResult, settings: Settings) -> str | None:
 
 
 def _flagged(result: TypeResult) -> list[UnitFailures]:
-    return [unit for unit in result.part("units") or () if unit.flagged]
+    return [unit for unit in result.units or () if unit.flagged]

@@ -1,0 +1,1 @@
+"""Which types the reader should look at first."""
