@@ -15,6 +15,7 @@ from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.formats import FILTERS
 from fleetrel.tasks.common.language import ENGLISH, current_language
 from fleetrel.tasks.common.notes import listing, quoted
+from fleetrel.tasks.common.sentences import Sentence
 
 # The text of a user's files, by topic. It is plain data, so it can go to a Dask worker with a batch.
 Rewording = Mapping[str, str]
@@ -24,8 +25,27 @@ _LINE_BREAK = re.compile(r"[ \t]*\n[ \t\n]*")
 _rewording: ContextVar[Rewording | None] = ContextVar("rewording", default=None)
 
 
+class Worded(str):
+    """A sentence as a result holds it: text to users' programs and in JSON, yet `str()` translates it."""
+
+    sentence: Sentence
+    language: str
+
+    def __str__(self) -> str:
+        return super().__str__() if current_language() == self.language else str(self.sentence)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Worded, (super().__str__(),), vars(self)
+
+
+def worded(sentence: Sentence) -> Worded:
+    text = Worded(sentence)
+    text.sentence, text.language = sentence, current_language()
+    return text
+
+
 class Words:
-    """`Words("life").headline(fit, unit)` is the macro `headline` of words/en/life.txt.j2, as plain text.
+    """`Words("life").threshold()` is the macro `threshold` of words/en/life.txt.j2, worded at once.
 
     In a macro, a line break with the spaces around it is one space.
     """
@@ -36,7 +56,7 @@ class Words:
     def __getattr__(self, name: str) -> Callable[..., str]:
         if name.startswith("_"):
             raise AttributeError(name)
-        return lambda *values, **named: word(f"{self._topic}.{name}", values, named)
+        return lambda *values, **named: worded(Sentence(f"{self._topic}.{name}", values, named))
 
 
 def word(code: str, values: Sequence[Any], named: Mapping[str, Any]) -> str:
