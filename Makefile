@@ -4,9 +4,9 @@ BIN := $(VENV)/bin
 LOWEST := build/lowest
 PYTEST_ARGS ?= -n 2 --dist loadgroup
 FOLDERS := cli examples flows reliability tasks templates
-ENSURE_PANGO := sh scripts/ensure-pango.sh $(BIN)/python
+ENSURE := sh scripts/ensure-system.sh $(BIN)/python
 # The timed benchmarks come first, since they alone need an idle machine.
-TIMED := $(wildcard benchmarks/*_speed.py) $(patsubst %,benchmarks/%.py,review_scale review_shares start_up)
+TIMED := $(wildcard benchmarks/*_speed.py) $(patsubst %,benchmarks/%.py,review_scale review_shares start_up years_of_loads)
 STUDIES := $(filter-out $(TIMED) $(patsubst %,benchmarks/%.py,fleets released replays),$(wildcard benchmarks/*.py))
 
 export DO_NOT_TRACK := 1
@@ -15,11 +15,11 @@ export PREFECT_SERVER_ANALYTICS_ENABLED := false
 .PHONY: demo test test-lowest lint typecheck benchmarks
 
 demo: $(VENV)/.product
-	@$(ENSURE_PANGO)
+	@$(ENSURE) pango
 	$(BIN)/fleetrel demo
 
 test: $(VENV)/.dev
-	@$(ENSURE_PANGO)
+	@$(ENSURE) pango postgresql chromium
 	$(BIN)/pytest -n 2 --dist loadgroup
 
 # Checks the lower bounds in pyproject.toml. It installs everything again, so CI leaves it out.
@@ -40,7 +40,7 @@ typecheck: $(VENV)/.dev
 	MYPYPATH=build/typing $(BIN)/mypy -p fleetrel
 
 benchmarks: $(VENV)/.dev
-	@$(ENSURE_PANGO)
+	@$(ENSURE) pango postgresql
 	@for script in $(TIMED) $(STUDIES); do \
 		echo; echo "== $$script"; $(BIN)/python $$script || exit; done
 

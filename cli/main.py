@@ -71,7 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from fleetrel.tasks.common.errors import InputError, OperationError
+    from fleetrel.tasks.common.errors import InputError, OperationError, in_plain_words
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that lacks a name's letters must not stop the command.
@@ -89,7 +89,7 @@ def _run(arguments: argparse.Namespace) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (InputError, OperationError, OSError) as error:
-        log.error("fleetrel: %s", error)
+        log.error("fleetrel: %s", in_plain_words(error))
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         log.error("fleetrel: interrupted")

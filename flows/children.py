@@ -5,6 +5,7 @@
 
 import os
 import runpy
+import shutil
 import signal
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from pathlib import Path
 import psutil
 
 Child = subprocess.Popen[bytes]
+_LEAST_ROOM = 2**24
 
 
 def start(
@@ -49,6 +51,13 @@ def stop(child: Child, seconds: float) -> None:
     finally:
         _kill(descendants, child.pid)
         child.wait()
+
+
+def cause_in(log: Path) -> str:
+    """Why a child ended. On a full disk its log cannot say."""
+    if shutil.disk_usage(log.parent).free < _LEAST_ROOM:
+        return f"The disk with {log.parent} is full."
+    return f"See {log}."
 
 
 def _descendants(pid: int) -> list[psutil.Process]:

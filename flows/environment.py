@@ -9,6 +9,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from fleetrel.flows.proxies import bypass_for
+
 HOST = "127.0.0.1"
 
 _DEFAULTS = {
@@ -24,15 +26,11 @@ _DEFAULTS = {
 }
 
 
-def with_home(home: Path) -> dict[str, str]:
+def with_home(home: Path, server: str = f"http://{HOST}") -> dict[str, str]:
     """A home of our own keeps the data from a profile meant for other work, such as Prefect Cloud's."""
     variables = {name: os.environ.get(name, value) for name, value in _DEFAULTS.items()}
     variables["PREFECT_HOME"] = str(home.absolute())
-    # A proxy would otherwise be sent what is meant for the server on loopback.
-    bypassed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
-    if bypassed != "*":
-        variables |= dict.fromkeys(("no_proxy", "NO_PROXY"), ",".join(filter(None, [bypassed, HOST])))
-    return variables
+    return variables | bypass_for(server)
 
 
 def state_folder() -> Path:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -57,7 +57,7 @@ def starting_server() -> Iterator[Server]:
 
 def launch(server: Server, parameters: Mapping[str, Any]) -> "Outcome":
     os.environ.update({name: os.environ.get(name, value) for name, value in _QUIET.items()})
-    os.environ.update(environment.with_home(server.home))
+    os.environ.update(environment.with_home(server.home, server.address))
     with progress("Starting Prefect"):
         _load_meanwhile(wants_report=parameters.get("report", True))
     from prefect.events.worker import EventsWorker
@@ -88,7 +88,9 @@ def _load_meanwhile(*, wants_report: bool) -> None:
     if wants_report:
         from fleetrel.tasks.report.readiness import get_ready
 
-        get_ready()
+        # What is wrong will show when the report is written, and must not hold back the alerts before it.
+        with suppress(Exception):
+            get_ready()
 
 
 def _wait_for(server: Server) -> None:
@@ -96,7 +98,15 @@ def _wait_for(server: Server) -> None:
     from prefect import get_client
 
     seconds = _START_SECONDS if server.log else _ANSWER_SECONDS
-    with get_client({"timeout": seconds}, sync_client=True) as client:
+    try:
+        client = get_client({"timeout": seconds}, sync_client=True)
+    except (ValueError, httpx.InvalidURL):
+        # Its own message would quote the proxy's address, with any password.
+        raise OperationError(
+            "Prefect's client cannot use PREFECT_API_URL, or the proxy in HTTP_PROXY, HTTPS_PROXY or "
+            f"ALL_PROXY. It takes proxies that start with http://, https:// or socks5://. {_WITHOUT}"
+        ) from None
+    with client:
         problem = client.api_healthcheck()
         try:
             if problem is None:
@@ -118,4 +128,4 @@ def _wait_for(server: Server) -> None:
 
 
 def _not_started(log: Path) -> OperationError:
-    return OperationError(f"Prefect's temporary server did not start; see {log}. {_WITHOUT}")
+    return OperationError(f"Prefect's temporary server did not start. {children.cause_in(log)} {_WITHOUT}")

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
-from urllib.parse import urlsplit
 
 from prefect import Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.settings import get_current_settings
 
 from fleetrel.flows.cluster import connect, map_on_cluster
+from fleetrel.flows.proxies import is_loopback
 from fleetrel.flows.steps import Arguments, Item, Result, Runner
 
 
@@ -26,7 +26,8 @@ class PrefectRunner(Runner):
         if self.dask is None:
             return super().each(function, items)
         # Workers on other machines could not report to a Prefect server on this one's loopback.
-        if _is_loopback(get_current_settings().api.url or "") and not _is_loopback(self.dask):
+        is_near = self.dask == "local" or is_loopback(self.dask)
+        if is_loopback(get_current_settings().api.url or "localhost") and not is_near:
             return map_on_cluster(self.dask, function, items)
         return _map_as_tasks(self.dask, function, items)
 
@@ -38,7 +39,8 @@ def _map_as_tasks(
         from prefect_dask.task_runners import DaskTaskRunner
 
         task = _as_task(function)
-        with DaskTaskRunner(address=client.scheduler_info()["address"]) as runner:
+        # As it was dialled. Behind a tunnel or in a container, its name for itself is of no use.
+        with DaskTaskRunner(address=client.scheduler.address) as runner:
             for future in [runner.submit(task, {"call": partial(function, item)}) for item in items]:
                 yield future.result()
 
@@ -51,11 +53,6 @@ def _as_task(function: Callable[..., Any]) -> Task[[Any], Any]:
 
 def _call(call: Callable[[], Any]) -> Any:
     return call()
-
-
-def _is_loopback(address: str) -> bool:
-    host = urlsplit(address if "://" in address else f"//{address}").hostname or "local"
-    return host in ("local", "localhost", "::1") or host.startswith("127.")
 
 
 class _ToRun(logging.Handler):

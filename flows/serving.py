@@ -46,7 +46,9 @@ def serve(settings: Settings, parameters: Mapping[str, Any], on_ready: Callable[
         _require_free(port)
         with (
             passwords.shared_with_own_commands(port, password),
-            _child(home, "server", "--host", HOST, "--port", str(port)) as server,
+            _child(
+                home, "fleetrel.flows.lasting_server", "server", "--host", HOST, "--port", str(port)
+            ) as server,
         ):
             with progress("Starting Prefect"):
                 from fleetrel.flows.registration import register
@@ -54,7 +56,7 @@ def serve(settings: Settings, parameters: Mapping[str, Any], on_ready: Callable[
                 _wait_until_up(server, home)
                 register(timetables, settings.db, parameters)
             news = RunNews(timetables)
-            with _child(home, "worker", *_WORKER) as worker:
+            with _child(home, "prefect", "worker", *_WORKER) as worker:
                 on_ready(
                     [
                         f"Prefect's UI: http://{HOST}:{port}",
@@ -78,10 +80,21 @@ def _password(schedule: ScheduleSettings, home: Path) -> tuple[str | None, str]:
 
 def _set_up(home: Path, port: int, password: str | None) -> None:
     os.environ.update(environment.with_home(home), PREFECT_API_URL=f"http://{HOST}:{port}/api")
+    os.environ.setdefault("PREFECT_UI_STATIC_DIRECTORY", str(_folder_for_ui(home)))
     for name in ("PREFECT_API_KEY", passwords.OF_SERVER, passwords.OF_CLIENT):
         os.environ.pop(name, None)
     if password is not None:
         os.environ.update(dict.fromkeys((passwords.OF_SERVER, passwords.OF_CLIENT), password))
+
+
+def _folder_for_ui(home: Path) -> Path:
+    """Prefect copies its UI before serving it, by default into its own folder, which may be read-only."""
+    folder = home / "ui"
+    folder.mkdir(exist_ok=True)
+    # The copies' folders are then read-only too, and a later Prefect could not replace them.
+    for inner in folder.rglob("*/"):
+        inner.chmod(0o700)
+    return folder
 
 
 @contextmanager
@@ -107,10 +120,8 @@ def _require_free(port: int) -> None:
 
 
 @contextmanager
-def _child(home: Path, command: str, *options: str) -> Iterator[children.Child]:
-    child = children.start(
-        ["prefect", "--no-prompt", command, "start", *options], {}, home / f"{command}.log"
-    )
+def _child(home: Path, module: str, command: str, *options: str) -> Iterator[children.Child]:
+    child = children.start([module, "--no-prompt", command, "start", *options], {}, home / f"{command}.log")
     try:
         yield child
     finally:
@@ -124,7 +135,9 @@ def _wait_until_up(server: children.Child, home: Path) -> None:
     with get_client(sync_client=True) as client:
         while client.api_healthcheck() is not None:
             if server.poll() is not None or time.monotonic() > deadline:
-                raise OperationError(f"The Prefect server did not start. See {home / 'server.log'}.")
+                raise OperationError(
+                    f"The Prefect server did not start. {children.cause_in(home / 'server.log')}"
+                )
             time.sleep(0.3)
 
 

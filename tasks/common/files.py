@@ -10,7 +10,7 @@ from typing import BinaryIO
 import orjson
 import psutil
 
-from fleetrel.tasks.common.errors import OperationError
+from fleetrel.tasks.common.errors import NO_ROOM, OperationError
 
 
 def to_json(value: object, *, indent: bool = False) -> bytes:
@@ -39,9 +39,8 @@ def drafting(path: Path) -> Iterator[Path]:
         with _unless_open_elsewhere(path):
             partial.replace(path)
     except OSError as error:
-        raise OperationError(
-            f"Cannot write {path}: {error.strerror or error}. Make room, or choose another folder."
-        ) from error
+        cause = "the disk is full" if error.errno in NO_ROOM else error.strerror or error
+        raise OperationError(f"Cannot write {path}: {cause}. Make room, or choose another folder.") from error
     finally:
         with suppress(OSError):
             partial.unlink()

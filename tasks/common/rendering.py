@@ -70,16 +70,19 @@ def _environment(is_text: bool, *theirs: jinja2.BaseLoader) -> jinja2.Environmen
     return environment
 
 
+@cache
 def load_weasyprint() -> ModuleType | None:
-    """None without Pango."""
+    """None without a Pango that works. One before 1.44 loads, and fails only on the first line of text."""
     try:
         # WeasyPrint prints advice on standard output when Pango is missing.
         with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
             # Without that library it subsets fonts with fontTools, which is only slower.
             warnings.filterwarnings("ignore", "HarfBuzz-Subset")
-            return import_module("weasyprint")
-    except OSError:
+            weasyprint = import_module("weasyprint")
+            weasyprint.HTML(string="a").render()
+    except (OSError, AttributeError):
         return None
+    return weasyprint
 
 
 def write_document(html: str, path: Path) -> Path:
@@ -90,7 +93,8 @@ def write_document(html: str, path: Path) -> Path:
         # A PDF from an earlier run would pass for this one.
         remove(path)
         _log.warning(
-            "Pango is missing, so the report is HTML. For a PDF install it; on Debian or Ubuntu:\n"
+            "Pango is missing, or older than 1.44, so the report is HTML. For a PDF install it; on Debian or "
+            "Ubuntu:\n"
             "    sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
         )
         return fallback

@@ -1,9 +1,14 @@
 """Backing the store up, and putting a backup in its place."""
 
+import shutil
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from fleetrel.tasks.common.errors import InputError
+import duckdb
+
+from fleetrel.tasks.common.errors import InputError, OperationError
+from fleetrel.tasks.common.files import drafting
 from fleetrel.tasks.store.connection import open_as_it_is, open_backup, wait_until_free
 from fleetrel.tasks.store.copies import copying, log_of, write_copy
 from fleetrel.tasks.store.migrations import read_format
@@ -35,17 +40,25 @@ def restore(backup: Path, db: Path) -> Path | None:
     with open_backup(backup) as connection:
         read_format(connection, backup)
         with copying(connection, db):
-            wait_until_free(db)
-            return _set_aside(db)
+            return _keep_a_copy(db)
 
 
-def _set_aside(db: Path) -> Path | None:
-    """With its log, which DuckDB would otherwise try to replay on the backup."""
+def _keep_a_copy(db: Path) -> Path | None:
+    """The store stays in its place until one rename replaces it, so a kill leaves it or the backup there."""
+    wait_until_free(db)
+    if db.exists() and log_of(db).exists():
+        # Once it has taken its log in, the store is whole without it. A damaged one cannot.
+        with suppress(OperationError, duckdb.Error), open_as_it_is(db) as connection:
+            connection.execute("CHECKPOINT")
     names = (db.with_name(f"{db.name}.replaced-{number}") for number in count(1))
     kept = next(name for name in names if not (name.exists() or log_of(name).exists()))
+    if db.exists():
+        with drafting(kept) as draft:
+            shutil.copy2(db, draft)
+    # DuckDB would try to replay it on the backup.
     if log_of(db).exists():
         log_of(db).replace(log_of(kept))
-    return db.replace(kept) if db.exists() else None
+    return kept if kept.exists() else None
 
 
 def _is_database(path: Path) -> bool:

@@ -1,8 +1,10 @@
 """Opening the store: waiting for our turn, and saying plainly what is wrong when it cannot be opened."""
 
 import errno
+import glob
 import logging
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -19,13 +21,14 @@ from fleetrel.tasks.common.database import (
     limit_memory,
     literal,
 )
-from fleetrel.tasks.common.errors import InputError, OperationError
+from fleetrel.tasks.common.errors import NO_ROOM, InputError, OperationError
 from fleetrel.tasks.store import migrations
 from fleetrel.tasks.store.copies import as_source, log_of, write_copy
 from fleetrel.tasks.store.migrations import migrate, read_format
 
 WAIT_SECONDS = 300.0
 _MOST_UNEXPLAINED = 4
+_SOMEONE = "Another program"
 
 # A newer storage format would lock out an older DuckDB.
 _CONFIG = OFFLINE | {"storage_compatibility_version": "v1.4.0"}
@@ -50,9 +53,12 @@ def open_store(path: Path, *, create: bool = False) -> Iterator[Connection]:
 @contextmanager
 def open_as_it_is(path: Path) -> Iterator[Connection]:
     if not path.exists():
-        raise InputError(f"There is no store at {path}. Load files first, or name the store with --db.")
+        copies = sorted(path.parent.glob(f"{glob.escape(path.name)}.replaced-*[0-9]"), key=os.path.getmtime)
+        kept = (
+            f" To bring back the one that was there, run `fleetrel restore {copies[-1]}`." if copies else ""
+        )
+        raise InputError(f"There is no store at {path}. Load files first, or name the store with --db.{kept}")
     with _plain_errors(path), _connect_in_turn(path) as connection:
-        limit_memory(connection, Path(f"{path}.tmp"))
         yield connection
 
 
@@ -102,27 +108,52 @@ def _connect_in_turn(path: Path) -> Connection:
     while True:
         try:
             connection = duckdb.connect(as_source(path), config=_CONFIG)
-        except duckdb.IOException:
+        except duckdb.Error as error:
+            if "file handle conflict" in str(error):
+                return _join_open_database(path)
+            if not isinstance(error, duckdb.IOException):
+                raise
             # Whoever held it may have let go before we could ask.
-            unexplained = 0 if wait_until_free(path, deadline) else unexplained + 1
+            unexplained = 0 if wait_until_free(path, deadline, _holder(error)) else unexplained + 1
             if unexplained == _MOST_UNEXPLAINED:
                 raise
         else:
             hide_progress(connection)
+            limit_memory(connection, Path(f"{path}.tmp"))
             return connection
 
 
-def wait_until_free(path: Path, deadline: float | None = None) -> bool:
+def _join_open_database(path: Path) -> Connection:
+    """This very program has the store open, as a notebook may. We work in its database, by its limits."""
+    try:
+        connection = duckdb.connect(path)
+    except duckdb.Error:
+        raise OperationError(
+            f"This program has the store {path} open already, read-only, attached or with other settings. "
+            "Call close() on that connection, and run this again."
+        ) from None
+    hide_progress(connection)
+    return connection
+
+
+def _holder(error: duckdb.IOException) -> str:
+    found = re.search(r"held in (.+?) \(PID (\d+)\)", str(error))
+    return f"Another program ({Path(found[1]).name}, process {found[2]})" if found else _SOMEONE
+
+
+def wait_until_free(path: Path, deadline: float | None = None, holder: str = _SOMEONE) -> bool:
     """Returns whether there was any need to."""
     if not _is_held(path):
         return False
-    _log.info("The store %s is in use; waiting up to %g s for it.", path, WAIT_SECONDS)
+    _log.info(
+        "The store %s is in use; waiting up to %g s for it. %s has it open.", path, WAIT_SECONDS, holder
+    )
     deadline = deadline or time.monotonic() + WAIT_SECONDS
     while _is_held(path):
         if time.monotonic() > deadline:
             raise OperationError(
-                f"Another program has held the store {path} for {WAIT_SECONDS:g} s. "
-                "Let it finish, or close it, and run this again."
+                f"{holder} has held the store {path} for {WAIT_SECONDS:g} s. Let it finish, or close it, and "
+                "run this again. A notebook holds the store until its connection is closed."
             )
         time.sleep(0.1)
     return True
@@ -147,8 +178,7 @@ def _is_held(path: Path) -> bool:
 _RESTORE = "Use `fleetrel restore FILE` with a backup, or load the input files into a new store with --db."
 _FULL = "the disk is full. Make room and run this again."
 _READ_ONLY = "it or its folder is read-only. Allow writing, or choose another --db."
-_BY_NUMBER = {errno.ENOSPC: _FULL, errno.EDQUOT: _FULL, errno.EFBIG: _FULL}
-_BY_NUMBER |= {errno.EACCES: _READ_ONLY, errno.EROFS: _READ_ONLY}
+_BY_NUMBER = dict.fromkeys(NO_ROOM, _FULL) | {errno.EACCES: _READ_ONLY, errno.EROFS: _READ_ONLY}
 # DuckDB's own words, which are English everywhere.
 _BY_WORDS = {
     ("wal does not match", "wal checkpoint iteration"): "the .wal file beside it belongs to another copy of "

@@ -40,6 +40,29 @@ def test_a_backup_has_the_log_and_restores_beside_another(cli, review, webhook):
     assert len({row[0] for row in contents(STORE)["outbox"]}) == 2, "the counters go on from where they were"
 
 
+@pytest.mark.parametrize("renames", [0, 1])
+def test_a_restore_that_is_killed_between_its_renames_leaves_the_store_whole(cli, renames):
+    cli("ingest", pump_and_valve())
+    cli("backup", "copy.duckdb")
+    commit_and_die("UPDATE loads SET file = 'only in the log'")
+    program = f"""
+import itertools, os, sys
+from fleetrel.cli.main import main
+done = itertools.count()
+sys.addaudithook(lambda event, _: event == "os.rename" and next(done) == {renames} and os._exit(9))
+main(["restore", "copy.duckdb"])"""
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 9
+    assert cli("loads", "--json").json["loads"][0]["file"] == "only in the log"
+    assert (cli("restore", "copy.duckdb").code, contents(STORE)) == (0, contents("copy.duckdb"))
+
+
+def test_a_missing_store_names_the_copy_that_a_restore_kept(cli):
+    cli("ingest", pump_and_valve())
+    STORE.rename("fleetrel.duckdb.replaced-1")
+    assert "`fleetrel restore fleetrel.duckdb.replaced-1`" in cli("loads").err
+    assert (cli("restore", "fleetrel.duckdb.replaced-1").code, cli("loads").code) == (0, 0)
+
+
 def test_a_backup_copied_beside_an_old_log_says_what_to_do(cli):
     cli("ingest", pump_and_valve())
     cli("backup", "copy.duckdb")

@@ -112,6 +112,14 @@ def test_the_api_wants_the_password_and_allows_no_foreign_origin(served):
     assert (done.returncode, "wants its password" in done.stderr) == (1, True)
 
 
+def test_the_ui_is_served_from_a_copy_outside_the_install_which_may_be_read_only(served):
+    page = httpx.get(served.api.removesuffix("api"), follow_redirects=True, trust_env=False, timeout=60)
+    copies = (served.folder / "fleetrel.duckdb.prefect/ui").glob("*/index.html")
+    assert page.content in [copy.read_bytes() for copy in copies]
+    commands = [child.cmdline() for child in psutil.Process(served.process.pid).children()]
+    assert ["fleetrel.flows.lasting_server" in words for words in commands if "server" in words] == [True]
+
+
 def test_the_watch_reviews_the_month_before_it_was_due(served, inbox, channels):
     rows = [f"belt,2015-{month:02},1000,{5 if month < 12 else 40}" for month in range(1, 13)]
     (inbox / "months.csv").write_text("\n".join(["type,period,hours,failures", *rows]))

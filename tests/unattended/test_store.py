@@ -9,6 +9,8 @@ from pathlib import Path
 import duckdb
 import pytest
 
+import fleetrel
+from fleetrel.tasks.common.errors import OperationError
 from fleetrel.tasks.store import connection, migrations
 from support.reviews import FLEETREL, pump_and_valve, run_process, types_in
 
@@ -137,7 +139,21 @@ def test_the_wait_has_a_limit(cli, monkeypatch):
         holder.stdout.readline()
         outcome = cli("alerts")
         holder.communicate(b"\n")
-    assert (outcome.code, "has held the store" in outcome.err) == (1, True)
+    assert (outcome.code, f"process {holder.pid}) has held the store" in outcome.err) == (1, True)
+
+
+def test_a_notebook_can_review_the_store_that_it_has_open(cli):
+    cli("ingest", pump_and_valve())
+    with duckdb.connect(STORE) as held:
+        assert fleetrel.review(db=STORE)["pump"].verdict == "H1"
+        assert held.execute("SELECT count(*) FROM records").fetchall() == [(18,)]
+    with duckdb.connect(STORE, read_only=True), pytest.raises(OperationError, match=r"close\(\)"):
+        fleetrel.review(db=STORE)
+
+
+def test_a_full_disk_is_named_wherever_it_is_met():
+    done = run_process("serve", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0)))
+    assert (done.returncode, "is full" in done.stderr, "Errno" in done.stderr) == (1, True, False)
 
 
 def test_two_reviews_at_once_send_one_message(webhook):
