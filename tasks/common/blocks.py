@@ -7,11 +7,14 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from fleetrel.tasks.common import formats
 from fleetrel.tasks.common.plots import Plot
 from fleetrel.tasks.common.sentences import Sentence, Text
+
+if TYPE_CHECKING:
+    from fleetrel.tasks.common.plots import Series
 
 Format = Literal[
     "number", "whole", "amount", "estimated", "exact", "rounded", "percent", "probability", "day", "period"
@@ -92,8 +95,20 @@ class Detailed:
         return "; ".join(str(part) for part in (self.main, *self.detail) if part is not None)
 
 
+@dataclass(frozen=True, slots=True)
+class Spark:
+    """A rate in each period, oldest first, as a chart small enough for a cell. It has no text."""
+
+    rates: "Series"
+    expected: float = math.nan
+    is_alert: bool = False
+
+    def __str__(self) -> str:
+        return ""
+
+
 # A bare number or date takes its column's format.
-Cell = Figure | Name | Detailed | Text | float | date | None
+Cell = Figure | Name | Detailed | Spark | Text | float | date | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,8 +121,8 @@ class Column:
     _: KW_ONLY
     key: str = ""
 
-    def typed(self, cell: Cell) -> Figure | Name | Detailed | Text:
-        if isinstance(cell, Figure | Name | Detailed | Sentence):
+    def typed(self, cell: Cell) -> Figure | Name | Detailed | Spark | Text:
+        if isinstance(cell, Figure | Name | Detailed | Spark | Sentence):
             return cell
         if self.format is None and (cell is None or isinstance(cell, str)):
             return cell or ""
@@ -135,6 +150,25 @@ class Table:
     notes: Sequence[Text] = ()
     # Fewer than the setting `report.max_rows`, for a table whose tail is of little use on paper.
     most_rows: int | None = None
+
+    @classmethod
+    def headed(
+        cls,
+        heading: Sentence,
+        formats: Sequence[Format | tuple[Format, int] | None],
+        rows: Iterable[Row | Sequence[Cell]],
+        *notes: Text | None,
+        key: str = "",
+        most_rows: int | None = None,
+    ) -> Self:
+        """`heading` is one macro for them all: `{{ ["The title", "A head", "Another head"] | heading }}`."""
+        title, *heads = (Sentence("terms.cell", (heading, place)) for place in range(len(formats) + 1))
+        columns = [
+            Column(head, *own) if isinstance(own, tuple) else Column(head, own)
+            for head, own in zip(heads, formats, strict=True)
+        ]
+        own_rows = [row if isinstance(row, Row) else Row(row) for row in rows]
+        return cls(columns, own_rows, key=key, title=title, notes=[*filter(None, notes)], most_rows=most_rows)
 
 
 class _Sentences:
@@ -191,6 +225,7 @@ class KeyFigure:
     # Follows the figure, as "failures" does.
     label: Text
     detail: Text | None = None
+    spark: Spark | None = None
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,8 @@ class Axis:
     _: KW_ONLY
     limits: tuple[float, float] | None = None
     is_log: bool = False
+    # By log(1 + x), which has room for zero.
+    is_symlog: bool = False
     # The names of the places 0, 1, 2 and so on. On the y axis, place 0 is at the top.
     categories: Sequence[Text] = ()
     # The categories are the labels of periods.
@@ -103,7 +105,7 @@ class Points(_Mark):
     x: "Series"
     y: "Series"
     _: KW_ONLY
-    shape: Literal["dot", "ring", "up", "down", "cross"] = "dot"
+    shape: Literal["dot", "ring", "up", "down", "square", "cross", "stroke"] = "dot"
     # Whiskers: the lower and the upper ends.
     x_bounds: "tuple[Series, Series] | None" = None
     y_bounds: "tuple[Series, Series] | None" = None

@@ -19,6 +19,10 @@ class Sentence:
 
         return word(self.code, self.values, self.named)
 
+    def __call__(self, *values: Any) -> "Sentence":
+        """With more values, so that a macro can be given another macro to call."""
+        return Sentence(self.code, (*self.values, *values), self.named)
+
     def to_data(self) -> dict[str, Any]:
         """For the store. The values must be what JSON can hold, or sentences."""
         return {"code": self.code, "values": _to_data(self.values), "named": _to_data(self.named)}

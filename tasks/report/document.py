@@ -89,7 +89,7 @@ def report_html(review: Review, fleet: Fleet, withdrawals: Sequence[str]) -> str
         "calendar": settings.calendar,
         "alert_id": alert_id,
         "count_against_expected": count_against_expected,
-        "explanation_in_parts": explanation_in_parts,
+        "explanation_in_parts": lambda *a: [" ".join(map(str, p)) for p in explanation_in_parts(*a)],
         "verdict_in_words": verdict_in_words,
     }
     return render("report.html.j2", context, settings.report.template)

@@ -104,7 +104,11 @@ def finding_of(result: TypeResult, review: Review) -> Finding:
     if not steps:
         calendar = review.settings.calendar
         steps = [_words.watch(calendar) if result.may_be_chance else _words.find_the_change(result, calendar)]
-    return Finding(result, explanation_in_parts(result, review.settings), " ".join(steps[:_MOST_STEPS]))
+    return Finding(
+        result,
+        [t for p in explanation_in_parts(result, review.settings) if (t := " ".join(map(str, p)))],
+        " ".join(steps[:_MOST_STEPS]),
+    )
 
 
 def _lines(letters: int) -> int:

@@ -13,12 +13,14 @@ from fleetrel.tasks.analyses.registry import ANALYSES, in_running_order
 from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.common.errors import InputError, OperationError
 from fleetrel.tasks.common.names import type_key
-from fleetrel.tasks.common.notes import DataNote, listing
-from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.common.notes import DataNote
+from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.fleet.model import Fleet, InputFile
 from fleetrel.tasks.settings.model import Settings
 
-_words = Words("review")
+_SEVERAL = 2
+
+_say, _terms = Sentences("review"), Sentences("terms")
 _log = logging.getLogger(__name__)
 
 
@@ -50,6 +52,26 @@ class Review:
     @cached_property
     def alerted(self) -> list[TypeResult]:
         return [result for result in self.types if result.alert_kinds]
+
+    @cached_property
+    def firm(self) -> list[TypeResult]:
+        """The alerts that stand out even among so many types."""
+        return [result for result in self.alerted if not result.may_be_chance]
+
+    @cached_property
+    def doubtful(self) -> list[TypeResult]:
+        return [result for result in self.alerted if result.may_be_chance]
+
+    @cached_property
+    def alerts_by_chance(self) -> float:
+        """How many types would look worse in an average period if nothing changed."""
+        return sum(result.false_alert_chance for result in self.tested)
+
+    @property
+    def is_doubt_explained(self) -> bool:
+        """Whether chance is expected to give several alerts, and the doubtful ones are about as many."""
+        due = self.alerts_by_chance
+        return due >= _SEVERAL and len(self.doubtful) <= due + 2 * math.sqrt(due)
 
     @cached_property
     def still_worse(self) -> list[TypeResult]:
@@ -120,7 +142,7 @@ def _conclude_analyses(whole: WholeFleet) -> dict[str, DataNote]:
             if analysis.is_essential or isinstance(error, InputError | OperationError):
                 raise
             _log.debug("The conclusion of %s broke down", name, exc_info=True)
-            breakdowns[name] = DataNote("analysis_error", _words.fleet_error(analysis.breakdown(error)))
+            breakdowns[name] = DataNote("analysis_error", _say.fleet_error(analysis.breakdown(error)))
     return breakdowns
 
 
@@ -128,17 +150,17 @@ def _half_known(results: list[TypeResult], settings: Settings) -> Iterable[DataN
     """Types that went untested because only one of their two figures has come."""
     untested = [result for result in results if result.verdict == "untested"]
     if names := [result.type for result in untested if result.failures and math.isnan(result.hours)]:
-        yield DataNote("incomplete", _words.lacks_use(listing(names), len(names), settings.hours_label))
+        yield DataNote("incomplete", _say.lacks_use(_terms.listed(names), len(names), settings.hours_label))
     if names := [result.type for result in untested if result.failures is None and result.hours > 0]:
-        yield DataNote("incomplete", _words.lacks_failures(listing(names)))
+        yield DataNote("incomplete", _say.lacks_failures(_terms.listed(names)))
 
 
 def _notes_on(results: list[TypeResult], settings: Settings, is_whole_fleet: bool) -> Iterable[DataNote]:
     for result in results:
         for error in result.errors:
-            yield DataNote("analysis_error", _words.analysis_error(result.type, error), result.type)
+            yield DataNote("analysis_error", _say.analysis_error(result.type, error), result.type)
     if is_whole_fleet and settings.types:
         known = {type_key(result.type) for result in results}
         for name in settings.types:
             if type_key(name) not in known:
-                yield DataNote("unused_settings", _words.unused_settings(name), name)
+                yield DataNote("unused_settings", _say.unused_settings(name), name)

@@ -1,15 +1,17 @@
 """What is said of a result, in the same words in an alert, on the terminal and in the report."""
 
 import hashlib
+from collections.abc import Iterable
 
 from fleetrel.tasks.analyses.registry import ANALYSES
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.common.names import type_key
-from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.common.sentences import Sentence, Sentences, Text
+from fleetrel.tasks.common.words import Worded
 from fleetrel.tasks.review.conclusion import Review
 from fleetrel.tasks.settings.model import Settings
 
-_words = Words("review")
+_say = Sentences("review")
 
 
 def alert_id(type_name: str, period: str) -> str:
@@ -18,49 +20,67 @@ def alert_id(type_name: str, period: str) -> str:
     return f"{period}-{digest[:10]}"
 
 
-def headline(review: Review) -> str:
+def conclusions(review: Review) -> list[Sentence]:
+    """The review's answer, without the particulars of any gap in its data."""
     whole = (analysis for name, analysis in ANALYSES.items() if name not in review.broken)
     added = (analysis.headline(review.findings) for analysis in whole if analysis.headline)
-    return " ".join(filter(None, [_headline_of_types(review), *added]))
+    return [*_conclusions_on_types(review), *map(_unworded, filter(None, added))]
 
 
-def _headline_of_types(review: Review) -> str:
+def headline(review: Review) -> str:
+    gap = [_say.first_gap(review.gaps)] if review.gaps and not review.alerted else []
+    return _run_on([*conclusions(review), *gap])
+
+
+def _conclusions_on_types(review: Review) -> list[Sentence]:
     if review.alerted:
-        is_firm = not any(result.may_be_chance for result in review.alerted)
-        return " ".join(filter(None, [_words.fallen(review, is_firm), _words.how_new(review)]))
+        return [_say.fallen(review, not review.doubtful), _say.how_new(review)]
     if review.still_worse:
-        return _words.still_worse(review)
+        return [_say.still_worse(review)]
     if not review.tested:
         has_records = any(result.hours > 0 and result.failures is not None for result in review.types)
-        return _words.nothing_tested(review, has_records)
-    return _words.no_all_clear(review) if review.gaps else _words.no_fall(review)
+        return [_say.nothing_tested(review, has_records)]
+    return [_say.no_all_clear(review) if review.gaps else _say.no_fall(review)]
+
+
+def count_sentence(result: TypeResult) -> Sentence:
+    return _say.count_against_expected(result)
 
 
 def count_against_expected(result: TypeResult) -> str:
-    return _words.count_against_expected(result)
+    return str(count_sentence(result))
+
+
+def explanation(result: TypeResult, settings: Settings) -> list[Sentence]:
+    """Some of these may come out empty."""
+    return [sentence for part in explanation_in_parts(result, settings) for sentence in part]
 
 
 def explain_alert(result: TypeResult, settings: Settings) -> str:
-    return " ".join(explanation_in_parts(result, settings))
+    return _run_on(explanation(result, settings))
 
 
-def explanation_in_parts(result: TypeResult, settings: Settings) -> list[str]:
+def explanation_in_parts(result: TypeResult, settings: Settings) -> tuple[list[Sentence], list[Sentence]]:
     """What the tests say, and then what the other analyses add of where and what."""
-    evidence = [_words.count_explained(result)]
-    clues: list[str] = []
+    evidence = [_say.count_explained(result)]
+    clues: list[Sentence] = []
     for analysis in ANALYSES.values():
         if analysis.explain and (said := analysis.explain(result, settings)):
-            (evidence if analysis.alerts else clues).append(said)
-    return [text for sentences in (evidence, clues) if (text := " ".join(filter(None, sentences)))]
+            (evidence if analysis.alerts else clues).append(_unworded(said))
+    return evidence, clues
+
+
+def standing_sentence(result: TypeResult | None) -> Sentence:
+    """How a type stands in a review, to follow a colon."""
+    if result is None:
+        return _say.no_records()
+    if result.verdict == "untested":
+        return count_sentence(result)
+    return _say.standing(count_sentence(result), verdict_sentence(result))
 
 
 def standing_of(result: TypeResult | None) -> str:
-    """How a type stands in a review, to follow a colon."""
-    if result is None:
-        return _words.no_records()
-    if result.verdict == "untested":
-        return count_against_expected(result)
-    return f"{count_against_expected(result)} ({verdict_in_words(result).lower()})"
+    return str(standing_sentence(result))
 
 
 def verdict_key(result: TypeResult) -> str:
@@ -72,6 +92,20 @@ def verdict_key(result: TypeResult) -> str:
     return "better" if result.improved else result.verdict
 
 
-def verdict_in_words(result: TypeResult) -> str:
+def verdict_sentence(result: TypeResult) -> Sentence:
     is_again = result.is_continuing and result.alert_kinds
-    return _words.verdict("worse_again" if is_again else verdict_key(result))
+    return _say.verdict("worse_again" if is_again else verdict_key(result))
+
+
+def verdict_in_words(result: TypeResult) -> str:
+    return str(verdict_sentence(result))
+
+
+def _unworded(said: Text) -> Sentence:
+    if isinstance(said, Sentence):
+        return said
+    return said.sentence if isinstance(said, Worded) else Sentence("terms.as_given", (said,))
+
+
+def _run_on(sentences: Iterable[Text]) -> str:
+    return " ".join(filter(None, map(str, sentences)))
