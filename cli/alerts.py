@@ -72,9 +72,7 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         is_test = action == "test"
         deliveries = handling.try_channels(settings) if is_test else handling.resend(settings, names)
-        lines = [
-            f"{one.channel}: {one.cause or 'works'}." if is_test else one.describe() for one in deliveries
-        ]
+        lines = [one.describe_test() if is_test else one.describe() for one in deliveries]
         _print(arguments, deliveries, lines or ["Nothing is pending."])
         if any(delivery.cause for delivery in deliveries):
             raise OperationError("Not every channel took the message.")

@@ -44,6 +44,9 @@ class Delivery:
     state: str = "sent"
     # Why the report was left out of a mail.
     report_refusal: str | None = None
+    # Of a test: the address that a mail server took it for, and the sender if that had to be guessed.
+    reached: str | None = None
+    guessed_sender: str | None = None
 
     def describe(self) -> str:
         count = plural(self.messages, "item")
@@ -57,8 +60,16 @@ class Delivery:
         )
         return (
             f"{what} {self.channel}: {count}, as {self.cause}. "
-            "There is no further try until you mend the URL or run `fleetrel alerts resend ID`."
+            "There is no further try until you mend the channel or run `fleetrel alerts resend ID`."
         )
+
+    def describe_test(self) -> str:
+        line = f"{self.channel}: {self.cause or 'works'}."
+        if self.reached and self.reached.lower() not in self.channel:
+            line += f" It reached {self.reached}."
+        if self.guessed_sender:
+            line += f" The sender {self.guessed_sender} is a guess: add from=ADDRESS to the URL."
+        return line
 
 
 def enrol(connection: Connection, channels: Sequence[Channel]) -> dict[str, str]:
@@ -200,6 +211,7 @@ def send_directly(
     def send(channel: Channel, deadline: float) -> Delivery:
         if failure := _send_with_retries(channel, digest_for(channel), deadline):
             return Delivery(channel.label, 1, failure.cause, "refused")
-        return Delivery(channel.label, 1)
+        own = channel.recipient
+        return Delivery(channel.label, 1, reached=own.address, guessed_sender=own.guessed_sender)
 
     return _to_each(channels, send, retry_seconds)

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from fleetrel.tasks.alerts.channels import Channel
+from fleetrel.tasks.alerts.failures import Failure
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.rendering import render
 from fleetrel.tasks.common.words import Words, read_rewording, reworded
@@ -54,7 +55,7 @@ def compose(
     )
     kind = "warning" if alerts else "failure" if notices else "info"
     title = say(template, "title", alerts, withdrawals, notices)
-    if (service := channel.recipient.service) is None:
+    if isinstance(service := channel.recipient.service, Failure):
         return Digest(title, "", kind)
     title = _cut(title, partial(wire.title_fits, service))
     context = {

@@ -77,6 +77,8 @@ def diagnose(complaints: Complaints) -> Failure:
 
 
 def _http_refusal(status: int) -> Failure:
+    if 300 <= status < 400:
+        return Failure(cause=f"it redirects to another address, perhaps to sign in (HTTP status {status})")
     return Failure(
         cause=f"{_CREDENTIALS} (HTTP status {status})"
         if status in (401, 403)
@@ -107,7 +109,13 @@ def _mail_refusal(error: smtplib.SMTPRecipientsRefused | smtplib.SMTPResponseExc
 
 def _failure_of(error: BaseException, *, is_in_greeting: bool) -> Failure:
     """`is_in_greeting` says that a mail server failed before it was offered the message."""
-    import requests
+    from requests.exceptions import (
+        ChunkedEncodingError,
+        ConnectTimeout,
+        InvalidProxyURL,
+        InvalidSchema,
+        ProxyError,
+    )
 
     if isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPResponseException):
         return _mail_refusal(error)
@@ -116,22 +124,26 @@ def _failure_of(error: BaseException, *, is_in_greeting: bool) -> Failure:
     def is_from(*kinds: type[BaseException]) -> bool:
         return any(isinstance(cause, kinds) for cause in causes)
 
+    if is_from(ProxyError, InvalidSchema, InvalidProxyURL):
+        return Failure(cause="the proxy that the environment names cannot be used; add the host to NO_PROXY")
+    if is_from(ssl.SSLCertVerificationError):
+        return Failure(cause="its certificate is not one that this system trusts for that host")
     if is_from(ssl.SSLError):
         return Failure(cause="a secure connection could not be made")
     if is_from(smtplib.SMTPNotSupportedError):
-        return Failure(cause="it does not offer the encryption or the login that the URL asks for")
+        return Failure(cause="it does not offer the encryption or the login that is asked for")
     if is_from(socket.gaierror):
         return Failure(cause="it cannot be reached, since its host name is unknown")
     is_mail_cut_off = is_from(smtplib.SMTPServerDisconnected)
     if is_from(TimeoutError) and (
-        is_mail_cut_off or not (is_in_greeting or is_from(requests.ConnectTimeout))
+        is_mail_cut_off or not (is_in_greeting or is_from(ConnectTimeout))
     ):
         return Failure(cause=NO_ANSWER.cause, may_have_arrived=not is_in_greeting)
     if is_mail_cut_off or is_from(
         ConnectionResetError,
         ConnectionAbortedError,
         BrokenPipeError,
-        requests.exceptions.ChunkedEncodingError,
+        ChunkedEncodingError
     ):
         return Failure(cause="it hung up", may_have_arrived=not is_in_greeting)
     return Failure(cause="it cannot be reached")

@@ -16,7 +16,7 @@ from fleetrel.tasks.store.actions import Action, read_actions, save_action, star
 from fleetrel.tasks.store.alerts import STANDING, Alert, change_states, read_alerts, read_histories
 from fleetrel.tasks.store.connection import open_store, transaction
 
-_NO_CHANNEL = "No alert channel is set. Set FLEETREL_ALERT_URLS, or urls under [alerts] in the settings."
+_NO_CHANNEL = "No alert channel is set. Fill in [alerts.mail] in the settings, or set FLEETREL_ALERT_URLS."
 
 
 def list_alerts(db: Path, *, everything: bool) -> list[dict[str, Any]]:

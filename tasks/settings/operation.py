@@ -1,10 +1,10 @@
 """Settings that change where and when results go, never the results."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, field_validator, model_validator
 
 from fleetrel.tasks.settings.section import Section
 
@@ -21,9 +21,50 @@ class ReportSettings(Section):
     max_rows: int = Field(300, ge=1, description="Most rows of a table; results.csv has the rest.")
 
 
+class MailSettings(Section):
+    host: str = Field(pattern=r"^[\w.:-]+$", description="The mail server, such as smtp.example.org.")
+    port: Annotated[int, Field(ge=1, le=65535)] | None = Field(
+        None, description="Its port. By default 587 for starttls, 465 for ssl and 25 for none."
+    )
+    security: Literal["starttls", "ssl", "none"] | None = Field(
+        None, description="The encryption: starttls, ssl or none. By default ssl on port 465, else starttls."
+    )
+    login: str | None = Field(None, description="The account to sign in with. Leave it out for a relay.")
+    password_variable: str | None = Field(
+        None, pattern=r"^[A-Za-z_]\w*$", description="The environment variable that holds its password."
+    )
+    password: SecretStr | None = Field(
+        None, description="Or the password itself, best given as FLEETREL_ALERTS__MAIL__PASSWORD."
+    )
+    sender: str | None = Field(
+        None, description="The address that alerts come from. By default the login, if that is an address."
+    )
+    recipients: list[str] = Field(description="The addresses that get the alerts, each in a mail of its own.")
+
+    @field_validator("recipients", mode="before")
+    @classmethod
+    def _one_or_several(cls, given: object) -> object:
+        return [given] if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if not any(entry.strip(" ,;") for entry in self.recipients):
+            raise ValueError("recipients names nobody")
+        if self.password and self.password_variable:
+            raise ValueError("give password or password_variable, not both")
+        if bool(self.login) != bool(self.password or self.password_variable):
+            raise ValueError("login and password_variable go together; a relay needs neither")
+        return self
+
+
 class AlertSettings(Section):
     urls: list[SecretStr] = Field([], description="Apprise URLs. FLEETREL_ALERT_URLS replaces them.")
     retry_seconds: float = Field(15, ge=0, description="How long a run keeps trying a channel that is down.")
+    mail: MailSettings | None = None
+
+    @property
+    def has_channels(self) -> bool:
+        return bool(self.urls or self.mail)
 
 
 class ScheduleSettings(Section):
