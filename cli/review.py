@@ -143,8 +143,8 @@ def _print_outcome(outcome: "Outcome", request: "Request") -> None:
         say(line)
     if request.is_trial:
         say("A trial with changed test settings: no alert was raised or sent. --notify makes it real.")
-    elif outcome.alerts and request.notifies and not request.settings.alerts.urls:
-        say("No alert channel is set, so nobody was told. Set FLEETREL_ALERT_URLS, or urls under [alerts].")
+    elif outcome.alerts and request.notifies and not request.settings.alerts.has_channels:
+        say("No alert channel is set, so nobody was told. Fill in [alerts.mail], or set FLEETREL_ALERT_URLS.")
     for reason, types in list(outcome.untested.items())[:_MOST_NOTES]:
         say(f"Not tested, {plural(types, 'type')}: {reason}.")
     for note in outcome.notes[:_MOST_NOTES]:

@@ -1,4 +1,4 @@
-"""Lists of e-mail addresses, as people write them. Apprise's own reading cuts some short, and drops others."""
+"""Lists of e-mail addresses, as people write them. Apprise cuts some short, and drops others."""
 
 import re
 from typing import NamedTuple

@@ -109,13 +109,7 @@ def _mail_refusal(error: smtplib.SMTPRecipientsRefused | smtplib.SMTPResponseExc
 
 def _failure_of(error: BaseException, *, is_in_greeting: bool) -> Failure:
     """`is_in_greeting` says that a mail server failed before it was offered the message."""
-    from requests.exceptions import (
-        ChunkedEncodingError,
-        ConnectTimeout,
-        InvalidProxyURL,
-        InvalidSchema,
-        ProxyError,
-    )
+    from requests.exceptions import ChunkedEncodingError, ConnectTimeout, InvalidProxyURL, ProxyError
 
     if isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPResponseException):
         return _mail_refusal(error)
@@ -124,7 +118,7 @@ def _failure_of(error: BaseException, *, is_in_greeting: bool) -> Failure:
     def is_from(*kinds: type[BaseException]) -> bool:
         return any(isinstance(cause, kinds) for cause in causes)
 
-    if is_from(ProxyError, InvalidSchema, InvalidProxyURL):
+    if is_from(ProxyError, InvalidProxyURL) or any(type(cause).__module__ == "socks" for cause in causes):
         return Failure(cause="the proxy that the environment names cannot be used; add the host to NO_PROXY")
     if is_from(ssl.SSLCertVerificationError):
         return Failure(cause="its certificate is not one that this system trusts for that host")
@@ -135,15 +129,10 @@ def _failure_of(error: BaseException, *, is_in_greeting: bool) -> Failure:
     if is_from(socket.gaierror):
         return Failure(cause="it cannot be reached, since its host name is unknown")
     is_mail_cut_off = is_from(smtplib.SMTPServerDisconnected)
-    if is_from(TimeoutError) and (
-        is_mail_cut_off or not (is_in_greeting or is_from(ConnectTimeout))
-    ):
+    if is_from(TimeoutError) and (is_mail_cut_off or not (is_in_greeting or is_from(ConnectTimeout))):
         return Failure(cause=NO_ANSWER.cause, may_have_arrived=not is_in_greeting)
     if is_mail_cut_off or is_from(
-        ConnectionResetError,
-        ConnectionAbortedError,
-        BrokenPipeError,
-        ChunkedEncodingError
+        ConnectionResetError, ConnectionAbortedError, BrokenPipeError, ChunkedEncodingError
     ):
         return Failure(cause="it hung up", may_have_arrived=not is_in_greeting)
     return Failure(cause="it cannot be reached")

@@ -38,7 +38,7 @@ def make_request(
     settings: Mapping[str, Any] | None = None,
 ) -> Request:
     """`settings` override the file's. If they change a test this is a trial, unless `notify` is True."""
-    if any(name.split(".")[:2] in (["alerts"], ["alerts", "urls"]) for name in settings or ()):
+    if any(name.split(".")[0] == "alerts" and name != "alerts.retry_seconds" for name in settings or ()):
         raise InputError(
             "Prefect stores parameters. Give channels in the settings file or FLEETREL_ALERT_URLS."
         )

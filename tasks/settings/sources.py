@@ -53,15 +53,23 @@ def salvage_settings(config: Path | None, overrides: Mapping[str, Any] | None) -
     given: dict[str, Any] = {}
     with suppress(InputError):
         given = _from_file(config)
-    alerts = given.get("alerts")
-    found = {"db": given.get("db"), "alerts.urls": alerts.get("urls") if isinstance(alerts, dict) else None}
-    found |= {**_from_environment(), **(overrides or {})}
-    urls = found["alerts.urls"] or []
-    usable = {"db": found["db"], "alerts": {"urls": [urls] if isinstance(urls, str) else urls}}
-    try:
-        return Settings.model_validate({name: value for name, value in usable.items() if value})
-    except ValidationError:
-        return Settings()
+    for path, value in {**_from_environment(), **(overrides or {})}.items():
+        with suppress(InputError):
+            _put(given, path, value)
+    alerts = given["alerts"] if isinstance(given.get("alerts"), dict) else {}
+    urls = alerts.get("urls") or []
+    parts = {"db": given.get("db"), "alerts.urls": [urls] if isinstance(urls, str) else urls}
+    parts |= {"alerts.mail": alerts.get("mail")}
+    if isinstance(report := given.get("report"), dict):
+        parts["report.language"] = report.get("language")
+    usable: dict[str, Any] = {}
+    for path, value in parts.items():
+        alone: dict[str, Any] = {}
+        _put(alone, path, value)
+        with suppress(ValidationError):
+            Settings.model_validate(alone)
+            _put(usable, path, value)
+    return Settings.model_validate(usable)
 
 
 def _from_file(config: Path | None) -> dict[str, Any]:

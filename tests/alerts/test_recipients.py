@@ -130,7 +130,7 @@ def test_a_mail_server_that_never_greets_is_not_given_up(review, cli, use, monke
         use(f"mailto://127.0.0.1:{silent.getsockname()[1]}?from=a@example.org&to={DUTY}")
         review(pump_and_valve())
         said = [cli("alerts", "resend").out for _ in range(3)]
-    assert "Still pending for channel 1 (E-Mail): 1 item, as it did not answer in time" in said[-1]
+    assert f"Still pending for channel 1 (E-Mail to {DUTY}): 1 item, as it did not answer in time" in said[-1]
 
 
 def test_each_kind_of_failure_has_its_name(cli, use, webhook):

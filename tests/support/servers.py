@@ -25,9 +25,12 @@ def wait_for(condition, what, seconds=150):
 
 
 class Webhook:
-    """Keeps what it accepts in `messages`. It answers `status` to the next `refusals` requests."""
+    """Keeps what it accepts in `messages`. It answers `status` to the next `refusals` requests.
 
-    def __init__(self):
+    A redirect leads to a sign-in page, which answers any request with 200. With `tls` it speaks HTTPS.
+    """
+
+    def __init__(self, tls=None):
         self.messages = []
         self.refusals, self.status = 0, 503
         # Called once a message is kept and before it is answered. If it returns True, no answer is given.
@@ -35,9 +38,16 @@ class Webhook:
         hook = self
 
         class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                self.send_response(200)
+                self.end_headers()
+
             def do_POST(self):
                 length = int(self.headers["Content-Length"])
                 if len(body := self.rfile.read(length)) < length:
+                    return
+                if self.path == "/sign-in":
+                    self.do_GET()
                     return
                 if is_refused := hook.refusals > 0:
                     hook.refusals -= 1
@@ -46,6 +56,7 @@ class Webhook:
                     if hook.on_message():
                         return
                 self.send_response(hook.status if is_refused else 200)
+                self.send_header("Location", "/sign-in")
                 self.end_headers()
                 self.wfile.write(b"ok")
 
@@ -56,7 +67,9 @@ class Webhook:
         # A client that is killed mid-request is part of some tests.
         self._server.handle_error = lambda *arguments: None
         self.address = f"127.0.0.1:{self._server.server_port}"
-        self.url = f"json://{self.address}/hook"
+        self.url = f"json{'s' if tls else ''}://{self.address}/hook"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
 
     @property
     def texts(self):
@@ -76,7 +89,8 @@ class Mailbox:
 
     def __init__(self, refusing=(), **options):
         self.mails, self.asked, self.reached, self.refusing = [], [], [], dict(refusing)
-        port = free_port()
+        self.senders = []
+        self.port = port = free_port()
         self._controller = Controller(
             self, "127.0.0.1", port, server_hostname="localhost", ready_timeout=30, **options
         )
@@ -90,6 +104,7 @@ class Mailbox:
 
     async def handle_DATA(self, server, session, envelope):
         self.reached += envelope.rcpt_tos
+        self.senders.append(envelope.mail_from)
         self.mails.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 
