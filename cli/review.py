@@ -32,6 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_test_options(test)
     report = parser.add_argument_group("the report")
     add_setting(report, "--title", "report.title", help="the title on page 1")
+    add_setting(
+        report, "--language", "report.language", metavar="en|uk", help="of reports and alerts (default en)"
+    )
     add_setting(report, "--template", "report.template", metavar="PATH", help="a template of your own")
     add_setting(
         report, "--pages", "report.pages", help="types that get a page: auto (default), flagged or all"

@@ -6,11 +6,13 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
+from fleetrel.tasks.common.language import languages
 from fleetrel.tasks.settings.section import Section
 
 
 class ReportSettings(Section):
     title: str = Field("Fleet reliability review", description="The title on page 1.")
+    language: str = Field("en", description="The language of the reports and alert messages: en or uk.")
     folder: Path = Field(Path("reports"), description="Each review goes to a folder named for it in here.")
     template: Path | None = Field(None, description="A template of your own, or a folder of replacements.")
     pages: Literal["auto", "flagged", "all"] = Field(
@@ -19,6 +21,13 @@ class ReportSettings(Section):
     )
     max_pages: int = Field(40, ge=0, description="Most types that get a page, unless pages is all.")
     max_rows: int = Field(300, ge=1, description="Most rows of a table; results.csv has the rest.")
+
+    @field_validator("language")
+    @classmethod
+    def _known_language(cls, name: str) -> str:
+        if name not in (known := sorted({*languages(), "uk"})):
+            raise ValueError(f"the languages are {', '.join(known)}")
+        return name
 
 
 class MailSettings(Section):

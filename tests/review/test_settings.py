@@ -69,6 +69,7 @@ def test_init_writes_every_default_and_overwrites_nothing(cli):
     uncommented = re.sub(r"(?m)^#(?=\S)", "", Path("fleetrel.toml").read_text(encoding="utf-8"))
     given = tomllib.loads(uncommented)
     assert Settings.model_validate(given).input.files[0].match == given["input"].pop("files")[0]["match"]
+    assert Settings.model_validate(given).alerts.mail.host == given["alerts"].pop("mail")["host"]
     assert Settings.model_validate(given).model_dump(exclude={"types"}) == Settings().model_dump(
         exclude={"types"}
     )
