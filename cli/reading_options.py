@@ -64,7 +64,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--accept", "accept", "this column is read rightly (repeatable)", action="append", metavar="HEADER")
     add("--covers", "covers", "the time that a failure log covers", metavar="FROM..TO")
     add("--file-period", "file_period", "the period of a table that has no column for it", metavar="P")
-    add("--as-of", "as_of", "the day on which a table of lifetimes was exported", metavar="DATE")
+    add("--as-of", "as_of", "the day of an installed list or of a table of lifetimes", metavar="DATE")
     add("--open-end", "open_end", "what a blank age_upper means", choices=["working", "failed"])
     add(
         "--negative-suspensions", "negative_suspensions", "a negative age has not failed", action="store_true"

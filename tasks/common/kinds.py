@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-KindName = Literal["records", "usage", "failures", "types", "lifetimes", "snapshots"]
+KindName = Literal["records", "usage", "failures", "types", "lifetimes", "snapshots", "fitted"]
 
 # label: text that identifies. span: a period or a date. amount: at least 0. count: a whole amount.
 # choice: one of a few meanings, in the user's words.
@@ -16,6 +16,10 @@ CONTENT: dict[str, Content] = {
     "serial": "label",
     "id": "label",
     "mode": "label",
+    "position": "label",
+    "type_on": "label",
+    "serial_on": "label",
+    "replaces": "label",
     "name": "text",
     "group": "text",
     "description": "text",
@@ -25,10 +29,23 @@ CONTENT: dict[str, Content] = {
     "date": "date",
     "installed": "date",
     "removed": "date",
+    "as_of": "date",
+    "from": "date",
+    "until": "date",
     "hours": "amount",
+    "cycles": "amount",
     "reading": "amount",
     "quantity": "amount",
     "age": "amount",
+    "age_cycles": "amount",
+    "age_new": "amount",
+    "age_new_cycles": "amount",
+    "age_overhaul": "amount",
+    "age_overhaul_cycles": "amount",
+    "cost": "amount",
+    "delay": "amount",
+    "turnaround_days": "amount",
+    "guarantee": "positive",
     "entry": "amount",
     "age_upper": "amount",
     "suspended_at": "amount",
@@ -46,6 +63,8 @@ CONTENT: dict[str, Content] = {
     "censored": "status",
     "removal": "choice",
     "finding": "choice",
+    "action": "choice",
+    "measure": "choice",
 }
 COLUMN_NAMES = (*CONTENT, "event")
 NUMERIC = ("amount", "positive", "count")
@@ -54,6 +73,10 @@ STATUS = ("failed", "censored")
 JOINED = {"type": " / ", "date": " ", "period": " "}
 # In place of a status and a count, lifetimes may have two counts in each row.
 SIDE_BY_SIDE = ("failures", "suspensions")
+# An item's age in hours and in cycles: since its installation, since it was new, and since its overhaul.
+AGES = ("age", "age_cycles", "age_new", "age_new_cycles", "age_overhaul", "age_overhaul_cycles")
+# With any of these a log tells what went on, as well as what came off.
+TRACKING = ("type_on", "serial_on", "action")
 
 
 @dataclass(frozen=True)
@@ -85,28 +108,34 @@ _REPLACEMENT = ("cost_planned", "cost_failure", "replacement_interval")
 RECORDS = Kind(
     "records",
     (("type", "period", "hours", "failures"), ("type", "year", "hours", "failures")),
-    ("unit", "rate"),
+    ("unit", "rate", "quantity"),
     ("type", "period"),
     dispensable="failures",
 )
 USAGE = Kind(
     "usage",
     (("unit", "period", "hours"), ("unit", "period", "reading"), ("unit", "year", "hours")),
-    ("fleet",),
+    ("fleet", "cycles"),
     ("unit", "period"),
     dispensable="unit",
 )
 FAILURES = Kind(
     "failures",
     (("type", "date"),),
-    ("id", "unit", "serial", "description", "failed", "count", "mode", "removal", "finding", "reading"),
+    (
+        *("id", "unit", "serial", "description", "failed", "count", "mode", "removal", "finding", "reading"),
+        *("position", *TRACKING, *AGES, "cost", "delay"),
+    ),
     ("type", "date"),
     dispensable="type",
 )
 TYPES = Kind(
     "types",
     (("type",),),
-    ("name", "group", "fleet", "quantity", "rate", "mtbf", "nu", "aliases", *_REPLACEMENT),
+    (
+        *("name", "group", "fleet", "quantity", "rate", "mtbf", "nu", "aliases", *_REPLACEMENT),
+        *("measure", "replaces", "guarantee", "turnaround_days", "from", "until"),
+    ),
     ("type",),
 )
 LIFETIMES = Kind(
@@ -129,7 +158,10 @@ LIFETIMES = Kind(
     has_covariates=True,
 )
 SNAPSHOTS = Kind("snapshots", (("date", "serial", "type", "failed"),), (), ("date", "serial", "type"))
-KINDS = {kind.name: kind for kind in (RECORDS, USAGE, FAILURES, TYPES, LIFETIMES, SNAPSHOTS)}
+FITTED = Kind(
+    "fitted", (("type", "unit"), ("type", "serial")), ("position", "installed", *AGES, "as_of"), ("type",)
+)
+KINDS = {kind.name: kind for kind in (RECORDS, USAGE, FAILURES, TYPES, LIFETIMES, SNAPSHOTS, FITTED)}
 
 # Tables that a command reads for itself, and that are never stored.
 TIMES = Kind("failure times", (("time",),), (), ("time",), has_covariates=True)

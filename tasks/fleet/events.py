@@ -52,7 +52,7 @@ def read_unit_use(query: Query) -> pd.DataFrame:
 def read_fittings(query: Query) -> pd.DataFrame:
     return _frame(
         query,
-        "SELECT name AS type, fleet, quantity::DOUBLE AS quantity FROM fitted JOIN names USING (code) "
+        "SELECT name AS type, fleet, quantity::DOUBLE AS quantity FROM carried JOIN names USING (code) "
         "WHERE code NOT IN (SELECT code FROM per_calendar) ORDER BY code, fleet",
     )
 
@@ -91,7 +91,9 @@ def read_dated_failures(query: Query) -> pd.DataFrame:
         FROM dated JOIN names USING (code) ORDER BY place
         """,
     )
-    on_fleets = query.frame("SELECT place, fleet, period, date, quantity FROM dated JOIN fitted USING (code)")
+    on_fleets = query.frame(
+        "SELECT place, fleet, period, date, quantity FROM dated JOIN carried USING (code)"
+    )
     used, whole = np.zeros((2, len(failures)))
     by_fleet = dict(list(query.frame("FROM stretches").groupby(["fleet", "period"])))
     for key, own in on_fleets.groupby(["fleet", "period"]):

@@ -74,7 +74,7 @@ def _choose_bases(query: Query) -> None:
         f"""
         SELECT code, lists_service, CASE
             WHEN code IN (SELECT code FROM stated_use) THEN 'stated'
-            WHEN has_usage AND code IN (SELECT code FROM fitted) AND ({_IS_LOGGED} OR {has_quantity})
+            WHEN has_usage AND code IN (SELECT code FROM carried) AND ({_IS_LOGGED} OR {has_quantity})
                 THEN 'fitted'
             WHEN lists_service THEN if(is_on_units, 'stays', 'items')
             WHEN has_usage AND (is_on_units OR NOT names_units OR EXISTS (FROM clock WHERE unit IS NULL))
@@ -114,8 +114,8 @@ def _sum_exposure(query: Query) -> None:
         FROM windows
         JOIN (SELECT subject, period, min(unit) AS unit, min(fleet) AS fleet FROM clock GROUP BY ALL)
             USING (period)
-        LEFT JOIN fitted USING (code, fleet)
-        WHERE basis = 'fitted' AND (quantity IS NOT NULL OR code NOT IN (SELECT code FROM fitted))
+        LEFT JOIN carried USING (code, fleet)
+        WHERE basis = 'fitted' AND (quantity IS NOT NULL OR code NOT IN (SELECT code FROM carried))
         UNION ALL SELECT code, period, basis, NULL, NULL, 1, opens, closes FROM windows WHERE basis = 'fleet'
     """
     query.table(
@@ -194,7 +194,7 @@ def _yield_to_others(query: Query) -> None:
     query.all(
         f"""
         DELETE FROM bases WHERE code IN (SELECT code FROM disagreements)
-            OR {_IS_RECORDED} AND (basis IN ('items', 'fleet') OR code NOT IN (SELECT code FROM fitted)
+            OR {_IS_RECORDED} AND (basis IN ('items', 'fleet') OR code NOT IN (SELECT code FROM carried)
                 AND basis = 'fitted')
             OR {_IS_LOGGED} AND (basis = 'stays' OR basis = 'items' AND NOT {is_current})
         """
@@ -231,7 +231,7 @@ def _enter_counts(query: Query) -> None:
         "derived", "FROM derived ANTI JOIN history_counts USING (code, period) UNION ALL FROM history_counts"
     )
     query.all(
-        f"DELETE FROM fitted WHERE code IN ({current}) "
+        f"DELETE FROM carried WHERE code IN ({current}) "
         "AND code IN (SELECT code FROM bases WHERE basis <> 'fitted')"
     )
     query.all(
@@ -244,6 +244,6 @@ def _enter_counts(query: Query) -> None:
         LEFT JOIN (SELECT code, period, subject, sum(count) AS failures FROM history_failures WHERE has_usage
             GROUP BY ALL) USING (code, period, subject)
         WHERE period = {query.period} AND unit IS NOT NULL AND code IN ({current} AND failures IS NOT NULL)
-            AND code NOT IN (SELECT code FROM fitted)
+            AND code NOT IN (SELECT code FROM carried)
         """
     )

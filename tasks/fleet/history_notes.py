@@ -29,8 +29,8 @@ def note_histories(query: Query) -> None:
     query.note_each(
         "assumed",
         "removals_only",
-        f"SELECT name, NULL, basis = 'fitted' AND code NOT IN (SELECT code FROM fitted) FROM bases {counted} "
-        "WHERE NOT lists_service AND basis <> 'stated'",
+        f"SELECT name, NULL, basis = 'fitted' AND code NOT IN (SELECT code FROM carried) "
+        f"FROM bases {counted} WHERE NOT lists_service AND basis <> 'stated'",
     )
     query.note_each(
         "failures_left_out",

@@ -15,7 +15,7 @@ def find_holes(query: Query) -> None:
         """
         SELECT fleet, fleet_name, period, hours, is_declared, coalesce(entries, 0) AS entries
         FROM exposure JOIN covered_periods USING (period) LEFT JOIN (
-            SELECT fleet, period, count(*) AS entries FROM log JOIN fitted USING (code) GROUP BY ALL
+            SELECT fleet, period, count(*) AS entries FROM log JOIN carried USING (code) GROUP BY ALL
         ) USING (fleet, period)
         """,
     )
@@ -56,7 +56,7 @@ def _past_own_logs(query: Query) -> list[tuple[str, int, float | None]]:
         f"""
         WITH logs AS (
             SELECT load_id, fleet, count(*) OVER (PARTITION BY load_id) AS fleets
-            FROM (SELECT DISTINCT load_id, fleet FROM log JOIN fitted USING (code))
+            FROM (SELECT DISTINCT load_id, fleet FROM log JOIN carried USING (code))
         ), own AS (
             SELECT fleet, min({first}) AS first, max({last}) AS last
             FROM logs JOIN inputs USING (load_id) GROUP BY fleet HAVING max(fleets) = 1

@@ -28,14 +28,14 @@ def derive_counts(query: Query, tested: TestedCount) -> None:
         use_calendar_time(query)
     sum_usage(query, coverage)
     if is_timed:
-        query.table("fitted", f"SELECT code, '' AS fleet, 1 AS quantity FROM ({timed})")
+        query.table("carried", f"SELECT code, '' AS fleet, 1 AS quantity FROM ({timed})")
     else:
         _fit_types(query)
     find_holes(query)
     query.table(
         "type_hours",
         "SELECT code, period, fsum(hours * quantity) AS hours, bit_or(mask) AS mask, "
-        "count(holes.period) = 0 AS is_logged, true AS is_by_units FROM fitted JOIN names USING (code) "
+        "count(holes.period) = 0 AS is_logged, true AS is_by_units FROM carried JOIN names USING (code) "
         "JOIN exposure USING (fleet) LEFT JOIN holes USING (fleet, period) GROUP BY code, period",
     )
     _add_stated_hours(query, coverage)
@@ -108,7 +108,7 @@ def _add_stated_hours(query: Query, coverage: Coverage) -> None:
 
 
 def _fit_types(query: Query) -> None:
-    """Makes `fitted`: how many items of each type a unit of each fleet carries."""
+    """Makes `carried`: how many items of each type a unit of each fleet carries."""
     fleets = [fleet for (fleet,) in query.all("SELECT DISTINCT fleet FROM exposure")]
     [(has_catalogue, listed_fleets)] = query.all("SELECT count(*) > 0, count(DISTINCT fleet) FROM fittings")
     is_logged = "code IN (SELECT code FROM log)"
@@ -123,7 +123,7 @@ def _fit_types(query: Query) -> None:
     # Usage that names no fleet can only be that of the catalogue's one fleet.
     is_one_fleet = fleets == [""] and listed_fleets == 1
     query.table(
-        "fitted",
+        "carried",
         f"""
         WITH fleets AS (SELECT DISTINCT fleet FROM exposure),
         meant AS (FROM fittings WHERE fleet IS NOT NULL OR quantity IS NOT NULL OR {is_logged}
@@ -148,7 +148,7 @@ def _fit_types(query: Query) -> None:
             "unknown_fleet",
         ),
         "assumed": (
-            "code IN (SELECT code FROM fittings SEMI JOIN fitted USING (code) WHERE quantity IS NULL)",
+            "code IN (SELECT code FROM fittings SEMI JOIN carried USING (code) WHERE quantity IS NULL)",
             "no_quantity",
         ),
     }
@@ -158,7 +158,7 @@ def _fit_types(query: Query) -> None:
         "unknown_fleet",
         "nothing_fitted",
         "SELECT NULL, NULL, list_sort(list(DISTINCT label)) FROM unit_months "
-        "WHERE fleet NOT IN (SELECT fleet FROM fitted) AND EXISTS (FROM fitted) HAVING count(*) > 0",
+        "WHERE fleet NOT IN (SELECT fleet FROM carried) AND EXISTS (FROM carried) HAVING count(*) > 0",
     )
     query.note_each(
         "unknown_unit",
@@ -168,9 +168,9 @@ def _fit_types(query: Query) -> None:
             SELECT code, log.period, unit, unit_months.fleet FROM log
             LEFT JOIN unit_months ON subject = unit AND unit_months.period = log.period
             WHERE unit IS NOT NULL AND log.period NOT IN (SELECT period FROM fleet_totals)
-        ), strays AS (FROM placed ANTI JOIN fitted USING (code, fleet))
+        ), strays AS (FROM placed ANTI JOIN carried USING (code, fleet))
         SELECT name, period, list_sort(list(DISTINCT upper(unit))) FROM strays JOIN names USING (code)
-        SEMI JOIN (SELECT code, period FROM fitted JOIN exposure USING (fleet)) USING (code, period)
+        SEMI JOIN (SELECT code, period FROM carried JOIN exposure USING (fleet)) USING (code, period)
         GROUP BY ALL
         """,
     )

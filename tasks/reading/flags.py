@@ -17,7 +17,7 @@ from fleetrel.tasks.settings.conditions import parse_condition
 from fleetrel.tasks.settings.input import FileSettings, InputSettings
 
 _IDLE_BECAUSE = {
-    "as_of": "there are no lifetimes with dates",
+    "as_of": "there is no installed list, and there are no lifetimes with dates",
     "open_end": "no row of lifetimes has a blank age_upper and no status",
     "negative_suspensions": "no age is negative",
     "swapped_dates": "no column mixes date cells up to the 12th with later dates in text",

@@ -17,6 +17,7 @@ from fleetrel.tasks.reading.checking.unused import adopt_status, point_out_unuse
 from fleetrel.tasks.reading.columns.ages import settle_ages, take_off_marks
 from fleetrel.tasks.reading.columns.dates import read_dates
 from fleetrel.tasks.reading.columns.numbers import is_missing, read_covariate, read_number
+from fleetrel.tasks.reading.columns.parts import action_of, name_installed_types, read_choice, read_detail
 from fleetrel.tasks.reading.columns.reasons import adopt_reasons
 from fleetrel.tasks.reading.columns.removals import read_removal_words
 from fleetrel.tasks.reading.columns.status import read_status
@@ -27,6 +28,7 @@ from fleetrel.tasks.reading.rows.filters import apply_conditions, exclude_types,
 from fleetrel.tasks.reading.rows.labels import join_parts, read_label, read_levels, stand_in_labels, tidy
 from fleetrel.tasks.reading.rows.problems import refusal
 from fleetrel.tasks.reading.rows.screening import screen_rows
+from fleetrel.tasks.reading.words.choices import CHOICES
 from fleetrel.tasks.reading.words.vocabulary import WORKING
 from fleetrel.tasks.settings.input import InputSettings
 
@@ -82,6 +84,7 @@ def read_table(
     checks.refuse_bare_formulas(cells, input)
     apply_conditions(cells, input)
     join_parts(cells)
+    name_installed_types(cells)
     exclude_types(cells, input)
     adopt_status(cells, input)
     input = adopt_reasons(cells, input)
@@ -170,8 +173,14 @@ def _keep_failures(cells: Cells, columns: dict[str, str]) -> tuple[date, date] |
     """Leaves a log's failures in `parsed`, each with its count. Returns the dates of all its rows."""
     places = cells.layout.places
     [(first, last)] = cells.all("SELECT min(date), max(date) FROM parsed")
+    # Where parts are followed, a removal that is no failure still ends a stay.
+    follows_parts = bool(places.keys() & {*kinds.TRACKING, *kinds.AGES})
+    if follows_parts and "failed" in places:
+        columns = columns | {
+            "removal": f"if({columns['status']} = {WORKING}, 'scheduled', {columns['removal']})"
+        }
     for name, condition in (("failed", f"status = {WORKING}"), ("count", "count = 0")):
-        if name in places:
+        if name in places and not (follows_parts and name == "failed"):
             reason = f"not a failure, by {quoted(cells.layout.header(name))}"
             cells.drop(f"row IN (SELECT row FROM parsed WHERE {condition})", reason)
     if "count" in places and (rows := cells.rows_where("count IS NULL", "parsed")):
@@ -216,6 +225,10 @@ def _read_columns(cells: Cells, input: InputSettings) -> tuple[dict[str, str], l
             elif content == "status":
                 cells.offered["failed_values"] = values_there(cells, places[name])
                 columns["status"] = read_status(cells, name, input)
+            elif name in CHOICES:
+                columns[name] = read_choice(cells, name)
+            elif kind is kinds.FAILURES and name in (*kinds.AGES, "cost", "delay"):
+                columns[name] = read_detail(cells, name, input)
             elif content == "choice":
                 columns[name] = read_removal_words(cells, name, input)
             elif content in kinds.NUMERIC:
@@ -224,6 +237,16 @@ def _read_columns(cells: Cells, input: InputSettings) -> tuple[dict[str, str], l
                 columns[name] = tidy(cells.column(name))
         except InputError as question:
             questions.append(str(question))
+    if kind is kinds.FAILURES:
+        columns["action"] = action_of(cells, columns)
+    if kind is kinds.FITTED and input.as_of and "as_of" not in places:
+        cells.decisions["as_of"] = input.as_of
+        columns["as_of"] = f"DATE '{input.as_of}'"
+    if kind is kinds.RECORDS and {"hours", "quantity"} <= places.keys():
+        hours, quantity = (quoted(cells.layout.header(name)) for name in ("hours", "quantity"))
+        cells.assume(
+            f"{hours} was multiplied by {quantity}. If it already counts every item, add --column quantity=."
+        )
     if kind is kinds.TIMES:
         cells.reject("time", is_missing(cells.column("time")), "gives no time. Fill it in, or delete the row")
     return columns | stand_in_labels(cells, columns), questions

@@ -43,7 +43,7 @@ class _Reading(Section):
         None, description="The period of a table that has no column for it: 2025-H2, or name for its file's."
     )
     as_of: str | None = Field(
-        None, description="The day on which lifetimes were exported: 2025-11-30, or name."
+        None, description="The day of an installed list or of lifetimes: 2025-11-30, or name."
     )
     open_end: Literal["working", "failed"] | None = Field(
         None, description="What a blank age_upper means, where a file leaves it open: working or failed."

@@ -30,6 +30,7 @@ _KEYS = {
     "usage": ("lower(unit)", "start", "months"),
     "failures": ("lower(type)", "date", "id", "lower(unit)"),
     "types": ("lower(type)",),
+    "fitted": ("lower(type)", "lower(unit)", "slot", "serial", "as_of"),
     "snapshots": ("lower(type)", "date", "first_serial"),
     "lifetimes": ("lower(type)", "serial"),
 }

@@ -17,6 +17,7 @@ MIGRATIONS: list[tuple[str, ...]] = [
         "v2_lifetimes.sql",
         "v2_reviews.sql",
     ),
+    ("v3_stays.sql",),
 ]
 
 

@@ -10,6 +10,8 @@ from queue import SimpleQueue
 from typing import Any
 from uuid import uuid4
 
+from duckdb import DuckDBPyRelation
+
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.database import literal
 from fleetrel.tasks.common.errors import InputError
@@ -29,22 +31,34 @@ from fleetrel.tasks.reading.table import Table, read_table
 from fleetrel.tasks.settings.input import InputSettings
 
 _STORED = {
-    "records": "type, unit, start, months, hours, failures::BIGINT AS failures, rate",
-    "usage": "unit, fleet, start, months, hours, reading",
-    "failures": "*",
-    "types": "*",
+    "records": "type, unit, start, months, hours * coalesce(quantity, 1) AS hours, "
+    "failures::BIGINT AS failures, rate, row",
+    "usage": "unit, fleet, start, months, hours, reading, cycles",
+    "failures": '* EXCLUDE (action) RENAME ("position" AS slot)',
+    "types": '* RENAME ("from" AS fitted_from, "until" AS fitted_until)',
     "snapshots": "*",
+    "fitted": '* RENAME ("position" AS slot)',
 }
+_INSTALLATIONS = (
+    'SELECT row, coalesce(type_on, type) AS type, date, id, unit, "position" AS slot, '
+    "coalesce(serial_on, serial) AS serial FROM parsed WHERE action = 'install'"
+)
 _DATES = {
     "records": "min(start), max(start)",
     "usage": "min(start), max(start)",
     "failures": "min(date), max(date)",
     "snapshots": "min(date), max(date)",
     "types": "min(NULL::DATE), max(NULL::DATE)",
+    # A list also tells of the time before its day, so every review reads it.
+    "fitted": "min(NULL::DATE), max(NULL::DATE)",
     "lifetimes": "min(least(installed, removed)), max(greatest(installed, removed))",
 }
 _MANY_FILES, _SMALL_FILE_BYTES = 10, 2**27
 _PREVIEW_ROWS = 5
+_SHOWN_IF_FILLED = (
+    *("cycles", "slot", "type_on", "serial_on", *kinds.AGES, "cost", "delay"),
+    *("measure", "replaces", "guarantee", "turnaround_days", "fitted_from", "fitted_until"),
+)
 _QUICK_PARQUET = "COMPRESSION uncompressed, WRITE_BLOOM_FILTER false"
 
 
@@ -144,6 +158,12 @@ def _stage(
     connection, kind = workspace.connection, table.layout.kind.name
     columns = _STORED.get(kind) or lifetime_columns(table.layout, one_of_many=several)
     queries = {kind: f"SELECT {columns} FROM parsed"}
+    if kind == "records":
+        queries[kind] = (
+            f"SELECT * REPLACE (row // {table.layout.grid.numbers_a_row} AS row) FROM ({queries[kind]})"
+        )
+    if kind == "failures" and table.layout.places.keys() & {"action", "type_on"}:
+        queries = {kind: f"{queries[kind]} WHERE action = 'remove'", "installations": _INSTALLATIONS}
     if table.covariates:
         queries["covariates"] = _covariate_cells(table, workspace)
     if table.rejected:
@@ -153,7 +173,7 @@ def _stage(
         connection.execute(f"COPY ({query}) TO {literal(str(parts[name]))} ({_QUICK_PARQUET})")
     rows = connection.read_parquet(str(parts[kind]))
     [(first, last)] = [table.dates] if table.dates else rows.aggregate(_DATES[kind]).fetchall()
-    preview = [dict(zip(rows.columns, row, strict=True)) for row in rows.limit(_PREVIEW_ROWS).fetchall()]
+    preview = _preview(rows)
     covers = parse_range(input.covers) if input.covers and table.layout.dates_failures else None
     day = "date" if kind == "failures" else "if(status > 0, removed, NULL)"
     if covers and (outside := len(rows.filter(f"{day} NOT BETWEEN '{covers[0]}' AND '{covers[1]}'"))):
@@ -177,6 +197,13 @@ def _stage(
         preview=preview,
         settings=settings_text(input),
     )
+
+
+def _preview(rows: DuckDBPyRelation) -> list[dict[str, Any]]:
+    """Few tables follow parts, so the many columns for that are shown only where they are filled."""
+    first = [dict(zip(rows.columns, row, strict=True)) for row in rows.limit(_PREVIEW_ROWS).fetchall()]
+    blank = {name for name in _SHOWN_IF_FILLED if all(row.get(name) is None for row in first)}
+    return [{name: cell for name, cell in row.items() if name not in blank} for row in first]
 
 
 def _covariate_cells(table: Table, workspace: Workspace) -> str:

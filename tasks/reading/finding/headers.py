@@ -7,7 +7,13 @@ from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.kinds import Kind
 from fleetrel.tasks.reading.formats.grid import MERGED, Row
 from fleetrel.tasks.reading.words import looks
-from fleetrel.tasks.reading.words.synonyms import SYNONYMS, plain, synonyms_of, without_unit
+from fleetrel.tasks.reading.words.synonyms import (
+    SYNONYMS,
+    WHERE_PARTS_ARE_FOLLOWED,
+    plain,
+    synonyms_of,
+    without_unit,
+)
 from fleetrel.tasks.reading.words.vocabulary import as_word
 from fleetrel.tasks.settings.input import InputSettings
 
@@ -111,6 +117,12 @@ class Headers:
             if places := self._borne_out(name, kind, self._matching(synonyms_of(kind).get(name, {}), taken)):
                 found[name] = places
                 taken.add(places[0])
+        if kind is kinds.FAILURES and found.keys() & {*kinds.TRACKING, *kinds.AGES}:
+            for name, ranks in WHERE_PARTS_ARE_FOLLOWED.items():
+                # Without a column `removal`, the reason may be what tells the failures.
+                is_free = name not in found and (name != "mode" or "removal" in found)
+                if is_free and not self._input.has_no(name) and (places := self._matching(ranks, taken)):
+                    found[name] = places
         if kind is kinds.USAGE and {"hours", "reading"} <= found.keys():
             is_meter = self.mapped("reading", kind) and not self.mapped("hours", kind)
             del found["hours" if is_meter else "reading"]
@@ -134,6 +146,7 @@ class Headers:
         """A column whose cells do not fit gives way. If it is the only one, its cells are reported as bad."""
         # In a log, a column headed "Failure" may as well describe one.
         can_go = kind is kinds.FAILURES and (name in ("failed", "count", "reading") or self._is_fault(places))
+        can_go |= name in ("action", "measure", "from", "until", "guarantee", "turnaround_days")
         if name == "unit" or (name == "type" and kind is kinds.FAILURES):
             # "Unit" may be that of measure, and "Type" that of the work.
             places = [p for p in places if looks.bears_out(name, [text for text in self.texts(p) if text])]

@@ -1,12 +1,15 @@
 """What kind of table a header makes. A table that lacks a column must not pass for a simpler kind."""
 
 from fleetrel.tasks.common.kinds import (
+    AGES,
     FAILURES,
+    FITTED,
     KINDS,
     LIFETIMES,
     RECORDS,
     SNAPSHOTS,
     STATUS,
+    TRACKING,
     TYPES,
     USAGE,
     Kind,
@@ -22,6 +25,7 @@ def possible_kinds(headers: Headers) -> list[Kind]:
     rules = {
         RECORDS: lambda: [RECORDS],
         SNAPSHOTS: table.as_snapshots,
+        FITTED: table.as_installed_list,
         LIFETIMES: table.as_lifetimes,
         FAILURES: table.as_log,
         USAGE: table.as_usage,
@@ -37,7 +41,10 @@ def nearest_kind(headers: Headers) -> Kind:
         found = headers.candidates(kind)
         return max(sum(name in found for name in form) for form in kind.forms), len(found)
 
-    return max([kind for kind in KINDS.values() if headers.missing(kind)] or [RECORDS], key=nearness)
+    return max(
+        [kind for kind in KINDS.values() if headers.missing(kind) and kind is not FITTED] or [RECORDS],
+        key=nearness,
+    )
 
 
 class _Table:
@@ -71,7 +78,30 @@ class _Table:
             not may_be_lives and looks.are_daily_states(dates, self.texts(SNAPSHOTS, "failed"))
         )
 
+    def as_installed_list(self) -> list[Kind]:
+        """Items on units, of which none has failed or come off."""
+        own, age = self.places[FITTED], self.places[LIFETIMES].get("age")
+        is_life = age is not None and (age not in own.values() or self.headers.mapped("age", LIFETIMES))
+        is_dated = self.places[FAILURES].get("date", own.get("as_of")) != own.get("as_of")
+        if is_dated or self.has("removed", "failures", "suspensions", "removal", *STATUS):
+            return []
+        is_placed = {"unit", "position"} <= own.keys() and bool(own.keys() & {"serial", *AGES[1:]})
+        is_listed = age is None and not self.has("period", "hours") and own.keys() & {"serial", "position"}
+        return [FITTED] * bool(is_listed or (("installed" in own or is_placed) and not is_life))
+
+    def _follows_parts(self) -> bool:
+        """Whether it is a log of parts off and on, whose ages are not a sample of lives by themselves."""
+        log = self.places[FAILURES].keys()
+        is_told = log & {*TRACKING, "removal"} or (log & {*AGES} and not self.has(*STATUS))
+        is_history = {"installed", "removed"} <= self.places[LIFETIMES].keys()
+        is_named = self.headers.mapped("age", LIFETIMES) or not log & {*TRACKING, *AGES[1:], "position"}
+        return (
+            self.fits(FAILURES) and not is_history and bool(log & {*TRACKING} or (is_told and not is_named))
+        )
+
     def as_lifetimes(self) -> list[Kind]:
+        if self._follows_parts():
+            return []
         is_time = self.is_headed(LIFETIMES, "age", "time", "час", "время")
         if is_time and self.fits(FAILURES) and not self.has("hours", "failures"):
             # Beside a date, "Time" is more likely the time of day.
@@ -96,6 +126,8 @@ class _Table:
         return is_by_item and not self.has("period", "failures")
 
     def as_log(self) -> list[Kind]:
+        if self._follows_parts():
+            return [FAILURES]
         if self.has("failures"):
             return []
         # Parts named on scattered dates are failures, and hours beside them are labour or a meter.
@@ -109,7 +141,7 @@ class _Table:
             return [USAGE, FAILURES]
         if self.places[FAILURES].keys() & {"id", "serial", "description"} or not self.has("hours", "age"):
             return [FAILURES]
-        return [] if self.has("hours") else [FAILURES, LIFETIMES]
+        return [] if self.has("hours") else [FAILURES, *[LIFETIMES] * self.fits(LIFETIMES)]
 
     def as_usage(self) -> list[Kind]:
         """Use that is listed type by type would count several times as the unit's."""

@@ -33,6 +33,7 @@ IN_WORDS = {
     "types": "a catalogue of types",
     "lifetimes": "the lifetimes of items",
     "snapshots": "daily snapshots",
+    "fitted": "an installed list",
 }
 _WITHOUT = {
     "failures": "It has no failures, so they will be taken from a failure log.",

@@ -8,6 +8,7 @@ from itertools import pairwise
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.spans import DAY, read_span
 from fleetrel.tasks.reading.formats.grid import NATIVE
+from fleetrel.tasks.reading.words.choices import CHOICES
 from fleetrel.tasks.reading.words.vocabulary import (
     MARKS,
     REASONS,
@@ -42,6 +43,11 @@ def _test_for(name: str, words: list[str]) -> Callable[[str], bool]:
         return lambda word: (
             word not in ("ea", "each", "pcs", "шт") and (len(word) < 2 or not unit_named(word))
         )
+    if name in CHOICES:
+        read = CHOICES[name][0]
+        # A column that only ever says "Removed" is no list of transactions.
+        is_mixed = name != "action" or "install" in map(read, words)
+        return lambda word: is_mixed and bool(read(word))
     if content == "status":
         return {*usual_meanings(words), *MARKS}.__contains__
     if name == "count" and len(words) > 2 and words == [str(n + 1) for n in range(len(words))]:

@@ -18,7 +18,7 @@ _HOURS = (
     "напрацювання, наробіток, наліт, години, годин, години нальоту, наліт годин, льотні години, "
     "години роботи, час роботи, мотогодини, наработка, налет, часы, часов, часы налета, налет часов, "
     "летные часы, часы работы, время работы, моточасы, "
-    "usage, exposure, cycles, flight cycles, landings, miles, total miles, mileage, km, kilometres, "
+    "usage, exposure, cycles, flight cycles, landings, fc, miles, total miles, mileage, km, kilometres, "
     "kilometers, distance, пробіг, пробег, цикли, циклы"
 )
 _DATE = (
@@ -39,6 +39,21 @@ _FAILURE_TIME = "failure time, failure times, time to failure, hours to failure,
 _PART = "component, part, агрегат, компонент, виріб, изделие"
 _FAULT = "failed component, failed part, faulty part, fault"
 _FAILED = "failed, failure, is failed, has failed, is failure, відмова, відмовив, отказ, отказал"
+
+_PER_UNIT = "quantity per unit, qty per unit, quantity per aircraft, qty per aircraft, qpa"
+
+
+def _both(names: str, patterns: str) -> str:
+    return ", ".join(
+        pattern.format(name.strip()) for pattern in patterns.split(",") for name in names.split(",")
+    )
+
+
+_PART_NUMBER = "p/n, part number, part no, part, type, component"
+_SERIAL_NUMBER = "s/n, serial, serial number, serial no"
+_OFF = "{} off, off {}, {} removed, removed {}, {} out, old {}"
+_ON = "{} on, on {}, {} installed, installed {}, {} fitted, fitted {}, {} in, new {}"
+_INSTALLATION = "installation, install, installed, fit, fitted, fitment"
 
 _USUAL = {
     "type": f"{_TYPE}, {_PART}, model, модель, equipment, item",
@@ -72,8 +87,7 @@ _USUAL = {
     "name": "name, type name, part name, component name, назва, найменування, название, наименование, "
     "description",
     "group": "group, system, category, ata, ata chapter, група, группа, система",
-    "quantity": f"{_QUANTITY}, quantity per unit, qty per unit, quantity per aircraft, qty per aircraft, "
-    "qpa, count, кількість на борту, количество на борту",
+    "quantity": f"{_QUANTITY}, {_PER_UNIT}, count, кількість на борту, количество на борту",
     "age": f"age, lifetime, life, exit age, age at exit, exit hours, exit, age hours, {_FAILURE_TIME}, "
     "age at failure, time since new, hours since new, "
     "tsn, вік, возраст, напрацювання до відмови, наработка до отказа",
@@ -93,13 +107,34 @@ _USUAL = {
     "reading": "reading, meter reading, odometer, odometer reading, hour meter, meter, одометр",
     "mode": "mode, failure mode, вид відмови, вид отказа",
     "removal": "removal, removal type, removal category, removal kind, type of removal, scheduled, "
-    "unscheduled, вид зняття, вид снятия",
+    "unscheduled, sched/unsched, scheduled/unscheduled, sch/unsch, s/u, вид зняття, вид снятия",
     "finding": "finding, findings, shop finding, shop findings, shop result, confirmed, nff, no fault found",
     "aliases": "aliases, alias, other names, also known as, alternates, alternate part numbers",
     "cost_planned": "cost planned, planned cost, cost of planned replacement, preventive cost",
-    "cost_failure": "cost failure, failure cost, cost of failure, corrective cost",
+    "cost_failure": "cost failure, failure cost, cost of failure, corrective cost, avg repair cost, "
+    "average repair cost, repair cost, cost per removal, вартість ремонту, стоимость ремонта",
     "replacement_interval": "replacement interval, replacement age, hard time",
     "time": f"time, times, {_FAILURE_TIME}, час, время",
+    "cycles": "cycles, flight cycles, fc, total cycles, landings, ldgs, цикли, циклы, посадки",
+    "position": "position, pos, posn, position code, slot, позиція, позиция",
+    "type_on": _both(_PART_NUMBER, _ON),
+    "serial_on": _both(_SERIAL_NUMBER, _ON),
+    "action": "action, transaction, transaction type, trans type, txn type, movement, movement type, "
+    "on/off, install/remove, event, event type, activity, операція, операция",
+    "age_cycles": f"age cycles, csi, {_both(_INSTALLATION, 'cycles since {}')}, cycles on wing",
+    "age_new": "age new, tsn, time since new, hours since new, age since new",
+    "age_new_cycles": "age new cycles, csn, cycles since new",
+    "age_overhaul": "age overhaul, tso, time since overhaul, hours since overhaul, age since overhaul",
+    "age_overhaul_cycles": "age overhaul cycles, cso, cycles since overhaul",
+    "cost": "cost, repair cost, total cost, shop cost, вартість, стоимость",
+    "delay": "delay, delay min, delay mins, delay minutes, delay time, delay hours, затримка, задержка",
+    "measure": "measure, measured in, measure of use, life unit, usage unit, counter, міра, мера",
+    "replaces": "replaces, supersedes, predecessor, replaces p/n, superseded p/n, замінює, заменяет",
+    "guarantee": "guarantee, guaranteed mtbur, mtbur guarantee, gmtbur, contract mtbur, гарантія, гарантия",
+    "turnaround_days": "turnaround days, turnaround, turnaround time, tat days, tat, repair tat",
+    "from": "from, fitted from, valid from, effective from, in service from, from date",
+    "until": "until, fitted until, valid until, valid to, effective to, effective until, until date, to date",
+    "as_of": "as of, as at, as of date, snapshot date, list date, export date, станом на",
 }
 # Beside covariates a loose synonym would take a column that the user meant as one.
 _BESIDE_COVARIATES = {
@@ -109,10 +144,25 @@ _BESIDE_COVARIATES = {
     "age": f"{_USUAL['age']}, time, duration, час, время, {_HOURS}, days",
 }
 # In a log, "Status" is that of the repair, and "Qty" may be that of the parts used up in it.
+_SINCE_INSTALLATION = f"tsi, {_both(_INSTALLATION, 'time since {}, hours since {}, age since {}')}, time on wing, age, age hours"
 _IN_A_LOG = {
-    "type": f"{_USUAL['type']}, {_FAULT}",
+    "type": f"{_both(_PART_NUMBER, _OFF)}, {_USUAL['type']}, {_FAULT}",
+    "serial": f"{_both(_SERIAL_NUMBER, _OFF)}, {_SERIAL}",
+    "date": f"{_USUAL['date']}, transaction date, movement date",
+    "age": _SINCE_INSTALLATION,
     "failed": _FAILED,
     "count": f"count, quantity failed, qty failed, number failed, {_USUAL['failures']}",
+}
+# Where a log follows parts, a work order is one removal, and its reason is more than a status.
+_WHERE_PARTS_ARE_FOLLOWED = {
+    "id": "w/o, work order, work order no, work order number, w/o no, w/o number",
+    "mode": "removal reason, reason for removal, reason",
+}
+_IN_AN_INSTALLED_LIST = {
+    "type": f"{_USUAL['type']}, {_USUAL['type_on']}",
+    "serial": f"{_SERIAL}, {_USUAL['serial_on']}",
+    "installed": f"{_USUAL['installed']}, date fitted, fitted on, fit date, fitted",
+    "age": _SINCE_INSTALLATION,
 }
 # Words that may be anywhere in the header of a column of each sort.
 _HINTS = {
@@ -198,7 +248,7 @@ def is_synonym(header: str) -> bool:
 def synonyms_of(kind: kinds.Kind) -> dict[str, dict[str, int]]:
     if kind.has_covariates:
         return _SYNONYMS_BESIDE_COVARIATES
-    return _SYNONYMS_IN_A_LOG if kind is kinds.FAILURES else SYNONYMS
+    return _SYNONYMS_BY_KIND.get(kind, SYNONYMS)
 
 
 def _ranked(lists: dict[str, str]) -> dict[str, dict[str, int]]:
@@ -210,9 +260,15 @@ def _ranked(lists: dict[str, str]) -> dict[str, dict[str, int]]:
 
 SYNONYMS = _ranked(_USUAL)
 _SYNONYMS_BESIDE_COVARIATES = SYNONYMS | _ranked(_BESIDE_COVARIATES)
-_SYNONYMS_IN_A_LOG = SYNONYMS | _ranked(_IN_A_LOG)
+_SYNONYMS_BY_KIND = {
+    kinds.FAILURES: SYNONYMS | _ranked(_IN_A_LOG),
+    kinds.FITTED: SYNONYMS | _ranked(_IN_AN_INSTALLED_LIST),
+    # A bare "Qty" beside hours may as well be that of the failures.
+    kinds.RECORDS: SYNONYMS | _ranked({"quantity": f"quantity, {_PER_UNIT}"}),
+}
+WHERE_PARTS_ARE_FOLLOWED = _ranked(_WHERE_PARTS_ARE_FOLLOWED)
 _ALL_SYNONYMS = frozenset().union(
-    *SYNONYMS.values(), *_SYNONYMS_BESIDE_COVARIATES.values(), *_SYNONYMS_IN_A_LOG.values()
+    *(own for lists in (_SYNONYMS_BESIDE_COVARIATES, *_SYNONYMS_BY_KIND.values()) for own in lists.values())
 )
 # Unlike "Type" or "Model", these cannot describe the unit itself.
 PARTS = frozenset(
