@@ -143,8 +143,9 @@ _BESIDE_COVARIATES = {
     "failures": f"{_USUAL['failures']}, number failed, failed",
     "age": f"{_USUAL['age']}, time, duration, час, время, {_HOURS}, days",
 }
+_SINCE = _both(_INSTALLATION, "time since {}, hours since {}, age since {}")
+_SINCE_INSTALLATION = f"tsi, {_SINCE}, time on wing, age, age hours"
 # In a log, "Status" is that of the repair, and "Qty" may be that of the parts used up in it.
-_SINCE_INSTALLATION = f"tsi, {_both(_INSTALLATION, 'time since {}, hours since {}, age since {}')}, time on wing, age, age hours"
 _IN_A_LOG = {
     "type": f"{_both(_PART_NUMBER, _OFF)}, {_USUAL['type']}, {_FAULT}",
     "serial": f"{_both(_SERIAL_NUMBER, _OFF)}, {_SERIAL}",
