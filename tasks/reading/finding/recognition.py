@@ -85,6 +85,11 @@ class _Table:
         is_dated = self.places[FAILURES].get("date", own.get("as_of")) != own.get("as_of")
         if is_dated or self.has("removed", "failures", "suspensions", "removal", *STATUS):
             return []
+        # Under a header that is not known, dates may be those of removals or of readings.
+        others = set(range(len(self.headers.cells))) - {*own.values(), *self.headers.ignored}
+        is_sure = {"unit", "position", "installed"} <= own.keys()
+        if not is_sure and any(looks.are_dates(self.headers.texts(place)) for place in others):
+            return []
         is_placed = {"unit", "position"} <= own.keys() and bool(own.keys() & {"serial", *AGES[1:]})
         is_listed = age is None and not self.has("period", "hours") and own.keys() & {"serial", "position"}
         return [FITTED] * bool(is_listed or (("installed" in own or is_placed) and not is_life))
