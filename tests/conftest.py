@@ -13,13 +13,22 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 FIELD = Path(__file__).parents[2] / "shared" / "field"
+NO_FIELD_DATA = "the field data (../shared/field) is not beside this checkout"
+
+
+def pytest_unconfigure(config):
+    """A green run without the field data proves less, and its very last line says so."""
+    terminal = config.pluginmanager.get_plugin("terminalreporter")
+    skipped = terminal.stats.get("skipped", []) if terminal else []
+    if count := sum(NO_FIELD_DATA in str(report.longrepr) for report in skipped):
+        terminal.write_line(f"{count} checks against published values were skipped: {NO_FIELD_DATA}.")
 
 
 @pytest.fixture(scope="session")
 def field():
     """The folder of real data, which is not ours to redistribute."""
     if not FIELD.is_dir():
-        pytest.skip("the field data (../shared/field) is not beside this checkout")
+        pytest.skip(NO_FIELD_DATA)
     return FIELD
 
 
