@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fleetrel.tasks.common.blocks import Block, Table
     from fleetrel.tasks.common.listing import Listing
 
 _GAP = 2
@@ -68,6 +69,42 @@ def print_listing(listing: "Listing") -> None:
         say()
     for note in listing.note.splitlines():
         print_paragraph(note)
+
+
+def print_blocks(blocks: Iterable["Block | None"]) -> None:
+    """All but the charts."""
+    from fleetrel.tasks.common.blocks import Bullets, KeyFigures, Note, Paragraph, Section, Table, walk
+
+    for block in walk(blocks):
+        paragraphs: Iterable[object] = ()
+        match block:
+            case Section():
+                paragraphs = [block.title or ""] if block.blocks else []
+            case Note():
+                paragraphs = [block, *block.more]
+            case Paragraph():
+                paragraphs = [block]
+            case Bullets():
+                texts = enumerate(filter(None, map(str, filter(None, block.items))), 1)
+                paragraphs = [f"{place}. {text}" if block.is_numbered else text for place, text in texts]
+            case KeyFigures():
+                paragraphs = [f"{own.figure} {own.label}" for own in block.items]
+            case Table():
+                _print_rows(block)
+                paragraphs = block.notes
+        for text in filter(None, map(str, paragraphs)):
+            print_paragraph(text)
+
+
+def _print_rows(table: "Table") -> None:
+    if not table.rows:
+        return
+    if title := str(table.title or ""):
+        say(title)
+    heads = [str(column.head) for column in table.columns]
+    numeric = [head for head, column in zip(heads, table.columns, strict=True) if column.is_numeric]
+    print_table(heads, ([*map(str, table.cells(row))] for row in table.rows), numeric=numeric)
+    say()
 
 
 def _widths(lines: list[list[str]], room: int) -> list[int]:

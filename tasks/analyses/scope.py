@@ -1,13 +1,14 @@
-"""What the view of an analysis is given, to build its blocks from."""
+"""How an analysis shows itself: the `VIEW` in its view.py, and what that builds its blocks from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
-from fleetrel.tasks.analyses.results import TypeResult
-from fleetrel.tasks.common.blocks import Figure, Name, Rows
+from fleetrel.tasks.analyses.results import Findings, TypeResult
+from fleetrel.tasks.common.blocks import Block, Figure, Name, Rows, Section
 from fleetrel.tasks.common.calendar import Calendar
+from fleetrel.tasks.common.sentences import Text
 from fleetrel.tasks.common.units import RateUnit
 from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Settings
@@ -17,7 +18,7 @@ from fleetrel.tasks.settings.model import Settings
 class Scope:
     # Worst first.
     results: Sequence[TypeResult]
-    findings: Any
+    findings: Findings
     settings: Settings
     # Of all the types.
     panel: Panel
@@ -52,13 +53,40 @@ class Scope:
         """The one unit in which a type's rates are shown."""
         return RateUnit(self.panel.per, self.use_label(result))
 
+    def rate(
+        self, per_1000: float, result: TypeResult | None = None, bounds: tuple[float, float] | None = None
+    ) -> Figure:
+        """A rate in that unit, from one per 1,000 as the results hold it."""
+        scaled = self.rate_unit(result).scaled
+        return Figure(scaled(per_1000), bounds=bounds and (scaled(bounds[0]), scaled(bounds[1])))
+
     @cached_property
     def mean_time(self) -> Literal["MTBF", "MTBUR"]:
         """Beside an MTBF of confirmed failures, use over the tested count must go by another name."""
-        tallies = filter(None, (getattr(result, "removals", None) for result in self.results))
+        tallies = filter(None, (result.removals for result in self.results))
         has_findings = any(tally.confirmed is not None for tally in tallies)
         return "MTBUR" if has_findings and self.settings.tested_count == "removals" else "MTBF"
 
     @cached_property
     def _rows(self) -> dict[str, int]:
         return {name: row for row, name in enumerate(self.panel.names)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """Any of the lists may hold None, which is left out."""
+
+    # Under the first chart of a type's page.
+    facts: Callable[[TypeResult, Scope], Sequence[Text | None]] | None = None
+    type_blocks: Callable[[TypeResult, Scope], Sequence[Block | None]] | None = None
+    fleet_blocks: Callable[[Scope], Sequence[Section | None]] | None = None
+    # For page 1.
+    highlights: Callable[[Scope], Sequence[Text | None]] | None = None
+    # What to do about a type's alert.
+    next_step: Callable[[TypeResult, Scope], Text | None] | None = None
+    # Why a type without an alert needs the board's decision, which earns it a page of the report.
+    needs_decision: Callable[[TypeResult, Scope], Text | None] | None = None
+    # Whether a type without an alert has more to tell than a row can, and so a section of the annex.
+    wants_detail: Callable[[TypeResult, Scope], bool] | None = None
+    # Asked only if the analysis has found or shown something.
+    method: Callable[[Scope], Sequence[Block | None]] | None = None

@@ -121,6 +121,10 @@ class Column:
     _: KW_ONLY
     key: str = ""
 
+    @property
+    def is_numeric(self) -> bool:
+        return self.format not in (None, "day", "period")
+
     def typed(self, cell: Cell) -> Figure | Name | Detailed | Spark | Text:
         if isinstance(cell, Figure | Name | Detailed | Spark | Sentence):
             return cell
@@ -150,6 +154,9 @@ class Table:
     notes: Sequence[Text] = ()
     # Fewer than the setting `report.max_rows`, for a table whose tail is of little use on paper.
     most_rows: int | None = None
+
+    def cells(self, row: Row) -> list[Figure | Name | Detailed | Spark | Text]:
+        return [column.typed(cell) for column, cell in zip(self.columns, row.cells, strict=True)]
 
     @classmethod
     def headed(
@@ -206,11 +213,15 @@ class Note(_Sentences):
         lead: Text | None = None,
         tone: Literal["aside", "caution", "alert"] = "aside",
         more: Sequence[Paragraph] = (),
+        about: Name | None = None,
+        rows: Rows | None = None,
     ) -> None:
         super().__init__(sentences, lead)
         self.tone = tone
         # Further paragraphs of the same box.
         self.more = tuple(more)
+        # For a medium with links: what it tells of, and the events behind it.
+        self.about, self.rows = about, rows
 
 
 @dataclass(frozen=True)
@@ -245,7 +256,6 @@ class Chart:
     key: str = ""
 
 
-@dataclass(frozen=True)
 class Section:
     """Without a title, its blocks run on from what is before it.
 
@@ -253,19 +263,22 @@ class Section:
     The page to explore shows them all.
     """
 
-    key: str
-    title: Text | None
-    blocks: Sequence["Block"]
-    _: KW_ONLY
-    place: Place = "annex"
+    def __init__(
+        self, key: str, title: Text | None, blocks: Iterable["Block | None"], *, place: Place = "annex"
+    ) -> None:
+        self.key, self.title, self.place = key, title, place
+        self.blocks: Sequence[Block] = [block for block in blocks if block]
+
+    def __repr__(self) -> str:
+        return f"Section({self.key!r}, {self.title!r}, {self.blocks!r}, place={self.place!r})"
 
 
 Block = Section | Paragraph | Note | Bullets | KeyFigures | Table | Chart
 
 
-def walk(blocks: Iterable[Block]) -> Iterator[Block]:
+def walk(blocks: Iterable[Block | None]) -> Iterator[Block]:
     """Every block, each section before what it holds."""
-    for block in blocks:
+    for block in filter(None, blocks):
         yield block
         if isinstance(block, Section):
             yield from walk(block.blocks)

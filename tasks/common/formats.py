@@ -24,6 +24,11 @@ def _local(text: str) -> str:
     return text.translate(number_symbols())
 
 
+def written(value: float, pattern: str) -> str:
+    """By one of Python's patterns, such as ",.8g"."""
+    return _local(format(value, pattern))
+
+
 def number(value: float | None, digits: int = 3) -> str:
     """About `digits` significant digits, though a whole part is written in full up to a billion."""
     return _local(_significant(value, digits))

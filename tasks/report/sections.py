@@ -67,4 +67,8 @@ def _answers(function: str, *arguments: object, but: Container[str] = ()) -> dic
 def _functions(function: str) -> dict[str, Callable[..., object]]:
     paths = {name: f"{analyses.__name__}.{name}.view" for name in ANALYSES}
     views = {name: import_module(path) for name, path in paths.items() if find_spec(path)}
-    return {name: getattr(view, function) for name, view in views.items() if hasattr(view, function)}
+    return {
+        name: getattr(view, function)
+        for name, view in views.items()
+        if hasattr(view, function) and not hasattr(view, "VIEW")
+    }

@@ -1,0 +1,1 @@
+"""Blocks on paper: tables laid out, charts drawn as SVG, and the pages typeset."""
