@@ -6,10 +6,11 @@ Users' programs read that file. A leading underscore keeps a field out of it.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from fleetrel.reliability._arrays import Floats
+from fleetrel.reliability._drift import COUNT_MODEL, COUNT_MODEL_VERSION
 
 if TYPE_CHECKING:
     from fleetrel.tasks.analyses.actions.result import FollowedAction
@@ -160,10 +161,19 @@ class TypeResult:
         )
 
 
+@dataclass(frozen=True, slots=True)
+class CountModel:
+    """Reviews of the same records with the same settings differ only if their versions do."""
+
+    name: str = COUNT_MODEL
+    version: int = COUNT_MODEL_VERSION
+
+
 @dataclass(kw_only=True)
 class Findings:
     """The top level of results.json. Each field belongs to the analysis that names it in `findings`."""
 
+    count_model: CountModel = field(default_factory=CountModel)
     # How many alerts the period's test would raise in a year if nothing changed.
     false_alerts_a_year: float = 0.0
     still_worse: Sequence[StillWorse] = ()

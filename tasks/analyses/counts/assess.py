@@ -113,7 +113,7 @@ ANALYSIS = Analysis(
         *("expected", "sigma", "verdict", "reason", "improved", "alpha_min", "beta_min", "alert_count"),
         *("likelihood_ratio", "log_likelihood_ratio", "false_alert_chance", "observed", "expected_counts"),
     ),
-    findings=("false_alerts_a_year",),
+    findings=("count_model", "false_alerts_a_year"),
     columns=(
         *(
             f"observed.{figure}{end}"
