@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fleetrel.cli.options import add_store, settings_from
-from fleetrel.cli.reading_options import add_reading_options
+from fleetrel.cli.reading_options import add_reading_options, add_source_option
 from fleetrel.cli.terminal import print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -15,11 +15,12 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files",
-        nargs="+",
+        nargs="*",
         type=Path,
         metavar="FILE",
         help="a file, folder or pattern; later ones correct earlier",
     )
+    add_source_option(parser)
     parser.add_argument(
         "--dry-run", action="store_true", help="show how each file would be read; load nothing"
     )
@@ -29,13 +30,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from fleetrel.tasks.common.errors import InputError
     from fleetrel.tasks.store.loads import load_files, preview_files
 
+    if not (arguments.files or arguments.source):
+        raise InputError("Name a FILE to load, or a database with --source NAME.")
     settings = settings_from(arguments)
     if arguments.dry_run:
-        summaries = preview_files(arguments.files, settings.input)
+        summaries = preview_files(arguments.files, settings.input, arguments.source)
     else:
-        summaries = load_files(settings.db, arguments.files, settings.input)
+        summaries = load_files(settings.db, arguments.files, settings.input, arguments.source)
     if arguments.json:
         print_json({"loads": summaries})
         return

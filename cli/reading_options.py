@@ -18,6 +18,16 @@ class _AddMapping(argparse.Action):
         setattr(given, self.dest, mapping | {name: [*mapping.get(name, []), header]})
 
 
+def add_source_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--source",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="pull this entry of [[input.sources]] from its database (repeatable)",
+    )
+
+
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading files")
 
@@ -68,5 +78,11 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--open-end", "open_end", "what a blank age_upper means", choices=["working", "failed"])
     add(
         "--negative-suspensions", "negative_suspensions", "a negative age has not failed", action="store_true"
+    )
+    add(
+        "--replace",
+        "replace",
+        "each file is the whole truth for its time, so earlier rows that it lacks are dropped",
+        action=argparse.BooleanOptionalAction,
     )
     add("--skip-bad-rows", "skip_bad_rows", "load the good rows and list the others", action="store_true")

@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from fleetrel.cli.options import add_setting, add_store, overrides_from
-from fleetrel.cli.reading_options import add_reading_options
+from fleetrel.cli.reading_options import add_reading_options, add_source_option
 from fleetrel.cli.terminal import print_table, say
 
 if TYPE_CHECKING:
@@ -17,7 +17,10 @@ _MOST_NOTES = 5
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help="files, folders or patterns to load first")
-    parser.add_argument("--inbox", action="store_true", help="load what is new in the inbox folder first")
+    parser.add_argument(
+        "--inbox", action="store_true", help="first load what is new in the inbox, and pull every source"
+    )
+    add_source_option(parser)
     add_scope_options(parser)
     parser.add_argument("--out", metavar="DIR", help="where to write (default reports/PERIOD)")
     parser.add_argument("--no-report", action="store_true", help="write the results but no PDF")
@@ -94,6 +97,7 @@ def run(arguments: argparse.Namespace) -> None:
         arguments,
         files=arguments.files,
         inbox=arguments.inbox,
+        sources=arguments.source,
         period=arguments.period,
         types=arguments.type,
         out=arguments.out,
@@ -131,6 +135,7 @@ def _checked_request(arguments: argparse.Namespace, parameters: dict[str, Any]) 
 
 
 def _print_outcome(outcome: "Outcome", request: "Request") -> None:
+    from fleetrel.tasks.common.errors import OperationError
     from fleetrel.tasks.common.formats import plural, shorten
     from fleetrel.tasks.run.outcome import HEADS
 
@@ -159,3 +164,5 @@ def _print_outcome(outcome: "Outcome", request: "Request") -> None:
     elif (outcome.folder / "report.pdf").exists():
         say(f"{outcome.folder / 'report.pdf'} is from an earlier run.")
     say(f"Results: {outcome.folder / 'results.json'} and results.csv")
+    if outcome.has_bad_input and not request.reads_inbox:
+        raise OperationError("A source could not be pulled, so this review may lack records.")

@@ -37,8 +37,10 @@ def run(arguments: argparse.Namespace) -> None:
     def announce(lines: list[str]) -> None:
         say("\n".join(lines))
         say(f"Inbox: {settings.schedule.inbox.absolute()}")
+        if settings.input.sources:
+            say(f"Sources: {', '.join(source.name for source in settings.input.sources)}")
         told = ", ".join(channel.label for channel in channels)
-        say(f"Alerts go to: {told or 'nobody. Set FLEETREL_ALERT_URLS, or urls under [alerts].'}")
+        say(f"Alerts go to: {told or 'nobody. Fill in [alerts.mail], or set FLEETREL_ALERT_URLS.'}")
         say("Press Ctrl-C to stop.")
         sys.stdout.flush()
 

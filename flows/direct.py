@@ -30,8 +30,8 @@ def run_directly(request: Request, dask: str | None, *, owns_process: bool) -> "
 
 def _run_on_two_cores(request: Request, dask: str | None) -> "Outcome":
     with second_process() as second:
-        # Files are loaded after the inbox, and one that is named by an open descriptor exists only here.
-        loads_ahead = not request.reads_inbox and not any(
+        # Notes on the inbox and sources are needed here, and a file named by a descriptor exists only here.
+        loads_ahead = not (request.reads_inbox or request.sources) and not any(
             path.absolute().is_relative_to(folder) for path in request.files for folder in ("/dev", "/proc")
         )
         loaded = second.start(partial(_load, request, typed_words())) if loads_ahead else None

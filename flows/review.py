@@ -61,12 +61,13 @@ def review(
     dask: str | None = None,
     config: str | None = None,
     settings: dict[str, Any] | None = None,
+    sources: list[str] | None = None,
 ) -> Outcome:
     """Reviews one period. Changing a setting of the test makes the run a trial, which raises no alert.
 
     Args:
         files: Files to load first.
-        inbox: Load what is new in the inbox folder first.
+        inbox: Load what is new in the inbox folder first, and pull every source.
         period: Such as 2025-H2, 2025-Q3, 2025-07 or 2025. By default the latest in the data.
         types: Review only these types.
         out: The folder for the report and results.
@@ -82,6 +83,7 @@ def review(
         dask: A Dask scheduler's address, or local.
         config: The settings file. By default fleetrel.toml.
         settings: Other settings by dotted name, such as report.title.
+        sources: The names of the database sources to pull first.
     """
     criteria = {
         "alpha": alpha,
@@ -95,6 +97,7 @@ def review(
     request = make_request(
         files=files or (),
         inbox=inbox,
+        sources=sources or (),
         period=period,
         types=types or (),
         out=out,
@@ -110,7 +113,7 @@ def review(
 def scheduled_review(
     dask: str | None = None, config: str | None = None, settings: dict[str, Any] | None = None
 ) -> Outcome:
-    """Loads the inbox and reviews the period that ended before the run was due, however late it starts.
+    """Loads the inbox and the sources, and reviews the period that ended before the run was due.
 
     Args:
         dask: A Dask scheduler's address, or local.

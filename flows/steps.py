@@ -78,7 +78,7 @@ def _run_steps(request: Request, runner: Runner) -> Outcome:
     fleet, review, gaps = assess_fleet(request, runner)
     folder = request.out or settings.report.folder / review.label
     withdrawn = step(find_withdrawn, review)
-    notice = notice_of(gaps, review.label) if request.reads_inbox else None
+    notice = notice_of(gaps, review.label) if request.reads_inbox or request.sources else None
     stored = step(store_review, review, folder, withdrawn, notify=request.notifies, notice=notice)
     try:
         step(write_results, review, folder)

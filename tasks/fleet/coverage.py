@@ -7,13 +7,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetrel.tasks.common.lulls import is_too_quiet
 from fleetrel.tasks.common.notes import bounded
 from fleetrel.tasks.fleet.query import Query
 
 # A stretch without entries is pointed out once this many were to be expected in it.
 _EXPECTED_IN_A_LULL = 12
-# With this many failures expected, none at all would come by chance less than once in a hundred times.
-EXPECTED_IN_A_HOLE = 5
 _MONTH = 31
 Days = NDArray[np.datetime64]
 
@@ -84,11 +83,6 @@ def _silent_ends(query: Query) -> list[tuple[date, date, bool]]:
         "GROUP BY is_at_end"
     )
     return [(start, end, is_at_end) for start, end, is_at_end, days in ends if is_too_quiet(days, a_day)]
-
-
-def is_too_quiet(days: int, busy_share: float) -> bool:
-    """Whether chance cannot explain so many days without an entry, where that share of all days has one."""
-    return days > 7 and days * busy_share >= EXPECTED_IN_A_HOLE
 
 
 def _note_partial_cover(query: Query, coverage: Coverage) -> None:

@@ -1,42 +1,45 @@
 """The failure logs as one list, in which a failure that several exports have counts once."""
 
-from fleetrel.tasks.common.notes import NOTES_OF_A_KIND
+from fleetrel.tasks.common.notes import NOTES_OF_A_KIND, DataNote
+from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.fleet.query import LOAD_NAME, Query
 from fleetrel.tasks.settings.model import TestedCount
+from fleetrel.tasks.store.repeats import IDS_ALLOW, SAME_DAY_AND_ITEM
 
 _UNSCHEDULED = "removal IS DISTINCT FROM 'scheduled'"
 _IS_TESTED = {
     "removals": _UNSCHEDULED,
     "confirmed": f"{_UNSCHEDULED} AND coalesce(finding = 'confirmed', true)",
 }
-_UNIT_AND_SERIAL_AGREE = "coalesce(old.unit = new.unit, true) AND coalesce(old.serial = new.serial, true)"
-_SAME_ITEM = "old.key = new.key AND coalesce(old.serial = new.serial, old.unit = new.unit, false)"
+# Past this many pairs of logs, one note speaks for all.
+_MOST_PAIRS = 3
 
 
 def merge_logs(query: Query, tested: TestedCount) -> None:
-    """Makes the table `log`, in which `is_tested` marks the removals of the sort that is tested.
+    """Makes the view `whole_log` and its table `log`, which ends with the period under review.
 
-    Every log in force takes part, since a later one may move a failure out of the time under review.
+    They have the stored columns. `is_tested` marks the removals of the sort that is tested. Every log in
+    force takes part, since a later one may move a failure out of the time under review.
     """
     query.table(
         "entries",
         f"""
-        SELECT failures.rowid AS entry, load_id, position, {LOAD_NAME} AS file, type,
-            lower(coalesce(means, type)) AS key, date, {query.calendar.period_sql("date")} AS period,
-            lower(id) AS id, lower(unit) AS unit, lower(serial) AS serial,
-            unit AS unit_name, serial AS serial_name, description, mode, coalesce(count, 1) AS count, removal,
-            finding
-        FROM failures JOIN loads_in_force USING (load_id) LEFT JOIN aliases ON alias = lower(type)
+        SELECT row_number() OVER (ORDER BY load_id, row) AS entry, standing_failures.* REPLACE (
+                lower(id) AS id, lower(unit) AS unit, lower(serial) AS serial, coalesce(count, 1) AS count),
+            position, lower(coalesce(means, type)) AS key, {query.calendar.period_sql("date")} AS period,
+            unit AS unit_name, serial AS serial_name
+        FROM standing_failures JOIN (SELECT load_id, position FROM loads) USING (load_id)
+        LEFT JOIN aliases ON alias = lower(type)
         """,
     )
-    _match_entries(query)
-    query.table(
-        "log",
-        f"SELECT code, entries.* EXCLUDE (key, file, type), {_IS_TESTED[tested]} AS is_tested "
-        "FROM entries JOIN all_spellings ON spelling = type "
-        f"WHERE period <= {query.period} AND entry NOT IN (SELECT old_entry FROM matches) ORDER BY entry",
+    _match_aliases(query)
+    query.view(
+        "whole_log",
+        f"SELECT code, entries.* EXCLUDE (key, type), {_IS_TESTED[tested]} AS is_tested "
+        "FROM entries JOIN all_spellings ON spelling = type",
     )
-    _note_matches(query)
+    query.table("log", f"FROM whole_log WHERE period <= {query.period} ORDER BY entry")
+    _note_repeats(query)
     if tested == "confirmed":
         _note_findings(query)
 
@@ -57,75 +60,65 @@ def _note_findings(query: Query) -> None:
     )
 
 
-def _match_entries(query: Query) -> None:
-    """Makes `matches`: pairs of an entry and a later file's entry for the same failure."""
-    later = "entries old JOIN entries new ON old.position < new.position"
-    # Exports that each number their rows from the start have the same ids for different failures.
-    query.table(
-        "renumbered",
-        f"""
-        WITH firsts AS (SELECT load_id, arg_min(id, (length(id), id)) AS id FROM entries WHERE id IS NOT NULL
-            GROUP BY ALL)
-        SELECT old.load_id AS old_load, new.load_id AS new_load, min(old.file) AS old_file,
-            min(new.file) AS new_file
-        FROM {later} AND old.id = new.id
-        JOIN firsts old_first ON old_first.load_id = old.load_id JOIN firsts new_first
-            ON new_first.load_id = new.load_id
-        WHERE old_first.id = new_first.id GROUP BY old.load_id, new.load_id
-        HAVING avg((old.date <> new.date)::INTEGER) > 0.5
-            AND NOT (bool_and({_SAME_ITEM}) AND count(DISTINCT (old.key, old.unit, old.serial)) > 1)
-            AND (count(DISTINCT old.id) >= 3 OR bool_and(old.period <> new.period) AND (
-                count(DISTINCT old.id) = 2 OR bool_and(old.key <> new.key)))
-        """,
-    )
-    is_renumbered = "(old.load_id, new.load_id) IN (SELECT (old_load, new_load) FROM renumbered)"
+def _match_aliases(query: Query) -> None:
+    """The store has matched the entries of one name. Makes `repeats`, of its matches and these."""
     query.table(
         "matches",
         f"""
-        SELECT old.entry AS old_entry, new.entry AS new_entry FROM {later} AND old.id = new.id
-        WHERE NOT {is_renumbered}
-        UNION
-        SELECT old.entry, new.entry FROM {later} AND old.key = new.key AND old.date = new.date
-        WHERE {_UNIT_AND_SERIAL_AGREE}
-            AND (old.id IS NULL OR new.id IS NULL OR old.serial = new.serial OR {is_renumbered})
+        WITH named AS (FROM entries WHERE key IN (SELECT lower(means) FROM aliases))
+        SELECT old.entry, old.load_id AS old_load, old.date, arg_min(new.load_id, new.position) AS new_load
+        FROM named old JOIN named new ON old.position < new.position AND {SAME_DAY_AND_ITEM}
+        WHERE {IDS_ALLOW} GROUP BY ALL
+        """,
+    )
+    query.all("DELETE FROM entries WHERE entry IN (SELECT entry FROM matches)")
+    query.table(
+        "repeats",
+        f"""
+        SELECT old_load, new_load, sum(entries) AS entries, min(first_date) AS first, max(last_date) AS last
+        FROM (FROM log_repeats UNION ALL SELECT old_load, new_load, date, 1, date, date FROM matches)
+        WHERE month <= DATE '{query.end}' GROUP BY ALL
         """,
     )
 
 
-def _note_matches(query: Query) -> None:
-    pairs = (
-        "matches JOIN entries old ON old.entry = old_entry JOIN entries new ON new.entry = new_entry "
-        f"AND old.period <= {query.period}"
-    )
-    query.note_each(
-        "overlap",
-        "failures_replaced",
-        f"SELECT NULL, NULL, old.file, new.file, count(DISTINCT old_entry) FROM {pairs} GROUP BY ALL",
-    )
+def _note_repeats(query: Query) -> None:
+    query.view("files", f"SELECT load_id, rows, {LOAD_NAME} AS name FROM loads")
+    files = "JOIN files old ON old.load_id = old_load JOIN files new ON new.load_id = new_load"
+    [(pairs, exports)] = query.all("SELECT count(*), count(DISTINCT new_load) FROM repeats")
+    if pairs > _MOST_PAIRS:
+        query.notes.append(DataNote("overlap", Sentences("loads").exports_repeat(exports)))
+    else:
+        query.note_each(
+            "overlap",
+            "failures_replaced",
+            f"SELECT NULL, NULL, old.name, new.name, entries FROM repeats {files}",
+        )
+    old_period, new_period = map(query.calendar.period_sql, ("old_date", "new_date"))
     query.note_each(
         "correction",
         "failure_moved",
-        f"SELECT name, old.period, new.file, old.date, new.type, new.period FROM {pairs} "
-        "JOIN spellings ON spelling = old.type QUALIFY bool_and(old.key <> new.key OR old.period <> "
-        "new.period) OVER (PARTITION BY old_entry)",
+        f"""
+        SELECT spellings.name, {old_period}, files.name, old_date, new_type, {new_period}
+        FROM log_moves JOIN files ON load_id = new_load JOIN spellings ON spelling = old_type
+        LEFT JOIN aliases ON alias = lower(new_type)
+        WHERE old_date <= DATE '{query.end}'
+            AND (lower(spellings.name) <> lower(coalesce(means, new_type)) OR {old_period} <> {new_period})
+        """,
     )
     query.note_each(
         "assumed",
         "renumbered",
-        "SELECT NULL, NULL, old_file, new_file FROM renumbered SEMI JOIN inputs ON load_id = new_load",
+        f"SELECT NULL, NULL, arg_max(old.name, old_load), new.name FROM renumbered_logs {files} "
+        "WHERE new_load IN (SELECT load_id FROM inputs) GROUP BY new_load, new.name",
     )
     query.note_each(
         "dropped_failures",
         "dropped_failures",
         f"""
-        WITH overlapping AS (
-            SELECT old.load_id, new.file, min(new.date) AS first, max(new.date) AS last FROM {pairs}
-            JOIN loads ON loads.load_id = old.load_id GROUP BY ALL
-            HAVING 2 * count(DISTINCT old_entry) >= min(rows)
-        )
-        SELECT NULL, NULL, entries.file, overlapping.file, count(*), min(date), load_id FROM entries
-        JOIN overlapping USING (load_id)
-        WHERE date BETWEEN first AND last AND entry NOT IN (SELECT old_entry FROM matches) GROUP BY ALL
+        SELECT NULL, NULL, old.name, new.name, count(*), min(date), old_load FROM repeats {files}
+        JOIN entries kept ON kept.load_id = old_load AND date BETWEEN first AND last
+        WHERE 2 * repeats.entries >= old.rows GROUP BY ALL
         """,
     )
     query.note_each(

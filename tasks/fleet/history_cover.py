@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fleetrel.tasks.fleet.coverage import is_too_quiet
+from fleetrel.tasks.common.lulls import is_too_quiet
 from fleetrel.tasks.fleet.query import Query
 
 

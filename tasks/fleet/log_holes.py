@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fleetrel.tasks.fleet.coverage import EXPECTED_IN_A_HOLE
+from fleetrel.tasks.common.lulls import EXPECTED_IN_A_HOLE
 from fleetrel.tasks.fleet.query import Query
 
 

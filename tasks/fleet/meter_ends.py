@@ -6,7 +6,7 @@ period, whose rate would then seem to have risen.
 
 from datetime import date
 
-from fleetrel.tasks.fleet.coverage import EXPECTED_IN_A_HOLE
+from fleetrel.tasks.common.lulls import EXPECTED_IN_A_HOLE
 from fleetrel.tasks.fleet.query import Query
 
 # Over fewer days, a unit's own use says less of its pace than the fleet's does.

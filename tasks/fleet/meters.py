@@ -89,8 +89,11 @@ def _gather(query: Query) -> bool:
         SELECT load_id, unit, fleet, if(months = 0, start, (start + to_months(months))::DATE - 1) AS day,
             reading
         FROM usage WHERE reading IS NOT NULL"""
+    # An export without the column repeats the entries, and says nothing of their readings.
+    some_lack = query.all("FROM loads_in_force WHERE kind = 'failures' AND 'reading' NOT IN columns")
+    log = "failures" if some_lack else "standing_failures"
     # In a log, 0 is what gets typed when nobody looked.
-    logged = "SELECT load_id, unit, NULL, date, reading FROM failures WHERE reading > 0 AND unit IS NOT NULL"
+    logged = f"SELECT load_id, unit, NULL, date, reading FROM {log} WHERE reading > 0 AND unit IS NOT NULL"
     [(has_meters,)] = query.all(
         "SELECT bool_or('reading' IN columns) FROM loads_in_force WHERE kind = 'usage'"
     )

@@ -33,7 +33,8 @@ from fleetrel.tasks.reading.account import Account
 from fleetrel.tasks.settings.input import InputSettings
 from fleetrel.tasks.settings.model import Settings, TestedCount
 from fleetrel.tasks.store.connection import open_store
-from fleetrel.tasks.store.load_history import LOADED_AT
+from fleetrel.tasks.store.in_force import open_rows_in_force
+from fleetrel.tasks.store.load_history import LOADED_AT, stored_note
 
 __all__ = ["NoRecordsError", "read_fleet", "read_fleet_under"]
 
@@ -64,6 +65,7 @@ def read_fleet(
 ) -> Fleet:
     """With no `period`, the latest period in the data. With no `types`, all of them."""
     with open_store(db) as connection:
+        open_rows_in_force(connection)
         query = Query(connection, choose_period(connection, period, calendar, db), calendar, unit)
         inputs = _inputs(query)
         name_types(query, types, input.exclude_types, aliases or {})
@@ -153,11 +155,11 @@ def _counts(query: Query) -> pd.DataFrame:
 
 def _note_loads(query: Query) -> None:
     by_kind: dict[str, list[DataNote]] = {}
-    for kind, message in query.all(
-        "SELECT load_notes.kind, message FROM load_notes JOIN inputs USING (load_id) "
+    for kind, message, sentence in query.all(
+        "SELECT load_notes.kind, message, sentence FROM load_notes JOIN inputs USING (load_id) "
         "ORDER BY load_id DESC, place"
     ):
-        by_kind.setdefault(kind, []).append(DataNote(kind, message))
+        by_kind.setdefault(kind, []).append(stored_note(kind, message, sentence))
     for notes in by_kind.values():
         query.notes += bounded(notes, len(notes))
     query.note_each(

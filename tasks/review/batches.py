@@ -21,10 +21,12 @@ _log = logging.getLogger(__name__)
 
 
 def make_batches(fleet: Fleet, settings: Settings) -> list[Batch]:
+    # A batch may travel to a Dask worker.
+    without_secrets = {"alerts": AlertSettings(), "input": settings.input.model_copy(update={"sources": []})}
     whole = Batch(
         panel=Panel.of(fleet),
         fleet=fleet,
-        settings=fleet.labelled(settings).model_copy(update={"alerts": AlertSettings()}),
+        settings=fleet.labelled(settings).model_copy(update=without_secrets),
         rewording=read_rewording(settings.report.template),
     )
     names = whole.panel.names

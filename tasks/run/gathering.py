@@ -3,27 +3,34 @@
 import hashlib
 import logging
 
+from fleetrel.tasks.common.errors import OperationError
 from fleetrel.tasks.common.notes import DataNote
 from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.fleet.read import NoRecordsError, read_fleet_under
 from fleetrel.tasks.run.request import Request
 from fleetrel.tasks.store.load_summary import LoadSummary
-from fleetrel.tasks.store.loads import load_files, load_inbox
+from fleetrel.tasks.store.loads import load_files, load_inbox, load_sources
 
 _words = Words("review")
 _log = logging.getLogger(__name__)
 
 
 def load_inputs(request: Request) -> list[DataNote]:
-    """Returns a note for each file of the inbox that was refused."""
+    """Returns a note for each file of the inbox that was refused, and each source that was not pulled."""
     settings = request.settings
     loads: list[LoadSummary] = []
     bad_files: list[DataNote] = []
-    if request.reads_inbox:
+    # With databases to pull, there need be no inbox.
+    if request.reads_inbox and (settings.schedule.inbox.exists() or not request.sources):
         loads, bad_files = load_inbox(settings.db, settings.schedule.inbox, settings.input)
+    input = settings.input.without_flag("exclude_types")
     if request.files:
-        loads += load_files(settings.db, request.files, settings.input.without_flag("exclude_types"))
+        loads += load_files(settings.db, request.files, input)
+    if request.sources:
+        owns_flags = not (request.files or request.reads_inbox)
+        pulled, bad_sources = load_sources(settings.db, request.sources, input, owns_flags=owns_flags)
+        loads, bad_files = loads + pulled, bad_files + bad_sources
     for load in loads:
         _log.info("%s", load.describe())
     for note in bad_files:
@@ -36,6 +43,8 @@ def read_records(request: Request, bad_files: list[DataNote]) -> Fleet:
     is_awaited = request.reads_inbox and request.period is not None
     if is_awaited and not settings.db.exists():
         raise _not_arrived(request, bad_files)
+    if request.sources and bad_files and not settings.db.exists():
+        raise OperationError("Nothing has been loaded, so there is nothing to review.")
     try:
         fleet = read_fleet_under(settings, request.period, request.types)
     except NoRecordsError:
@@ -53,9 +62,11 @@ def read_records(request: Request, bad_files: list[DataNote]) -> Fleet:
 
 def _not_arrived(request: Request, bad_files: list[DataNote]) -> NoRecordsError:
     period = request.settings.calendar.label(request.period or 0)
+    inbox = request.settings.schedule.inbox.absolute()
+    places = f"the sources' databases or in {inbox}" if request.sources else inbox
     problem = (
         f"The records for {period} have not arrived: no type has both its {request.settings.hours_label} and "
-        f"its failures. Put them in {request.settings.schedule.inbox.absolute()} and run "
+        f"its failures. Put them in {places} and run "
         f"`fleetrel review --inbox --period {period}`."
     )
     return NoRecordsError("\n".join([problem, *(note.message for note in bad_files)]))

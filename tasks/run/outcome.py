@@ -36,6 +36,8 @@ class Outcome:
     deliveries: list[str]
     folder: Path
     report: Path | None
+    # A file of the inbox or a source could not be read.
+    has_bad_input: bool = False
 
 
 def _remarks(review: Review) -> list[str]:
@@ -80,4 +82,5 @@ def outcome_of(
         list(deliveries),
         folder,
         report,
+        any(note.kind == "bad_file" for note in review.notes),
     )

@@ -23,6 +23,8 @@ class Request:
     wants_report: bool
     is_trial: bool
     notifies: bool
+    # The names of the databases to pull. A run that reads the inbox pulls them all.
+    sources: tuple[str, ...] = ()
 
 
 def make_request(
@@ -36,18 +38,23 @@ def make_request(
     notify: bool | None = None,
     config: str | None = None,
     settings: Mapping[str, Any] | None = None,
+    sources: Sequence[str] = (),
 ) -> Request:
     """`settings` override the file's. If they change a test this is a trial, unless `notify` is True."""
     if any(name.split(".")[0] == "alerts" and name != "alerts.retry_seconds" for name in settings or ()):
         raise InputError(
             "Prefect stores parameters. Give channels in the settings file or FLEETREL_ALERT_URLS."
         )
+    if any(name.split(".")[:2] == ["input", "sources"] for name in settings or ()):
+        raise InputError("Prefect stores parameters. Give [[input.sources]] in the settings file.")
     file = Path(config) if config else None
     if period is not None:
         settings = {"period_length": Calendar.implied_by(period).name, **(settings or {})}
     usual, chosen = load_settings(file), load_settings(file, settings)
     # Types can be left out of what is already stored.
-    if idle := [name for name in chosen.input.flags if name != "exclude_types" and not (files or inbox)]:
+    named = [chosen.input.source_named(name) for name in dict.fromkeys(sources)]
+    reads = files or inbox or sources
+    if idle := [name for name in chosen.input.flags if name != "exclude_types" and not reads]:
         raise InputError(
             f"The flags for reading files ({', '.join(idle)}) have no effect, since no file is given. "
             "Name the files, and they will be read again with these flags."
@@ -72,4 +79,5 @@ def make_request(
         wants_report=report,
         is_trial=is_trial,
         notifies=notifies,
+        sources=tuple(source.name for source in (chosen.input.sources if inbox else named)),
     )

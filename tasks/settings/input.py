@@ -1,10 +1,12 @@
 import codecs
+import re
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal, Self
+from zoneinfo import available_timezones
 
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
+from pydantic import Field, PrivateAttr, SecretStr, ValidationInfo, field_validator, model_validator
 
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.kinds import COLUMN_NAMES, KindName
@@ -52,6 +54,9 @@ class _Reading(Section):
         False, description="A negative age is that of an item that has not failed."
     )
     skip_bad_rows: bool = Field(False, description="Load the good rows of a file that has malformed ones.")
+    replace: bool | None = Field(
+        None, description="An export is the whole truth for its time: earlier rows that it lacks are dropped."
+    )
 
     @property
     def conditions(self) -> list[Condition]:
@@ -124,10 +129,49 @@ class FileSettings(_Reading):
     match: str = Field(min_length=1)
 
 
+class SourceSettings(_Reading):
+    """An entry of [[input.sources]]: a table or query of a database, and how its rows are read."""
+
+    name: str = Field(pattern=r"^\w[\w .-]{0,99}$", description="What --source and the reports call it.")
+    url: SecretStr = Field(description="SQLAlchemy's URL, or the name of a variable that holds it.")
+    table: str | None = Field(None, description="The table or view to pull whole, such as maint.removals.")
+    query: str | None = Field(None, description="A SELECT to pull instead of a table.")
+    timezone: str | None = Field(
+        None, description="The zone in which a moment falls on a day. By default the database's own."
+    )
+    timeout_seconds: float = Field(600, gt=0, le=86_400, description="How long the database may be silent.")
+    folder: Path = Field(Path(), exclude=True)
+
+    @property
+    def variable(self) -> str | None:
+        return variable_named(self.url.get_secret_value())
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None and name not in available_timezones():
+            raise ValueError("this is not a time zone; write one like Europe/Kyiv")
+        return name
+
+    @model_validator(mode="after")
+    def _one_way_to_rows(self) -> Self:
+        if bool(self.table) == bool(self.query):
+            raise ValueError(f"give the source {self.name} either a table or a query")
+        return self
+
+
+def variable_named(url: str) -> str | None:
+    """The variable that a source's `url` names, if that is not the address itself."""
+    found = re.fullmatch(r"\$?([A-Za-z_]\w*)|\$\{(\w+)\}", url.strip())
+    return found and (found[1] or found[2])
+
+
 class InputSettings(_Reading):
     """The [input] table: how files are read."""
 
     files: list[FileSettings] = Field([])
+    # They hold passwords, so they are in no dump of the settings.
+    sources: list[SourceSettings] = Field([], exclude=True)
 
     _flags: dict[str, Any] = PrivateAttr({})
 
@@ -148,6 +192,28 @@ class InputSettings(_Reading):
     def is_from_flag(self, name: str) -> bool:
         """Whether the mapping of this column came with the command."""
         return any(given.strip().lower() == name for given in self._flags.get("columns", ()))
+
+    @field_validator("sources")
+    @classmethod
+    def _distinct_names(cls, sources: list[SourceSettings]) -> list[SourceSettings]:
+        names = [source.name for source in sources]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two sources are named {twice[0]}")
+        return sources
+
+    def source_named(self, name: str) -> SourceSettings:
+        for source in self.sources:
+            if source.name == name:
+                return source
+        known = ", ".join(source.name for source in self.sources)
+        hint = f"Choose from {known}." if known else "Describe it under [[input.sources]] in fleetrel.toml."
+        # What was typed may be an address, with its password.
+        raise InputError(f"There is no source {'of that name' if ':' in name else repr(name)}. {hint}")
+
+    def for_source(self, source: SourceSettings) -> Self:
+        """Settings under which the source's own are those of the file that it is pulled into."""
+        own = source.model_dump(include=set(_Reading.model_fields), exclude_unset=True)
+        return self.model_copy(update={"files": [FileSettings(match=source.name, **own)], "sources": []})
 
     def entries_for(self, path: Path) -> list[FileSettings]:
         return [entry for entry in self.files if matches(entry.match, path)]

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from fleetrel.tasks.common.errors import InputError
+from fleetrel.tasks.settings.input import variable_named
 from fleetrel.tasks.settings.model import Criteria, Settings
 
 DEFAULT_FILE = Path("fleetrel.toml")
@@ -26,7 +27,7 @@ def load_settings(config: Path | None = None, overrides: Mapping[str, Any] | Non
     """`overrides` are keyed by dotted path, such as `report.title`."""
     given = _from_file(config)
     _overrule_file_entries(given)
-    for path, value in {**_from_environment(), **(overrides or {})}.items():
+    for path, value in {**_from_environment(given), **(overrides or {})}.items():
         _put(given, path, value)
         if path in Criteria.model_fields and isinstance(given.get("types"), dict):
             for own in given["types"].values():
@@ -53,7 +54,7 @@ def salvage_settings(config: Path | None, overrides: Mapping[str, Any] | None) -
     given: dict[str, Any] = {}
     with suppress(InputError):
         given = _from_file(config)
-    for path, value in {**_from_environment(), **(overrides or {})}.items():
+    for path, value in {**_from_environment(given), **(overrides or {})}.items():
         with suppress(InputError):
             _put(given, path, value)
     alerts = given["alerts"] if isinstance(given.get("alerts"), dict) else {}
@@ -93,13 +94,25 @@ def _from_file(config: Path | None) -> dict[str, Any]:
         table = given.get(section) if section else given
         if isinstance(table, dict) and isinstance(table.get(name), str):
             table[name] = path.parent / Path(table[name]).expanduser()
+    for source in _entries(given, "sources"):
+        source["folder"] = path.parent
     return given
 
 
-def _from_environment() -> dict[str, Any]:
+def _entries(given: Mapping[str, Any], name: str) -> list[dict[str, Any]]:
+    """Those of [[input.files]] or [[input.sources]], as yet unchecked."""
+    entries = given["input"].get(name) if isinstance(given.get("input"), dict) else None
+    return [entry for entry in entries if isinstance(entry, dict)] if isinstance(entries, list) else []
+
+
+def _from_environment(given: Mapping[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {}
+    others = {
+        _CONFIG_VARIABLE,
+        *(variable_named(str(entry.get("url"))) for entry in _entries(given, "sources")),
+    }
     for variable, value in os.environ.items():
-        if not variable.startswith(_PREFIX) or variable == _CONFIG_VARIABLE or not value.strip():
+        if not variable.startswith(_PREFIX) or variable in others or not value.strip():
             continue
         if variable == _URLS_VARIABLE:
             # A comma inside a URL, as between two recipients, does not start another.
@@ -111,11 +124,11 @@ def _from_environment() -> dict[str, Any]:
 
 def _overrule_file_entries(given: dict[str, Any]) -> None:
     """A variable beats [[input.files]] as it does the rest of the settings file."""
-    entries = given["input"].get("files") if isinstance(given.get("input"), dict) else None
-    for path in _from_environment():
-        for entry in entries if isinstance(entries, list) and path.startswith("input.") else ():
-            if isinstance(entry, dict):
-                entry.pop(path.removeprefix("input."), None)
+    for path in _from_environment(given):
+        for entry in (
+            _entries(given, "files") + _entries(given, "sources") if path.startswith("input.") else ()
+        ):
+            entry.pop(path.removeprefix("input."), None)
 
 
 def _put(table: dict[str, Any], path: str, value: Any) -> None:
@@ -136,14 +149,20 @@ def _explain(problem: ErrorDetails) -> str:
     reason = problem["msg"].removeprefix("Value error, ")
     if not name:
         return f"  {reason}."
-    if {"alerts", "password"} & {*where} or isinstance(problem["input"], dict):
+    if (
+        {"alerts", "password", "url"} & {*where}
+        or isinstance(problem["input"], dict)
+        or where[-1] == "sources"
+    ):
         return f"  {name}: {reason}."
     return f"  {name} = {problem['input']!r}: {reason}."
 
 
 def _suggest(where: list[str]) -> str:
     known = _setting_paths(Settings, where[1] if where[0] == "types" else "NAME")
-    where = [part for at, part in enumerate(where) if where[:at] != ["input", "files"]]
+    where = [
+        part for at, part in enumerate(where) if where[:at] not in (["input", "files"], ["input", "sources"])
+    ]
     siblings = [path for path in known if path[:-1] == tuple(where[:-1])]
     for candidates in (siblings, known):
         by_name = {path[-1]: ".".join(path) for path in reversed(candidates)}

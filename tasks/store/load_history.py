@@ -2,15 +2,21 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
+import jinja2
+
 from fleetrel.tasks.common.database import Connection
 from fleetrel.tasks.common.errors import InputError
+from fleetrel.tasks.common.notes import DataNote
+from fleetrel.tasks.common.sentences import Sentence
 from fleetrel.tasks.store.connection import open_store, transaction
 from fleetrel.tasks.store.load_summary import label_of
+from fleetrel.tasks.store.repeats import compare_logs
 
 LOADED_AT = "strftime(loaded_at, '%Y-%m-%dT%H:%M:%SZ')"
 
@@ -28,6 +34,7 @@ class Load:
     replaced_by: int | None
     first_period: str | None
     last_period: str | None
+    source: str | None = None
 
 
 def list_loads(db: Path) -> list[Load]:
@@ -45,16 +52,18 @@ def set_withdrawn(db: Path, names: Sequence[str], *, withdrawn: bool) -> list[Lo
             "WHERE load_id IN ?",
             [withdrawn, datetime.now(UTC).replace(tzinfo=None), chosen],
         )
+        compare_logs(connection)
         return [load for load in _loads(connection) if load.load_id in chosen]
 
 
 def _loads(connection: Connection) -> list[Load]:
     rows = connection.execute(
-        f"SELECT load_id, file, sheet, sha256, kind, rows, {LOADED_AT}, CASE WHEN replaced_by IS NOT NULL "
-        "THEN 'replaced' WHEN withdrawn_at IS NOT NULL THEN 'withdrawn' ELSE 'active' END, replaced_by, "
-        "first_date, last_date FROM loads ORDER BY load_id"
+        f"SELECT load_id, file, sheet, sha256, kind, rows, {LOADED_AT}, CASE WHEN successor IS NOT NULL "
+        "THEN 'replaced' WHEN withdrawn_at IS NOT NULL THEN 'withdrawn' ELSE 'active' END, successor, "
+        "first_date, last_date, source FROM (SELECT *, coalesce(replaced_by, if(withdrawn_at IS NULL, "
+        "voided_by, NULL)) AS successor FROM loads LEFT JOIN voided_loads USING (load_id)) ORDER BY load_id"
     ).fetchall()
-    return [Load(*row[:-2], *map(label_of, row[-2:])) for row in rows]
+    return [Load(*row[:-3], *map(label_of, row[-3:-1]), row[-1]) for row in rows]
 
 
 def _named(loads: list[Load], name: str) -> list[Load]:
@@ -72,6 +81,15 @@ def _named(loads: list[Load], name: str) -> list[Load]:
             f"Different files named {name} were loaded, as loads {numbers}. Name one by its number."
         )
     return found
+
+
+def stored_note(kind: str, message: str, sentence: str | None) -> DataNote:
+    """In the language of the day, unless the words have since lost its macro."""
+    if sentence:
+        with suppress(AttributeError, TypeError, jinja2.TemplateError):
+            if str(said := Sentence.from_data(json.loads(sentence))):
+                return DataNote(kind, said)
+    return DataNote(kind, message)
 
 
 def excluded_types(connection: Connection) -> list[str]:

@@ -17,7 +17,10 @@ MIGRATIONS: list[tuple[str, ...]] = [
         "v2_lifetimes.sql",
         "v2_reviews.sql",
     ),
-    ("v3_stays.sql",),
+    (
+        "v3_stays.sql",
+        "v3_loads.sql",
+    ),
 ]
 
 
@@ -25,12 +28,13 @@ def migrate(connection: duckdb.DuckDBPyConnection, path: Path, *, new: bool = Fa
     if new:
         connection.execute("CREATE TABLE store_format AS SELECT 0 AS version")
     version = read_format(connection, path)
-    for reached, scripts in enumerate(MIGRATIONS[version:], start=version + 1):
-        connection.begin()
+    # One transaction, so that a store is only ever in the format that it came in or in ours.
+    connection.begin()
+    for scripts in MIGRATIONS[version:]:
         for script in scripts:
             connection.execute(read_script(script))
-        connection.execute("UPDATE store_format SET version = ?", [reached])
-        connection.commit()
+    connection.execute("UPDATE store_format SET version = ?", [len(MIGRATIONS)])
+    connection.commit()
 
 
 def read_script(name: str) -> str:

@@ -73,12 +73,17 @@ class StagedTable:
     covers: tuple[date, date] | None
     preview: list[dict[str, Any]]
     settings: str
+    # Whether it is the whole truth for its time. None if that was not said either way.
+    replaces: bool | None = None
+    # The name of the database source that it was pulled from.
+    source: str | None = None
 
     @property
     def reading(self) -> str:
-        covers = {"covers": list(map(str, self.covers))} if self.covers else {}
+        stated: dict[str, Any] = {"covers": list(map(str, self.covers))} if self.covers else {}
+        stated |= {"replace": True} if self.replaces else {}
         return json.dumps(
-            {"kind": self.table.layout.kind.name} | self.table.decisions | covers, sort_keys=True
+            {"kind": self.table.layout.kind.name} | self.table.decisions | stated, sort_keys=True
         )
 
 
@@ -196,6 +201,7 @@ def _stage(
         covers=covers,
         preview=preview,
         settings=settings_text(input),
+        replaces=input.replace,
     )
 
 

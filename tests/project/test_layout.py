@@ -19,6 +19,7 @@ LAYERS = [
     ("tasks.analyses",),
     ("tasks.fleet",),
     ("tasks.store",),
+    ("tasks.sources",),
     ("tasks.reading",),
     ("tasks.settings",),
     ("tasks.common",),

@@ -8,7 +8,7 @@ import pytest
 
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.settings.input import InputSettings
-from fleetrel.tasks.store import loads
+from fleetrel.tasks.store import writing
 from fleetrel.tasks.store.load_history import list_loads, set_withdrawn
 from fleetrel.tasks.store.loads import load_inbox
 from support.reading import DB, RECORDS, figures, fleet, load, notes, write
@@ -29,15 +29,12 @@ def test_bad_input_names_every_file_and_creates_no_store(cli):
 
 def test_an_interrupted_load_leaves_nothing(monkeypatch):
     files = [write(f"{year}.csv", RECORDS, f"A,{year}-H1,10,1") for year in (2004, 2005)]
-    add = loads._add
 
-    def add_until_the_second(connection, staged, *rest):
-        summary = add(connection, staged, *rest)
-        if summary.load_id == 2:
-            raise KeyboardInterrupt
-        return summary
+    def interrupt_once_the_rows_are_in(connection):
+        assert connection.sql("SELECT count(*) FROM records").fetchall() == [(2,)]
+        raise KeyboardInterrupt
 
-    monkeypatch.setattr(loads, "_add", add_until_the_second)
+    monkeypatch.setattr(writing, "compare_logs", interrupt_once_the_rows_are_in)
     with pytest.raises(KeyboardInterrupt):
         load(*files)
     with duckdb.connect(DB) as store:
