@@ -1,3 +1,5 @@
+from ._ageing.api import fit_age_period
+from ._ageing.result import AgePeriodFit
 from ._counts.api import (
     ClassicalLevel,
     CompoundPoisson,
@@ -37,6 +39,7 @@ from ._sequential.run import PlanOutcome, run_plan
 from ._trend.api import RateTrend, find_trend
 
 __all__ = [
+    "AgePeriodFit",
     "ClassicalLevel",
     "CompoundPoisson",
     "CountAssessment",
@@ -79,6 +82,7 @@ __all__ = [
     "find_factors",
     "find_recurrence_trend",
     "find_trend",
+    "fit_age_period",
     "fit_cox",
     "fit_failure_modes",
     "fit_life",

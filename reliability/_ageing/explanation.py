@@ -1,0 +1,140 @@
+"""From the tests of age and of the calendar to one answer."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from fleetrel.reliability._ageing.changes import Change, Comparer, past_outbreaks, periods_of_one_level
+from fleetrel.reliability._ageing.episodes import Episodes
+from fleetrel.reliability._ageing.likelihood import Likelihood, Profile
+from fleetrel.reliability._ageing.result import AgePeriodFit, Explanation, Obstacle
+from fleetrel.reliability._arrays import Floats
+
+_FEWEST_FAILURES = 5
+# Age shows in items of unlike ages that run side by side. Where the fewer kind would have had under three
+# failures at a constant rate, not even none at all is significant.
+_FEWEST_AT_OTHER_AGES = 3
+# The smaller of two causes is named only if it multiplies the rate by this much.
+_LEAST_FACTOR = 1.25
+# Where nothing rose, failures are put down to age from this shape on.
+_PLAIN_WEAR_OUT = 1.5
+
+
+def explain_rise(
+    episodes: Episodes,
+    *,
+    since: int | None = None,
+    history: int = 12,
+    alpha: float = 0.05,
+    confidence: float = 0.9,
+) -> AgePeriodFit:
+    """`since` is the first period of a rise that is already known. See `fit_age_period`."""
+    likelihood = Likelihood(episodes)
+    periods, failures = likelihood.periods, likelihood.failures
+
+    def in_all_periods(values: Floats) -> Floats:
+        return np.bincount(periods, values, episodes.periods).astype(float)
+
+    blank = AgePeriodFit(
+        explanation="unclear",
+        obstacle="few_failures",
+        confidence=confidence,
+        use=in_all_periods(likelihood.use),
+        failures=in_all_periods(failures),
+        expected=np.full(episodes.periods, np.nan),
+        is_one_level=np.ones(episodes.periods, dtype=bool),
+        failures_left_out=round(episodes.count @ episodes.failed - failures.sum()),
+    )
+    if failures.sum() < _FEWEST_FAILURES:
+        return blank
+    with_age = _with_age_test(blank, likelihood)
+    if len(periods) < 2:
+        return replace(with_age, obstacle="one_period")
+
+    known = None if since is None else min(int(np.searchsorted(periods, since)), len(periods) - 1) or None
+    among = np.arange(len(periods)) >= (known or len(periods) - 1) - history
+    is_usual = ~past_outbreaks(likelihood, among, with_age.shape)
+    # A rise that is known is not explained away as an outbreak.
+    is_usual[known or len(periods) - 1 :] = True
+    among &= is_usual
+    by_calendar = Comparer(likelihood, among, start=with_age.shape)
+    step, calendar_p = _strongest_rise(by_calendar, known)
+    rise, rise_p = _strongest_rise(Comparer(likelihood, among, shape=1.0), known)
+    has_step, has_risen = calendar_p <= alpha, rise_p <= alpha
+    latest = step if has_step else by_calendar.rise_since(len(periods) - 1)
+    # Where one level will do, the shape is best told by all the periods together.
+    told = rise if has_risen and not has_step else latest
+    age_factor, calendar_factor = _factors(likelihood, told, step.fit if has_step else by_calendar.one_level)
+    level = failures[latest.outside].sum() / latest.fit.exposure[latest.outside].sum()
+    expected = in_all_periods(level * latest.fit.exposure if level > 0 else np.full(len(periods), np.nan))
+    fit = replace(
+        with_age,
+        expected=expected,
+        expected_by_age=float(expected[periods[-1]]),
+        since=int(periods[told.inside.argmax()]),
+        has_risen=has_risen,
+        age_factor=age_factor,
+        calendar_factor=calendar_factor,
+        calendar_p_value=calendar_p,
+    )
+    if blank.failures @ episodes.share_of_other_ages() < _FEWEST_AT_OTHER_AGES:
+        is_few = failures.sum() < 5 * _FEWEST_AT_OTHER_AGES
+        return replace(fit, obstacle="few_failures" if is_few else "one_cohort")
+
+    explanation = _explanation(fit, alpha)
+    obstacle: Obstacle | None = "weak_evidence" if explanation == "unclear" else None
+    one_level = periods_of_one_level(
+        likelihood, is_usual, step if has_step else None, latest.fit.shape, alpha
+    )
+    is_one_level = in_all_periods(~one_level * 1.0) == 0
+    return replace(fit, explanation=explanation, obstacle=obstacle, is_one_level=is_one_level)
+
+
+def _with_age_test(fit: AgePeriodFit, likelihood: Likelihood) -> AgePeriodFit:
+    """Each period has a level of its own, so that no change in time can pass for ageing."""
+    apart = np.arange(len(likelihood.periods))
+    best, z = likelihood.maximum(apart), float(ndtri((1 + fit.confidence) / 2))
+    deviance = max(2 * (best.log_likelihood - likelihood.at(1.0, apart).log_likelihood), 0)
+    return replace(
+        fit,
+        shape=best.shape,
+        shape_lower=likelihood.bound(best, apart, -z),
+        shape_upper=likelihood.bound(best, apart, z),
+        age_p_value=2 * float(ndtr(-math.sqrt(deviance))),
+    )
+
+
+def _strongest_rise(comparer: Comparer, known: int | None) -> tuple[Change, float]:
+    """A rise that is known is tested as it stands. A search has half the level, since it is a second try."""
+    found, p_value = comparer.likeliest_rise()
+    p_value = min(2 * p_value, 1)
+    if known is not None and (given := comparer.rise_since(known)).p_rise <= p_value:
+        return given, given.p_rise
+    return found, p_value
+
+
+def _factors(likelihood: Likelihood, change: Change, fit: Profile) -> tuple[float, float]:
+    """How many times the rate rose through the items' ages, and at equal ages. Their product is the rise."""
+
+    def ratio(values: Floats) -> float:
+        now, before = values[change.inside].sum(), values[change.outside].sum()
+        return float(now / before) if before > 0 else math.inf
+
+    exposure = ratio(fit.exposure)
+    return exposure / ratio(likelihood.use), ratio(likelihood.failures) / exposure
+
+
+def _explanation(fit: AgePeriodFit, alpha: float) -> Explanation:
+    age, calendar = fit.age_factor, fit.calendar_factor
+    depends_on_age = fit.age_p_value <= alpha
+    if fit.calendar_p_value <= alpha:
+        if not depends_on_age or age < min(calendar, _LEAST_FACTOR):
+            return "calendar"
+        return "age" if calendar < min(age, _LEAST_FACTOR) else "both"
+    if fit.has_risen:
+        # As shares of the rate now: what age added to it, and what was added in all.
+        by_age, in_all = 1 - 1 / age, 1 - 1 / (age * calendar)
+        return "age" if depends_on_age and by_age >= in_all / 2 else "unclear"
+    return "age" if depends_on_age and (age >= _LEAST_FACTOR or fit.shape >= _PLAIN_WEAR_OUT) else "neither"
