@@ -11,10 +11,10 @@ from fleetrel.reliability._factors.risk_sets import RiskSets, p_value
 
 _MOST_LEVELS = 40
 _MOST_TERMS = 200
-_BENDS = 5
+_COSINE_TERMS = 5
 _ROUNDS = 8
-# The usual size of a coefficient, and how many coefficients that belief is worth.
-_TREND_SIZE, _BEND_SIZE, _BELIEF = 0.1, 0.03, 0.5
+# The prior standard deviations of a coefficient, and the degrees of freedom that this prior counts for.
+_LINEAR_PRIOR_SD, _NONLINEAR_PRIOR_SD, _PRIOR_DEGREES = 0.1, 0.03, 0.5
 # A longer step of Newton's, in any item's log hazard, may overshoot.
 _LONGEST_STEP = 3.0
 
@@ -24,20 +24,23 @@ class Block(NamedTuple):
 
     variable: int
     terms: Floats
-    is_bend: bool
+    is_nonlinear: bool
 
     def of(self, levels: Integers) -> Floats:
         return self.terms[:, levels[self.variable]]
 
 
 def blocks_of(index: int, variable: Variable, levels: Integers) -> list[Block]:
-    """A number has a trend, in its value and in its rank, and bends. A category has a term for each level."""
+    """A number gets linear terms in its value and its rank, and cosines for curvature.
+
+    A category gets a term for each level.
+    """
     share = np.bincount(levels[index], minlength=variable.size + 1)[:-1] + 1e-9
     share /= share.sum()
 
-    def block(terms: Floats, is_bend: bool = False) -> Block:
+    def block(terms: Floats, is_nonlinear: bool = False) -> Block:
         centred = terms - (terms * share).sum(axis=1, keepdims=True)
-        return Block(index, np.pad(centred, ((0, 0), (0, 1))), is_bend)
+        return Block(index, np.pad(centred, ((0, 0), (0, 1))), is_nonlinear)
 
     def standard(values: Floats) -> Floats:
         centred = values / np.abs(values).max() - share @ values / np.abs(values).max()
@@ -51,9 +54,9 @@ def blocks_of(index: int, variable: Variable, levels: Integers) -> list[Block]:
     cuts, rank = variable.cuts, np.cumsum(share) - share / 2
     edges = np.concatenate([2 * cuts[:1] - cuts[1], cuts, 2 * cuts[-1:] - cuts[-2]])
     trend = np.array([standard(edges[1:] / 2 + edges[:-1] / 2), standard(rank)]) / np.sqrt(2)
-    # Cosines that fall off like these are a random walk along the ranks.
-    waves = np.arange(2, min(_BENDS + 2, variable.size))[:, None]
-    return [block(trend), block(np.sqrt(8) * np.cos(np.pi * waves * rank) / waves, is_bend=True)]
+    # With amplitudes of 1/frequency, equal priors on the cosines make a random-walk prior along the ranks.
+    waves = np.arange(2, min(_COSINE_TERMS + 2, variable.size))[:, None]
+    return [block(trend), block(np.sqrt(8) * np.cos(np.pi * waves * rank) / waves, is_nonlinear=True)]
 
 
 def strongest_blocks(variables: tuple[Variable, ...], levels: Integers, sets: RiskSets) -> list[Block]:
@@ -61,47 +64,52 @@ def strongest_blocks(variables: tuple[Variable, ...], levels: Integers, sets: Ri
     blocks = [block for each in enumerate(variables) for block in blocks_of(*each, levels)]
     if sum(len(block.terms) for block in blocks) <= _MOST_TERMS:
         return blocks
-    blocks.sort(key=lambda block: _chance_of(block.of(levels), sets))
+    blocks.sort(key=lambda block: _score_p_value(block.of(levels), sets))
     fitting = np.cumsum([len(block.terms) for block in blocks]) <= _MOST_TERMS
     return blocks[: fitting.sum()]
 
 
-def chance_of_trends(variables: tuple[Variable, ...], levels: Integers, sets: RiskSets) -> float:
+def trend_p_value(variables: tuple[Variable, ...], levels: Integers, sets: RiskSets) -> float:
     """The p-value of Cox's score test of all covariates together, each number by its rank."""
     trends = [blocks_of(index, variable, levels)[0] for index, variable in enumerate(variables)]
     terms = [
         block.of(levels)[0 if isinstance(variable, Category) else -1 :]
         for block, variable in zip(trends, variables, strict=True)
     ]
-    return _chance_of(np.vstack(terms), sets)
+    return _score_p_value(np.vstack(terms), sets)
 
 
-def _chance_of(terms: Floats, sets: RiskSets) -> float:
-    # A term that is carried by a few expected failures would make one stray failure significant.
-    weighted = terms**2 * sets.as_pooled
-    carried_by = weighted.sum(axis=1) ** 2 / (weighted * terms**2).sum(axis=1).clip(min=1e-300)
-    return p_value(sets.score_test(terms[carried_by >= 5], terms[:0], np.zeros(0)))
+def _score_p_value(terms: Floats, sets: RiskSets) -> float:
+    # Where a term rests on a few expected failures, one chance failure would make it significant.
+    weighted = terms**2 * sets.pooled_expected
+    effective_failures = weighted.sum(axis=1) ** 2 / (weighted * terms**2).sum(axis=1).clip(min=1e-300)
+    return p_value(sets.score_test(terms[effective_failures >= 5], terms[:0], np.zeros(0)))
 
 
 @dataclass(frozen=True)
-class Additive:
+class AdditiveCox:
     # A variable, and what each of its levels adds to the log hazard.
     effects: list[tuple[int, Floats]]
 
     @classmethod
-    def of(cls, blocks: list[Block], levels: Integers, sets: RiskSets) -> "Additive":
+    def of(cls, blocks: list[Block], levels: Integers, sets: RiskSets) -> "AdditiveCox":
         """Each of Newton's steps is followed by one of Fellner and Schall's for the blocks' variances."""
         x = np.vstack([block.of(levels) for block in blocks])
         block_of = np.repeat(np.arange(len(blocks)), [len(block.terms) for block in blocks])
-        variance = usual = np.array([_BEND_SIZE if block.is_bend else _TREND_SIZE for block in blocks]) ** 2
+        variance = usual = (
+            np.array([_NONLINEAR_PRIOR_SD if block.is_nonlinear else _LINEAR_PRIOR_SD for block in blocks])
+            ** 2
+        )
         coefficients = np.zeros(len(x))
         for _ in range(_ROUNDS):
-            _, gradient, information = sets.expand(x, coefficients, 1 / variance[block_of])
+            _, gradient, information = sets.derivatives(x, coefficients, 1 / variance[block_of])
             covariance = np.linalg.inv(information)
             step = np.einsum("jk,k->j", covariance, gradient)
             coefficients += step / max(1, np.abs(np.einsum("k,ki->i", step, x)).max() / _LONGEST_STEP)
-            freedom = np.bincount(block_of, 1 - np.diag(covariance) / variance[block_of])
-            variance = (np.bincount(block_of, coefficients**2) + _BELIEF * usual) / (freedom + _BELIEF)
+            effective_degrees = np.bincount(block_of, 1 - np.diag(covariance) / variance[block_of])
+            variance = (np.bincount(block_of, coefficients**2) + _PRIOR_DEGREES * usual) / (
+                effective_degrees + _PRIOR_DEGREES
+            )
         return cls(
             [
                 (block.variable, np.einsum("k,kl->l", coefficients[block_of == place], block.terms))

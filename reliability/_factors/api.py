@@ -11,7 +11,8 @@ from fleetrel.reliability._arrays import Floats, Indices
 from fleetrel.reliability._checks import require
 from fleetrel.reliability._display import Result, frame
 from fleetrel.reliability._errors import InputError
-from fleetrel.reliability._factors.additive import chance_of_trends
+from fleetrel.reliability._factors.additive import trend_p_value
+from fleetrel.reliability._factors.ensemble import NullScores
 from fleetrel.reliability._factors.findings import Finding, describe_finding
 from fleetrel.reliability._factors.items import Items, make_items
 from fleetrel.reliability._factors.options import FactorSearch
@@ -22,7 +23,6 @@ from fleetrel.reliability._factors.risk_sets import RiskSets
 from fleetrel.reliability._factors.sample import Sample
 from fleetrel.reliability._factors.scores import BrierScore, concordance
 from fleetrel.reliability._factors.search import confirm, screen
-from fleetrel.reliability._factors.voters import Chance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -275,20 +275,20 @@ def _obstacle(sample: Sample, options: FactorSearch) -> Status | None:
 
 def _has_trends(sample: Sample, sets: RiskSets, options: FactorSearch) -> bool:
     """Many small effects can add up to a prediction, though no partition shows one."""
-    return chance_of_trends(sample.variables, sample.levels[:, sets.rows], sets) <= options.alpha
+    return trend_p_value(sample.variables, sample.levels[:, sets.rows], sets) <= options.alpha
 
 
 def _predictor(sample: Sample, options: FactorSearch) -> Predictor:
-    """That of `_search`, with only the tests that it takes to know whether covariates matter."""
+    """The predictor that `_search` would give, without the tests that only the findings need."""
     if not _obstacle(sample, options):
-        sets = RiskSets.of(sample.timeline, options.seed)
+        sets = RiskSets.of(sample.binned, options.seed)
         if _has_trends(sample, sets, options) or _has_finding(sample, sets, options):
             return Predictor.of(sample, sets, options)
-    return Predictor.without_covariates(sample.lives, sample.timeline)
+    return Predictor.without_covariates(sample.lives, sample.binned)
 
 
 def _has_finding(sample: Sample, sets: RiskSets, options: FactorSearch) -> bool:
-    if Chance.of(sample, options).is_left_far_behind(sample, options):
+    if NullScores.of(sample, options).has_overwhelming_candidate(sample, options):
         return True
     screening = screen(sample, options, lambda _: None)
     # A single cut that beats chance is valid as it stands.
@@ -297,7 +297,7 @@ def _has_finding(sample: Sample, sets: RiskSets, options: FactorSearch) -> bool:
 
 
 def _search(sample: Sample, options: FactorSearch, progress: Progress) -> Factors:
-    pooled = Predictor.without_covariates(sample.lives, sample.timeline)
+    pooled = Predictor.without_covariates(sample.lives, sample.binned)
     unsearched = Factors(
         status="too_few",
         findings=(),
@@ -313,7 +313,7 @@ def _search(sample: Sample, options: FactorSearch, progress: Progress) -> Factor
     if obstacle := _obstacle(sample, options):
         return replace(unsearched, status=obstacle)
 
-    sets = RiskSets.of(sample.timeline, options.seed)
+    sets = RiskSets.of(sample.binned, options.seed)
     screening = screen(sample, options, part_of(progress, 0, 0.8))
     valid = confirm(sample, sets, screening, options, part_of(progress, 0.8, 1))
     matter = bool(valid) or _has_trends(sample, sets, options)

@@ -7,13 +7,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fleetrel.reliability._arrays import Floats, Integers
-from fleetrel.reliability._factors.partition import PLACES, Partition, Partitions
-from fleetrel.reliability._factors.sample import Sample, Timeline, failure_ratio
+from fleetrel.reliability._factors.partition import CELL_SLOTS, Partition, Partitions
+from fleetrel.reliability._factors.sample import BinnedLives, Sample, failure_ratio
 from fleetrel.reliability._factors.scores import BrierScore, read_curves
 
 _FOLDS = 3
-# A cell in which nothing happens has no scatter, and must not get all the weight.
-_LEAST_SCATTER = 0.1
+# A cell without failures lies at distance 0 from its items, and must not get all the weight.
+_LEAST_DISTANCE = 0.1
 
 
 @dataclass(frozen=True)
@@ -27,15 +27,15 @@ class Collective:
 
     @classmethod
     def of(
-        cls, partitions: Sequence[Partition], timeline: Timeline, levels: Integers, least: int
+        cls, partitions: Sequence[Partition], binned: BinnedLives, levels: Integers, least: int
     ) -> "Collective":
         """A cell of m items weighs m/(m + 1). An item of unknown value is in no cell of that partition."""
-        everyone, together = timeline.tally(np.zeros(levels.shape[1], np.intp), 1), Partitions(partitions)
-        items, tallies = np.zeros(together.cells), np.zeros((2, together.cells, len(timeline.edges)))
+        everyone, together = binned.tally(np.zeros(levels.shape[1], np.intp), 1), Partitions(partitions)
+        items, tallies = np.zeros(together.cells), np.zeros((2, together.cells, len(binned.edges)))
         for rows, members in _membership(together, levels):
             items += np.bincount(members.indices, minlength=together.cells)
-            tallies += np.array([members.T @ each for each in timeline.take(rows).by_item()])
-        items[PLACES - 1 :: PLACES] = 0
+            tallies += np.array([members.T @ each for each in binned.take(rows).by_item()])
+        items[CELL_SLOTS - 1 :: CELL_SLOTS] = 0
         curves = _cell_curves(tallies[0], tallies[1], *everyone, least)
         return cls(together, items / (items + 1), curves, _product(_hazard(*everyone))[0])
 
@@ -53,13 +53,13 @@ class Collective:
         for rows, members in _membership(self.partitions, levels):
             sums += np.asarray(members.T @ working[rows])
 
-        def scatter(curve: Floats, share_working: Floats) -> Floats:
+        def mean_distance(curve: Floats, share_working: Floats) -> Floats:
             # A step is 0 or 1, so the mean of its square is its mean.
             return np.asarray(((curve**2 + (1 - 2 * curve) * share_working)[..., 1:] * widths).sum(axis=-1))
 
-        own = scatter(self.curves, sums / np.maximum(sums[:, :1], 1))
-        overall = max(float(scatter(self.pooled, working.mean(axis=0))), 1e-300)
-        return replace(self, weights=self.weights / np.maximum(own / overall, _LEAST_SCATTER))
+        own = mean_distance(self.curves, sums / np.maximum(sums[:, :1], 1))
+        overall = max(float(mean_distance(self.pooled, working.mean(axis=0))), 1e-300)
+        return replace(self, weights=self.weights / np.maximum(own / overall, _LEAST_DISTANCE))
 
 
 def _membership(partitions: Partitions, levels: Integers) -> Iterator[tuple[slice, "csr_array[np.float64]"]]:
@@ -95,21 +95,21 @@ def _product(hazard: Floats) -> Floats:
     return np.cumprod(np.insert(1 - hazard, 0, 1, axis=1), axis=1, dtype=np.float64)
 
 
-def filled_steps(sample: Sample, partitions: Sequence[Partition], least: int) -> Floats:
+def imputed_steps(sample: Sample, partitions: Sequence[Partition], least: int) -> Floats:
     """Each item's own step curve [item, age]: 1 while it works, then 0.
 
     Past its last sighting a censored item is classified as working or failed at each age, softly: the value
     is the chance that it still works. Covariates are used if they beat the pooled curve on items held out.
     """
-    lives, timeline, levels = sample.lives, sample.timeline, sample.levels
-    ages, score, gain = np.append(0.0, timeline.edges), BrierScore(lives), 0.0
-    fold_of = lives.dealt(_FOLDS)
+    lives, binned, levels = sample.lives, sample.binned, sample.levels
+    ages, score, gain = np.append(0.0, binned.edges), BrierScore(lives), 0.0
+    fold_of = lives.stratified_folds(_FOLDS)
     for fold in range(_FOLDS):
         held = fold_of == fold
-        classifier = Collective.of(partitions, timeline.take(~held), levels[:, ~held], least)
+        classifier = Collective.of(partitions, binned.take(~held), levels[:, ~held], least)
         gain += score.part(held, ages, classifier.pooled[None])
         gain -= score.part(held, ages, classifier.mean(levels[:, held]))
-    classifier = Collective.of(partitions, timeline, levels, least)
+    classifier = Collective.of(partitions, binned, levels, least)
     curves = classifier.mean(levels) if gain > 0 else classifier.pooled[None]
     last_seen = read_curves(ages, curves, lives.age[:, None]).clip(min=1e-12)
     return np.where(lives.failed[:, None], lives.age[:, None] > ages, (curves / last_seen).clip(max=1))

@@ -13,7 +13,7 @@ from fleetrel.reliability._display import Result, frame, shown
 from fleetrel.reliability._factors.covariates import Category, Variable
 from fleetrel.reliability._factors.plots import draw_group, draw_groups
 from fleetrel.reliability._factors.sample import Lives, Sample
-from fleetrel.reliability._factors.search import Valid
+from fleetrel.reliability._factors.search import ValidPartition
 from fleetrel.reliability._plotting import as_text, axes_for
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ def _labelled(ax: "Axes", groups: Sequence[Group]) -> "Axes":
     return ax
 
 
-def describe_finding(sample: Sample, valid: Valid, min_at_risk: int) -> Finding:
+def describe_finding(sample: Sample, valid: ValidPartition, min_at_risk: int) -> Finding:
     partition = valid.partition
     variables = [sample.variables[index] for index in partition.variables]
     bands = [np.array(own[:-1]) for own in partition.bands]

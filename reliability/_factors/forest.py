@@ -35,7 +35,15 @@ class Forest:
         size = 2 * int(items / leaf) + 1
         nodes, values = np.zeros((trees, size, 3), np.int32), np.zeros((trees, size))
         random = np.random.default_rng(seed)
-        grow(_placed(places, levels), sets.failed, sets.as_pooled, int(np.ceil(leaf)), random, nodes, values)
+        grow(
+            _placed(places, levels),
+            sets.failed,
+            sets.pooled_expected,
+            int(np.ceil(leaf)),
+            random,
+            nodes,
+            values,
+        )
         return cls(places, nodes, values)
 
     def log_ratio(self, levels: Integers) -> Floats:
@@ -51,8 +59,10 @@ def _places(variable: Variable, levels: Integers, sets: RiskSets) -> Integers:
     """Categories go by their failures. An unknown value lies in the middle."""
     size = variable.size
     if isinstance(variable, Category):
-        seen, due = (np.bincount(levels, each, size + 1)[:size] for each in (sets.failed, sets.as_pooled))
-        ratios = np.append(failure_ratio(seen.astype(float), due.astype(float)), 1.0)
+        observed, expected_failures = (
+            np.bincount(levels, each, size + 1)[:size] for each in (sets.failed, sets.pooled_expected)
+        )
+        ratios = np.append(failure_ratio(observed.astype(float), expected_failures.astype(float)), 1.0)
         return np.argsort(np.argsort(ratios, kind="stable")).astype(np.int32)
     so_far = np.cumsum(np.bincount(levels, minlength=size + 1)[:size])
     return np.append(np.arange(size), np.searchsorted(so_far, so_far[-1] / 2)).astype(np.int32)

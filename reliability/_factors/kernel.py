@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from fleetrel.reliability._arrays import Floats, Integers
 from fleetrel.reliability._factors.compiled import compiled
-from fleetrel.reliability._factors.sample import GRAINS
+from fleetrel.reliability._factors.sample import BIN_STEPS
 
 # Indices are unsigned throughout, which spares a check for a negative one at each use.
 _Places = NDArray[np.uint32]
@@ -21,14 +21,14 @@ _Slots = NDArray[np.int16]
 # Curves are followed in single precision, which fills the vector registers twice as full. They are kept as
 # shares failed, so that rare failures are not rounded away beside 1.
 _Singles = NDArray[np.float32]
-_ZERO, _TINY, _ROUNDING, _HALF, _ONE, _GRAIN = map(np.float32, (0, 1e-30, 1e-3, 0.5, 1, 1 / GRAINS))
+_ZERO, _TINY, _ROUNDING, _HALF, _ONE, _BIN_STEP = map(np.float32, (0, 1e-30, 1e-3, 0.5, 1, 1 / BIN_STEPS))
 
 _LANES = 16
 # The parts of one array, each [cell, lane]. At fixed offsets the compiler can see that they do not overlap.
-_AT_RISK, _FAILED, _SHARE, _VARIANCE, _DISTANCE, _CHANCE, _EXPECTED, _OBSERVED, _POOLED = range(
+_AT_RISK, _FAILED, _SHARE, _VARIANCE, _DISTANCE, _NULL_DISTANCE, _EXPECTED, _OBSERVED, _POOLED = range(
     0, 36 * _LANES, 4 * _LANES
 )
-_CEILING, _END = _POOLED + _LANES, _POOLED + 2 * _LANES
+_UPPER_BOUND, _END = _POOLED + _LANES, _POOLED + 2 * _LANES
 
 
 @compiled
@@ -54,7 +54,7 @@ def best_cuts(
     `watched` and `failing` are the two parts of `Shuffles`.
     slots[shuffle, variable, level] groups the levels[variable, item]; -1 is a missing value.
     variables[candidate] are those of the table's rows and columns; `shape` is (cells, rows, columns).
-    Outcome i adds amounts[:, i] at places[:, i] to the tally of its slot: see `Timeline.marks`.
+    Outcome i adds amounts[:, i] at places[:, i] to the tally of its slot: see `BinnedLives.increments`.
     Outcomes strata[s] up to strata[s + 1] are compared among themselves, and the qualities are added.
     `failure_strata` divides the failures in the same way.
     """
@@ -67,7 +67,7 @@ def best_cuts(
     of_watched = np.zeros(levels.shape, np.int16)
     of_failing = np.zeros((len(levels), len(failure_bins)), np.int16)
     gathered_for, states = np.zeros(len(levels), np.int32), np.zeros((len(tables), _END), np.float32)
-    located, whole = np.zeros(levels.shape[1], np.uint32), np.full(len(failure_bins), GRAINS, np.int32)
+    located, whole = np.zeros(levels.shape[1], np.uint32), np.full(len(failure_bins), BIN_STEPS, np.int32)
     for block in range(0, searches, _LANES):
         for lane in range(min(_LANES, searches - block)):
             shuffle, candidate = divmod(block + lane, len(variables))
@@ -80,8 +80,10 @@ def best_cuts(
             for stratum in range(len(tables)):
                 table, start, stop = tables[stratum, lane:], strata[stratum], strata[stratum + 1]
                 _locate(of_watched[first, start:stop], of_watched[second, start:stop], rows, columns, located)
-                for mark in range(len(places)):
-                    _tally(table, size, located, places[mark, start:stop], amounts[mark, start:stop])
+                for increment in range(len(places)):
+                    _tally(
+                        table, size, located, places[increment, start:stop], amounts[increment, start:stop]
+                    )
                 start, stop = failure_strata[stratum], failure_strata[stratum + 1]
                 _locate(of_failing[first, start:stop], of_failing[second, start:stop], rows, columns, located)
                 _tally(table[bins * size :], size, located, failure_bins[start:stop], whole)
@@ -91,11 +93,11 @@ def best_cuts(
             for stratum in range(len(tables)):
                 _follow_curves(states[stratum], tables[stratum], corners[cut], cells, widths, min_at_risk)
             for lane in range(min(_LANES, searches - block)):
-                ceiling = total = 0.0
+                upper_bound = total = 0.0
                 for stratum in range(len(tables)):
-                    ceiling += states[stratum, _CEILING + lane]
+                    upper_bound += states[stratum, _UPPER_BOUND + lane]
                 # Most cuts cannot beat the best so far, and are spared their logarithms.
-                if ceiling >= quality[block + lane]:
+                if upper_bound >= quality[block + lane]:
                     for state in states:
                         total += _quality(state, lane, cells, min_failures)
                     if total > quality[block + lane]:
@@ -172,7 +174,7 @@ def _follow_curves(
                 all_at_risk += at_risk
                 all_failed += state[_FAILED + cell * _LANES + lane]
             hazard = compared * min(all_failed / max(all_at_risk, _ONE), _ONE)
-            before, spared = _ONE - state[_POOLED + lane], _ONE - hazard
+            before, survives = _ONE - state[_POOLED + lane], _ONE - hazard
             pooled = state[_POOLED + lane] = state[_POOLED + lane] + before * hazard
             for cell in range(4):
                 own = cell * _LANES + lane
@@ -181,27 +183,28 @@ def _follow_curves(
                 share = state[_SHARE + own] + (_ONE - state[_SHARE + own]) * min(failed * each, _ONE)
                 # Greenwood's variance for a cell that is watched like this one and fails like the whole.
                 variance = (
-                    state[_VARIANCE + own] * (spared * spared) + before * before * spared * hazard * each
+                    state[_VARIANCE + own] * (survives * survives)
+                    + before * before * survives * hazard * each
                 )
                 state[_SHARE + own], state[_VARIANCE + own] = share, variance
                 state[_DISTANCE + own] += compared * width * (share - pooled) * (share - pooled)
-                state[_CHANCE + own] += compared * width * variance
+                state[_NULL_DISTANCE + own] += compared * width * variance
                 state[_EXPECTED + own] += hazard * at_risk
                 state[_OBSERVED + own] += compared * failed
     for lane in range(_LANES):
-        ceiling = _ROUNDING
+        upper_bound = _ROUNDING
         for cell in range(4):
             own = cell * _LANES + lane
             excess, expected = state[_OBSERVED + own] - state[_EXPECTED + own], state[_EXPECTED + own]
             # The deviance is at most twice Pearson's χ², and at most χ² where failures exceed those expected.
-            ceiling += (_ONE if excess < _ZERO else _HALF) * excess * excess / max(expected, _TINY)
-            ceiling += _HALF * state[_DISTANCE + own] / max(state[_CHANCE + own], _TINY)
-        state[_CEILING + lane] = ceiling
+            upper_bound += (_ONE if excess < _ZERO else _HALF) * excess * excess / max(expected, _TINY)
+            upper_bound += _HALF * state[_DISTANCE + own] / max(state[_NULL_DISTANCE + own], _TINY)
+        state[_UPPER_BOUND + lane] = upper_bound
 
 
 @compiled
-def _items(grains: int) -> np.float32:
-    return np.float32(np.int32(grains)) * _GRAIN
+def _items(steps: int) -> np.float32:
+    return np.float32(np.int32(steps)) * _BIN_STEP
 
 
 @compiled
@@ -210,8 +213,8 @@ def _quality(state: _Singles, lane: int, cells: int, min_failures: int) -> float
     quality = failures = 0.0
     for own in range(lane, cells * _LANES, _LANES):
         failures += state[_OBSERVED + own]
-        if state[_CHANCE + own] > 0:
-            distance = state[_DISTANCE + own] / state[_CHANCE + own]
+        if state[_NULL_DISTANCE + own] > 0:
+            distance = state[_DISTANCE + own] / state[_NULL_DISTANCE + own]
             quality += _cell_quality(
                 np.float64(distance), np.float64(state[_OBSERVED + own]), np.float64(state[_EXPECTED + own])
             )

@@ -11,8 +11,8 @@ from fleetrel.reliability._arrays import Indices, Integers
 
 # A partition of family f has f + 2 cells.
 ONE_CUT, TWO_CUTS, PAIR = FAMILIES = range(3)
-# Among many, every partition gets room for four cells, and then one for the items whose value is unknown.
-PLACES = 5
+# In a table of many partitions, each takes five slots: up to four cells, and one for unknown values.
+CELL_SLOTS = 5
 _ITEMS_AT_ONCE = 8192
 
 
@@ -62,10 +62,10 @@ class Partition:
 
 
 class Partitions:
-    """Many partitions, whose cells are looked up together. Those of partition k start at k · PLACES."""
+    """Many partitions, whose cells are looked up together. Those of partition k start at k · CELL_SLOTS."""
 
     def __init__(self, partitions: Sequence[Partition]) -> None:
-        self.cells = PLACES * len(partitions)
+        self.cells = CELL_SLOTS * len(partitions)
         self._variables = np.array([(each.variables[0], each.variables[-1]) for each in partitions])
         # [partition, first or second variable, level]: what it adds to the cell's number.
         self._parts = np.zeros(
@@ -75,7 +75,7 @@ class Partitions:
             for part, bands in zip(parts, partition.bands, strict=False):
                 part[: len(bands)] = bands
             parts[0] *= len(partition.bands)
-        self._parts[self._parts < 0] = PLACES - 1
+        self._parts[self._parts < 0] = CELL_SLOTS - 1
 
     def holding(self, levels: Integers) -> Iterator[tuple[slice, Indices]]:
         """The cells [partition, item] that hold each item, for a block of items at a time."""
@@ -83,4 +83,4 @@ class Partitions:
         for start in range(0, levels.shape[1], _ITEMS_AT_ONCE):
             rows = slice(start, start + _ITEMS_AT_ONCE)
             first, second = (self._parts[each, k, levels[:, rows][self._variables[:, k]]] for k in range(2))
-            yield rows, np.minimum(first + second, PLACES - 1) + PLACES * each
+            yield rows, np.minimum(first + second, CELL_SLOTS - 1) + CELL_SLOTS * each

@@ -21,13 +21,14 @@ Progress = Callable[[float], None]
 _BATCH = 16
 # These only set the scale on which candidates are compared. Leaving them uncounted keeps the test exact.
 _PILOT_BATCHES = 2
-# A candidate is given up once, were its p-value alpha, so many better shuffles would be this unlikely.
+# Stop for futility when a candidate whose true p-value were alpha would be beaten so often with less than
+# this chance.
 _FUTILITY = 1e-4
 _MOST_THREADS = 8
 
 
 @dataclass(frozen=True)
-class Tested:
+class PermutationTest:
     """One value for each candidate. `score` ranks candidates of any family on one scale."""
 
     score: Floats
@@ -45,20 +46,20 @@ def permutation_test(
     alpha: float,
     wanted: Sequence[int],
     progress: Progress,
-) -> Tested:
+) -> PermutationTest:
     """A candidate must beat both kinds of shuffle, and gets the larger of its two p-values.
 
     Stops as soon as none of the `wanted` candidates can be expected to reach `alpha`.
     """
     families = np.array([candidate.family for candidate in searcher.candidates])
-    tests: list[Tested] = []
+    tests: list[PermutationTest] = []
     for turn, scheme in enumerate((whole_lives, among_those_at_risk)):
         with closing(_batches(searcher, scheme, options, 2 * stream + turn)) as batches:
             report = part_of(progress, turn / 2, (turn + 1) / 2)
             tests.append(_westfall_young(batches, observed, families, options, alpha, wanted, report))
         if not (wanted := [index for index in wanted if tests[-1].p_adjusted[index] <= alpha]):
             break
-    return Tested(
+    return PermutationTest(
         tests[-1].score,
         np.max([test.p_value for test in tests], axis=0),
         np.max([test.p_adjusted for test in tests], axis=0),
@@ -74,7 +75,7 @@ def _westfall_young(
     alpha: float,
     wanted: Sequence[int],
     progress: Progress,
-) -> Tested:
+) -> PermutationTest:
     """Each score is set against the highest score of each shuffle.
 
     Unlike Bonferroni's adjustment, this needs no more permutations for more candidates.
@@ -82,20 +83,22 @@ def _westfall_young(
     pilot = np.concatenate([next(batches) for _ in range(_PILOT_BATCHES)])
     scale = _common_scale(pilot, families, options.alpha)
     score = np.where(observed > 0, scale(observed), -np.inf)
-    # A mirror image of the data is as good as the data, whatever the order in which its cells were added up.
-    bar = observed * (1 - 1e-5)
-    scaled_bar = np.where(observed > 0, scale(bar), -np.inf)
-    as_good, any_as_good, done = np.zeros(len(observed), int), np.zeros(len(observed), int), 0
+    # A shuffle that ties with the data must count as a tie, though rounding may put it slightly lower.
+    threshold = observed * (1 - 1e-5)
+    scaled_threshold = np.where(observed > 0, scale(threshold), -np.inf)
+    exceedances, maximum_exceedances, done = np.zeros(len(observed), int), np.zeros(len(observed), int), 0
     for quality in batches:
-        as_good += (quality >= bar).sum(axis=0)
-        any_as_good += (scale(quality).max(axis=1, keepdims=True) >= scaled_bar).sum(axis=0)
+        exceedances += (quality >= threshold).sum(axis=0)
+        maximum_exceedances += (scale(quality).max(axis=1, keepdims=True) >= scaled_threshold).sum(axis=0)
         done += len(quality)
         progress(done / options.permutations)
-        fewest = any_as_good[list(wanted)].min()
+        fewest = maximum_exceedances[list(wanted)].min()
         is_out_of_reach = (1 + fewest) / (1 + options.permutations) > alpha
         if is_out_of_reach or bdtrc(fewest - 1, done, alpha) < _FUTILITY:
             break
-    return Tested(score, (1 + as_good) / (1 + done), (1 + any_as_good) / (1 + done), done)
+    return PermutationTest(
+        score, (1 + exceedances) / (1 + done), (1 + maximum_exceedances) / (1 + done), done
+    )
 
 
 def part_of(progress: Progress, start: float, stop: float) -> Progress:

@@ -1,29 +1,51 @@
 """The Kaplan–Meier curves of a finding's groups."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
+from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._plotting import ACCENT, ALERT, INK, MUTED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from fleetrel.reliability._factors.findings import Finding, Group
 
 # From the worst group to the best.
 _LINES = ((ALERT, "-", 1.8), (INK, (0, (4, 1.5)), 1.1), (MUTED, "-", 0.9), (ACCENT, (0, (1, 1.2)), 1.4))
 _MOST_STEPS = 30
 
 
-def draw_group(ax: "Axes", group: "Group", place: int | None = None) -> None:
+class Curve(Protocol):
+    """What is drawn of a `Group`."""
+
+    @property
+    def ages(self) -> Floats: ...
+    @property
+    def survival(self) -> Floats: ...
+    @property
+    def failures(self) -> int: ...
+    @property
+    def worse(self) -> bool: ...
+
+
+class Curves(Protocol):
+    """What is drawn of a `Finding`."""
+
+    @property
+    def groups(self) -> Sequence[Curve]: ...
+    @property
+    def by_age(self) -> float: ...
+
+
+def draw_group(ax: "Axes", group: Curve, place: int | None = None) -> None:
     colour, dashes, width = _LINES[(0 if group.worse else -1) if place is None else place]
     # Steps through a few of many failures would lag behind the curve.
     style = "default" if group.failures > len(group.ages) > _MOST_STEPS else "steps-post"
     ax.plot(group.ages, 100 * group.survival, c=colour, ls=dashes, lw=width, drawstyle=style)
 
 
-def draw_groups(ax: "Axes", finding: "Finding") -> None:
+def draw_groups(ax: "Axes", finding: Curves) -> None:
     """The share still working, in per cent. The groups' lines are the last on the axes."""
     from matplotlib.ticker import MaxNLocator
 

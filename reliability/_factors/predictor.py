@@ -16,7 +16,7 @@ from fleetrel.reliability._factors.blend import MEMBERS, Blend
 from fleetrel.reliability._factors.covariates import Variable
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.risk_sets import RiskSets
-from fleetrel.reliability._factors.sample import Lives, Sample, Timeline, levels_of
+from fleetrel.reliability._factors.sample import BinnedLives, Lives, Sample, levels_of
 from fleetrel.reliability._factors.scores import read_curves
 from fleetrel.reliability._plotting import axes_for
 
@@ -79,9 +79,9 @@ class Predictor:
     blend: Blend | None = None
 
     @classmethod
-    def without_covariates(cls, lives: Lives, timeline: Timeline) -> "Predictor":
+    def without_covariates(cls, lives: Lives, binned: BinnedLives) -> "Predictor":
         oldest_age = float(lives.age.max())
-        ages = np.append(0.0, timeline.edges if lives.failed.any() else oldest_age)
+        ages = np.append(0.0, binned.edges if lives.failed.any() else oldest_age)
         return cls(
             ages=ages,
             pooled=lives.survival(ages),
@@ -92,7 +92,7 @@ class Predictor:
 
     @classmethod
     def of(cls, sample: Sample, sets: RiskSets, options: FactorSearch) -> "Predictor":
-        pooled = cls.without_covariates(sample.lives, sample.timeline)
+        pooled = cls.without_covariates(sample.lives, sample.binned)
         return replace(pooled, variables=sample.variables, blend=Blend.of(sample, sets, options))
 
     @property
@@ -130,5 +130,5 @@ class Predictor:
         ages = np.append(self.ages[knots[:-1]], self.oldest_age)
         last_rate = (hazard[:, -1] - hazard[:, -2]) / (ages[-1] - ages[-2])
         ends = np.column_stack([age, age + horizon])
-        faced = read_curves(ages, hazard, ends) + last_rate[:, None] * (ends - ages[-1]).clip(min=0)
-        return np.asarray(-np.expm1((faced[:, 0] - faced[:, 1]).clip(max=0)) + 0.0)
+        hazard_met = read_curves(ages, hazard, ends) + last_rate[:, None] * (ends - ages[-1]).clip(min=0)
+        return np.asarray(-np.expm1((hazard_met[:, 0] - hazard_met[:, 1]).clip(max=0)) + 0.0)

@@ -7,13 +7,13 @@ import numpy as np
 from scipy.special import chdtrc
 
 from fleetrel.reliability._arrays import Floats, Indices
-from fleetrel.reliability._factors.sample import Rows, Timeline
-from fleetrel.reliability._regression import Expansion
+from fleetrel.reliability._factors.sample import BinnedLives, Rows
+from fleetrel.reliability._regression import Derivatives
 
 # Of more failures than this, or more other items, a random sample is kept.
 _MOST_OF_A_KIND = 10_000
 # The precision of a prior that only keeps repeated terms, and cells without failures, finite.
-FAINT = 0.01
+WEAK_PRECISION = 0.01
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,12 @@ class RiskSets:
     failed_in: Floats
 
     @classmethod
-    def of(cls, timeline: Timeline, seed: int) -> "RiskSets":
+    def of(cls, binned: BinnedLives, seed: int) -> "RiskSets":
         """Failures and other items are sampled apart, and weighted back, so rare failures are all kept."""
-        kind = timeline.failed.astype(np.intp)
+        kind = binned.failed.astype(np.intp)
         chance = (_MOST_OF_A_KIND / np.bincount(kind, minlength=2).clip(min=1)).clip(max=1)
         rows = np.flatnonzero(np.random.default_rng(seed).random(len(kind)) < chance[kind])
-        at_risk, failed_in = timeline.take(rows).by_item()
+        at_risk, failed_in = binned.take(rows).by_item()
         return cls(rows, at_risk * (chance[1] / chance[kind[rows]])[:, None], failed_in)
 
     def take(self, chosen: Rows) -> "RiskSets":
@@ -54,7 +54,7 @@ class RiskSets:
         return np.asarray(self.failed_in.sum(axis=0))
 
     @cached_property
-    def as_pooled(self) -> Floats:
+    def pooled_expected(self) -> Floats:
         """Each item's failures, were it like all the others."""
         return np.asarray(self.expected(np.zeros((1, 1))).sum(axis=1))
 
@@ -66,22 +66,24 @@ class RiskSets:
     def loglik(self, expected: Floats) -> float:
         return float(np.log(expected[self.failed_in > 0]).sum())
 
-    def expand(self, x: Floats, coefficients: Floats, precision: Floats | float = FAINT) -> Expansion:
+    def derivatives(
+        self, x: Floats, coefficients: Floats, precision: Floats | float = WEAK_PRECISION
+    ) -> Derivatives:
         """For x[term, item], under a normal prior on each coefficient."""
         # einsum, unlike BLAS, adds a vector up in the same order on any number of cores.
         expected = self.expected(np.einsum("k,ki->i", coefficients, x)[:, None])
-        by_item, by_bin, pull = expected.sum(axis=1), x @ expected, precision * coefficients
+        by_item, by_bin, penalty_gradient = expected.sum(axis=1), x @ expected, precision * coefficients
         information = (x * by_item) @ x.T - by_bin / self.failures.clip(min=1) @ by_bin.T
         information[np.diag_indices(len(x))] += precision
-        return Expansion(
-            self.loglik(expected) - float((pull * coefficients).sum()) / 2,
-            np.einsum("ki,i->k", x, self.failed - by_item) - pull,
+        return Derivatives(
+            self.loglik(expected) - float((penalty_gradient * coefficients).sum()) / 2,
+            np.einsum("ki,i->k", x, self.failed - by_item) - penalty_gradient,
             information,
         )
 
     def score_test(self, added: Floats, x: Floats, coefficients: Floats) -> tuple[float, int]:
         """χ² and its degrees of freedom, for terms `added` to the fitted terms `x`."""
-        _, score, information = self.expand(
+        _, score, information = self.derivatives(
             np.vstack([x, added]), np.append(coefficients, np.zeros(len(added)))
         )
         old, new = slice(len(x)), slice(len(x), None)

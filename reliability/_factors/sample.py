@@ -17,8 +17,8 @@ Rows = Indices | Mask | slice
 
 # The cuts that are reported lie between this many times `value_bins` groups of values.
 FINEST = 16
-# Exposures are whole numbers of grains to a bin, so that their sums are exact and equal qualities tie.
-GRAINS = 1024
+# Time at risk is counted in whole steps, this many to a bin, so that sums are exact and equal qualities tie.
+BIN_STEPS = 1024
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Lives:
         enough = np.flatnonzero(watched >= min(least, watched.max()))
         return float(changes[enough[0]]), float(changes[min(enough[-1] + 1, len(changes) - 1)])
 
-    def dealt(self, folds: int) -> Indices:
+    def stratified_folds(self, folds: int) -> Indices:
         """Each item's fold. The folds are alike in their ages and failures."""
         return np.argsort(np.lexsort((self.age, self.failed))) % folds
 
@@ -62,7 +62,7 @@ class Lives:
 
 
 @dataclass(frozen=True)
-class Timeline:
+class BinnedLives:
     """Lives on an axis where bin k runs from k to k + 1, and ends at the age `edges[k]`.
 
     Within a bin the axis follows the pooled cumulative hazard. An item that enters or leaves there counts for
@@ -75,7 +75,7 @@ class Timeline:
     failed: Mask
 
     @classmethod
-    def of(cls, lives: Lives, bins: int) -> "Timeline":
+    def of(cls, lives: Lives, bins: int) -> "BinnedLives":
         if not lives.failed.any():
             return cls(np.zeros(0), np.zeros(len(lives)), np.zeros(len(lives)), lives.failed)
         curve = lives.curve()
@@ -87,18 +87,18 @@ class Timeline:
             last = np.unique(np.searchsorted(so_far * bins, so_far[-1] * np.arange(1, bins + 1)))
 
         def position(age: Floats) -> Floats:
-            faced = hazard[np.searchsorted(ages, age, side="right")]
-            exact = np.interp(faced, np.append(0.0, hazard[last + 1]), np.arange(len(last) + 1))
-            return np.asarray(np.round(exact * GRAINS) / GRAINS)
+            hazard_met = hazard[np.searchsorted(ages, age, side="right")]
+            exact = np.interp(hazard_met, np.append(0.0, hazard[last + 1]), np.arange(len(last) + 1))
+            return np.asarray(np.round(exact * BIN_STEPS) / BIN_STEPS)
 
         edges = ages[last]
         leaves = np.where(lives.failed, np.searchsorted(edges, lives.age) + 1.0, position(lives.age))
         # Rounding must not leave a failure without any time at risk.
-        enters = np.minimum(position(lives.entry), leaves - lives.failed / GRAINS)
+        enters = np.minimum(position(lives.entry), leaves - lives.failed / BIN_STEPS)
         return cls(edges, enters, leaves, lives.failed)
 
-    def take(self, rows: Rows) -> "Timeline":
-        return Timeline(self.edges, self.enters[rows], self.leaves[rows], self.failed[rows])
+    def take(self, rows: Rows) -> "BinnedLives":
+        return BinnedLives(self.edges, self.enters[rows], self.leaves[rows], self.failed[rows])
 
     @property
     def widths(self) -> Floats:
@@ -112,11 +112,11 @@ class Timeline:
         return (self.leaves[self.failed] - 1).astype(np.uint32)
 
     @cached_property
-    def marks(self) -> tuple[NDArray[np.uint32], Floats]:
-        """What each item adds to a tally, and where: (places, amounts), both [mark, item].
+    def increments(self) -> tuple[NDArray[np.uint32], Floats]:
+        """What each item adds to a tally, and where: (places, amounts), both [increment, item].
 
-        Place k of a tally counts the items last at risk in bin k, less those last absent there, so those at
-        risk in a bin are the sum from it onwards.
+        Place k holds the items that leave in bin k, less those that enter just after it. Summing from a bin
+        to the last one then gives the number at risk in it.
         """
         bins = len(self.edges)
 
@@ -139,7 +139,7 @@ class Timeline:
 
     def tally(self, cells: Indices, size: int) -> tuple[Floats, Floats]:
         """Items at risk and failures [cell, bin]. Items of cell -1 are left out."""
-        places, amounts = self.marks
+        places, amounts = self.increments
         bins = len(self.edges)
         starts, length = (cells + 1) * bins, (size + 1) * bins
         departures = np.bincount((starts + places).ravel(), amounts.ravel(), length).astype(float)
@@ -151,7 +151,7 @@ class Timeline:
 @dataclass(frozen=True)
 class Sample:
     lives: Lives
-    timeline: Timeline
+    binned: BinnedLives
     variables: tuple[Variable, ...]
     # [variable, item]
     levels: Integers
@@ -166,7 +166,7 @@ class Sample:
         variables = tuple(each for each in described.values() if not isinstance(each, str))
         return cls(
             lives=lives,
-            timeline=Timeline.of(lives, options.age_bins),
+            binned=BinnedLives.of(lives, options.age_bins),
             variables=variables,
             levels=levels_of(variables, columns, len(lives)),
             skipped={name: reason for name, reason in described.items() if isinstance(reason, str)},
@@ -175,7 +175,7 @@ class Sample:
     def take(self, rows: Rows) -> "Sample":
         """Some of the items, on the same bins and levels."""
         return replace(
-            self, lives=self.lives.take(rows), timeline=self.timeline.take(rows), levels=self.levels[:, rows]
+            self, lives=self.lives.take(rows), binned=self.binned.take(rows), levels=self.levels[:, rows]
         )
 
 

@@ -8,7 +8,7 @@ from fleetrel.reliability._factors.sample import Lives
 _SCORED_AGES = 40
 # Past this quantile of the ages, and past this weight, a handful of items would decide the score.
 _LAST_SCORED = 0.95
-_HEAVIEST = 50
+_LARGEST_WEIGHT = 50
 
 
 def concordance(lives: Lives, risk: Floats) -> float | None:
@@ -66,9 +66,9 @@ class BrierScore:
         self._ages = np.linspace(lives.entry.min(), last, 2 * _SCORED_AGES + 1)[1::2]
         # A failure comes before a censoring of the same age.
         left = np.where(lives.failed, np.nextafter(lives.age, 0), lives.age)
-        watched = Lives(left, ~lives.failed, lives.entry).survival
-        self._watched_at_entry, self._watched_at_exit = watched(lives.entry), watched(left)
-        self._watched = watched(self._ages)
+        uncensored = Lives(left, ~lives.failed, lives.entry).survival
+        self._uncensored_at_entry, self._uncensored_at_exit = uncensored(lives.entry), uncensored(left)
+        self._uncensored = uncensored(self._ages)
         entered = np.searchsorted(np.sort(lives.entry), self._ages)
         self._share = 1 / np.maximum(entered, 1) / _SCORED_AGES
 
@@ -79,6 +79,8 @@ class BrierScore:
         chance = (read_curves(ages, survival, self._ages[None]) / at_entry).clip(max=1)
         working = lives.age[:, None] > self._ages
         known = (working | lives.failed[:, None]) & (lives.entry[:, None] < self._ages)
-        watched = np.where(working, self._watched, self._watched_at_exit[rows, None]).clip(min=1e-300)
-        weight = (self._watched_at_entry[rows, None] / watched).clip(max=_HEAVIEST)
+        uncensored = np.where(working, self._uncensored, self._uncensored_at_exit[rows, None]).clip(
+            min=1e-300
+        )
+        weight = (self._uncensored_at_entry[rows, None] / uncensored).clip(max=_LARGEST_WEIGHT)
         return float((known * weight * (chance - working) ** 2 * self._share).sum())

@@ -9,13 +9,13 @@ import numpy as np
 
 from fleetrel.reliability._factors.options import MOST_PERMUTATIONS, FactorSearch
 from fleetrel.reliability._factors.partition import ONE_CUT, PAIR, Candidate, Partition, all_candidates
-from fleetrel.reliability._factors.permutation import Progress, Tested, permutation_test
-from fleetrel.reliability._factors.restating import Said
+from fleetrel.reliability._factors.permutation import PermutationTest, Progress, permutation_test
+from fleetrel.reliability._factors.redundancy import AdjustedCox
 from fleetrel.reliability._factors.risk_sets import RiskSets
 from fleetrel.reliability._factors.sample import Sample
 from fleetrel.reliability._factors.searcher import Searcher
 
-# Trying every cut of a covariate is about as many chances as this many independent tests.
+# For multiplicity, trying every cut of a covariate counts as about this many independent tests.
 _DISTINCT_CUTS = 10
 
 
@@ -24,7 +24,7 @@ class Screening:
     """The test against chance. `passed` holds, by their place in `candidates`, those that beat it."""
 
     candidates: list[Candidate]
-    tested: Tested
+    tested: PermutationTest
     best: list[Partition]
     passed: dict[int, Partition]
 
@@ -33,7 +33,7 @@ class Screening:
 
 
 @dataclass(frozen=True)
-class Valid:
+class ValidPartition:
     partition: Partition
     p_value: float
     p_adjusted: float
@@ -61,75 +61,77 @@ def screen(sample: Sample, options: FactorSearch, progress: Progress) -> Screeni
 
 def confirm(
     sample: Sample, sets: RiskSets, screening: Screening, options: FactorSearch, progress: Progress
-) -> list[Valid]:
+) -> list[ValidPartition]:
     """Those that also beat the simpler partitions, and say something of their own.
 
     First comes one for each covariate, and the pairs that matter only together, the strongest first. Then
     come the refinements, and last the covariates that may only stand in for another.
     """
-    singles, passed = Said(sample, sets), screening.passed
+    singles, passed = AdjustedCox(sample, sets), screening.passed
     singles.add(*(each for each in passed.values() if each.size == 2))
     # The cuts were chosen to differ, so a refinement's share of alpha is that of every candidate.
     strict = options.alpha / len(screening.candidates)
-    hopeful = [
+    promising = [
         k
         for k, each in passed.items()
-        if each.size == 2 or singles.turns(each) or singles.lacks(each, strict)
+        if each.size == 2 or singles.is_non_monotone(each) or singles.leaves_difference(each, strict)
     ]
-    valid = _beating_simpler(sample, screening, hopeful, options, progress)
+    valid = _better_than_nested(sample, screening, promising, options, progress)
 
-    turning = {each.partition.variables for each in valid if singles.turns(each.partition)}
-    valid = [each for each in valid if each.partition.size > 2 or each.partition.variables not in turning]
-    introduced = {each.partition.variables for each in valid if each.partition.size == 2} | turning
+    non_monotone = {each.partition.variables for each in valid if singles.is_non_monotone(each.partition)}
+    valid = [
+        each for each in valid if each.partition.size > 2 or each.partition.variables not in non_monotone
+    ]
+    introduced = {each.partition.variables for each in valid if each.partition.size == 2} | non_monotone
 
-    def refines(each: Valid) -> bool:
+    def refines(each: ValidPartition) -> bool:
         own = each.partition
-        is_first = own.size == 2 or singles.turns(own)
+        is_first = own.size == 2 or singles.is_non_monotone(own)
         return not is_first and any((variable,) in introduced for variable in own.variables)
 
-    said = Said(sample, sets)
-    stand_ins: list[Valid] = []
+    adjusted = AdjustedCox(sample, sets)
+    stand_ins: list[ValidPartition] = []
     # By their variables, so that a second cut takes the place of the single one.
-    listed: dict[tuple[int, ...], Valid] = {}
+    listed: dict[tuple[int, ...], ValidPartition] = {}
     for each in sorted(valid, key=refines):
         own = each.partition
         if len(own.variables) == 1 and not refines(each):
             cuts = min(sample.variables[own.variables[0]].size - 1, _DISTINCT_CUTS)
-            if said.explains(own, options.alpha / len(sample.variables) / cuts):
-                stand_ins.append(replace(each, overlaps_with=said.nearest(own)))
+            if adjusted.explains(own, options.alpha / len(sample.variables) / cuts):
+                stand_ins.append(replace(each, overlaps_with=adjusted.nearest(own)))
                 continue
-        elif any(own.variables == other.partition.variables for other in stand_ins) or not said.lacks(
-            own, strict
-        ):
+        elif any(
+            own.variables == other.partition.variables for other in stand_ins
+        ) or not adjusted.leaves_difference(own, strict):
             continue
-        said.add(own)
+        adjusted.add(own)
         listed[own.variables] = each
     return [*listed.values(), *stand_ins]
 
 
-def _beating_simpler(
-    sample: Sample, screening: Screening, hopeful: list[int], options: FactorSearch, progress: Progress
-) -> list[Valid]:
+def _better_than_nested(
+    sample: Sample, screening: Screening, promising: list[int], options: FactorSearch, progress: Progress
+) -> list[ValidPartition]:
     """The strongest first."""
-    claims = {index: _claims(screening, index) for index in screening.passed}
-    # Each covariate that others are added to is another chance for a false addition.
-    chances = len({own[0][0].variables for own in claims.values() if own})
-    claims = {index: claims[index] for index in hopeful}
+    nested = {index: _nested_tests(screening, index) for index in screening.passed}
+    # Bonferroni's factor: each covariate that others are added to could give a false addition.
+    multiplicity = len({own[0][0].variables for own in nested.values() if own})
+    nested = {index: nested[index] for index in promising}
     # Sharing alpha among them takes finer p-values.
-    fewest = math.ceil(2 * chances / options.alpha)
+    fewest = math.ceil(2 * multiplicity / options.alpha)
     options = replace(options, permutations=max(options.permutations, min(fewest, MOST_PERMUTATIONS)))
     p_value, p_adjusted = screening.tested.p_value.copy(), screening.tested.p_adjusted.copy()
     singles = screening.candidates[: len(sample.variables)]
-    within: dict[Partition, Tested] = {}
+    within: dict[Partition, PermutationTest] = {}
     wanted = defaultdict(list)
-    for simpler, added in chain(*claims.values()):
+    for simpler, added in chain(*nested.values()):
         wanted[simpler].append(added)
 
     # Most pairs fail against their stronger half, and then need no test against the weaker.
     for turn in range(2):
-        standing = [k for k, own in claims.items() if len(own) > turn and p_adjusted[k] <= options.alpha]
+        remaining = [k for k, own in nested.items() if len(own) > turn and p_adjusted[k] <= options.alpha]
         pending = list(
-            dict.fromkeys(claims[k][turn][0] for k in standing if claims[k][turn][0] not in within)
+            dict.fromkeys(nested[k][turn][0] for k in remaining if nested[k][turn][0] not in within)
         )
         for done, simpler in enumerate(pending):
             searcher = Searcher(sample, singles, options, within=simpler)
@@ -138,24 +140,24 @@ def _beating_simpler(
                 searcher.observed()[0],
                 options,
                 stream=1 + simpler.variables[0],
-                alpha=options.alpha / chances,
+                alpha=options.alpha / multiplicity,
                 wanted=wanted[simpler],
                 progress=lambda _: None,
             )
             progress((turn + (done + 1) / len(pending)) / 2)
-        for index in standing:
-            simpler, added = claims[index][turn]
+        for index in remaining:
+            simpler, added = nested[index][turn]
             p_value[index] = max(p_value[index], within[simpler].p_value[added])
-            p_adjusted[index] = max(p_adjusted[index], chances * within[simpler].p_adjusted[added])
+            p_adjusted[index] = max(p_adjusted[index], multiplicity * within[simpler].p_adjusted[added])
 
     return [
-        Valid(screening.passed[k], float(p_value[k]), float(p_adjusted[k]))
-        for k in sorted(hopeful, key=lambda index: -screening.tested.score[index])
+        ValidPartition(screening.passed[k], float(p_value[k]), float(p_adjusted[k]))
+        for k in sorted(promising, key=lambda index: -screening.tested.score[index])
         if p_adjusted[k] <= options.alpha
     ]
 
 
-def _claims(screening: Screening, index: int) -> list[tuple[Partition, int]]:
+def _nested_tests(screening: Screening, index: int) -> list[tuple[Partition, int]]:
     """The simpler partitions that a candidate must beat, the stronger first, and the variable it adds."""
     family, first, second = screening.candidates[index]
     if family == ONE_CUT:

@@ -11,7 +11,7 @@ from fleetrel.reliability._arrays import Floats, Indices, Integers
 from fleetrel.reliability._factors.covariates import Category
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.partition import FAMILIES, PAIR, TWO_CUTS, Candidate, Partition
-from fleetrel.reliability._factors.sample import FINEST, GRAINS, Sample, failure_ratio
+from fleetrel.reliability._factors.sample import BIN_STEPS, FINEST, Sample, failure_ratio
 from fleetrel.reliability._factors.shuffles import Outcomes, Scheme, Shuffles
 
 # Slots for each family, in `value_bins`: while testing, and when placing the cuts of what passed.
@@ -36,16 +36,16 @@ class Searcher:
         self._sizes = [variable.size for variable in sample.variables]
         self._limits = [options.value_bins * factor for factor in (_FINE if fine else _COARSE)]
 
-        timeline = sample.timeline
+        binned = sample.binned
         stratum = within.cells_of(sample.levels) if within else np.zeros(len(sample.lives), np.intp)
         strata = within.size if within else 1
         # In order of age, so that the kernel fills one part of its table at a time.
-        rows = np.lexsort((timeline.leaves, stratum))[np.count_nonzero(stratum < 0) :]
+        rows = np.lexsort((binned.leaves, stratum))[np.count_nonzero(stratum < 0) :]
         self._levels = np.ascontiguousarray(sample.levels[:, rows])
         starts = np.searchsorted(stratum[rows], np.arange(strata + 1)).astype(np.int32)
-        self._outcomes = Outcomes(timeline.take(rows), starts)
-        self._failure_strata = np.append(0, np.cumsum(timeline.failed[rows]))[starts].astype(np.int32)
-        self._expected = self._expected_failures(*timeline.tally(stratum, strata))
+        self._outcomes = Outcomes(binned.take(rows), starts)
+        self._failure_strata = np.append(0, np.cumsum(binned.failed[rows]))[starts].astype(np.int32)
+        self._expected = self._expected_failures(*binned.tally(stratum, strata))
 
         self._categories = [k for k, each in enumerate(sample.variables) if isinstance(each, Category)]
         self._items = [
@@ -55,8 +55,8 @@ class Searcher:
         self._slots = np.full((len(FAMILIES), len(self._sizes), max(self._sizes) + 1), -1, np.int32)
         for variable, size in enumerate(self._sizes):
             self._slots[:, variable, :size] = self._group(variable, np.arange(size)[None])[0]
-        self._grains = (self._outcomes.timeline.marks[1] * GRAINS).astype(np.int32)
-        self._widths = (timeline.widths / timeline.widths.max()).astype(np.float32)
+        self._increments = (self._outcomes.binned.increments[1] * BIN_STEPS).astype(np.int32)
+        self._widths = (binned.widths / binned.widths.max()).astype(np.float32)
         self._by_shape = defaultdict(list)
         for index, candidate in enumerate(candidates):
             self._by_shape[self._shape(candidate)].append(index)
@@ -79,7 +79,7 @@ class Searcher:
         for variable in self._categories:
             ranked = self._rank(variable, shuffles)
             slots[:, :, variable, : self._sizes[variable]] = self._group(variable, ranked)
-        timeline = self._outcomes.timeline
+        binned = self._outcomes.binned
         quality = np.zeros((len(slots), len(self.candidates)))
         cuts = np.zeros((*quality.shape, 2), np.int32)
         for (family, rows, columns), alike in self._by_shape.items():
@@ -93,9 +93,9 @@ class Searcher:
                 corners,
                 self._outcomes.strata,
                 self._failure_strata,
-                timeline.failure_bins,
-                timeline.marks[0],
-                self._grains,
+                binned.failure_bins,
+                binned.increments[0],
+                self._increments,
                 self._widths,
                 int(self._options.min_at_risk),
                 int(self._options.min_failures),
@@ -108,7 +108,7 @@ class Searcher:
 
     def _expected_failures(self, at_risk: Floats, failures: Floats) -> Floats:
         """For each outcome, the hazard of its stratum over the time that it was observed."""
-        enters, leaves = self._outcomes.timeline.enters, self._outcomes.timeline.leaves
+        enters, leaves = self._outcomes.binned.enters, self._outcomes.binned.leaves
         expected = np.empty(len(enters))
         hazards = failures / np.maximum(at_risk, 1)
         for hazard, (start, stop) in zip(hazards, pairwise(self._outcomes.strata), strict=True):

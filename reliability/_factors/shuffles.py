@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetrel.reliability._arrays import Integers
-from fleetrel.reliability._factors.sample import Timeline
+from fleetrel.reliability._factors.sample import BinnedLives
 
 
 class Shuffles(NamedTuple):
@@ -24,12 +24,12 @@ class Shuffles(NamedTuple):
 class Outcomes:
     """Items by stratum, then by age. Stratum s holds the items from strata[s] up to strata[s + 1]."""
 
-    timeline: Timeline
+    binned: BinnedLives
     strata: Integers
 
     def as_seen(self, times: int = 1) -> Shuffles:
-        items = np.arange(len(self.timeline.failed), dtype=np.int32)
-        return Shuffles(np.tile(items, (times, 1)), np.tile(items[self.timeline.failed], (times, 1)))
+        items = np.arange(len(self.binned.failed), dtype=np.int32)
+        return Shuffles(np.tile(items, (times, 1)), np.tile(items[self.binned.failed], (times, 1)))
 
 
 Scheme = Callable[[Outcomes, np.random.Generator, int], Shuffles]
@@ -40,7 +40,7 @@ def whole_lives(outcomes: Outcomes, random: np.random.Generator, times: int) -> 
     watched = outcomes.as_seen(times).watched
     for start, stop in pairwise(outcomes.strata):
         random.permuted(watched[:, start:stop], axis=1, out=watched[:, start:stop])
-    return Shuffles(watched, np.ascontiguousarray(watched[:, outcomes.timeline.failed]))
+    return Shuffles(watched, np.ascontiguousarray(watched[:, outcomes.binned.failed]))
 
 
 def among_those_at_risk(outcomes: Outcomes, random: np.random.Generator, times: int) -> Shuffles:
@@ -51,10 +51,10 @@ def among_those_at_risk(outcomes: Outcomes, random: np.random.Generator, times: 
     """
     from fleetrel.reliability._factors.redraw import redraw_failures
 
-    shuffles, timeline = outcomes.as_seen(times), outcomes.timeline
+    shuffles, binned = outcomes.as_seen(times), outcomes.binned
     for start, stop in pairwise(outcomes.strata):
-        first, last = np.count_nonzero(timeline.failed[:start]), np.count_nonzero(timeline.failed[:stop])
-        own = timeline.take(np.arange(start, stop))
+        first, last = np.count_nonzero(binned.failed[:start]), np.count_nonzero(binned.failed[:stop])
+        own = binned.take(np.arange(start, stop))
         drawn = redraw_failures(own.enters, own.leaves, own.failure_bins, times, random)
         shuffles.failing[:, first:last] = start + drawn
     return shuffles

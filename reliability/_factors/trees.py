@@ -31,16 +31,18 @@ def grow(
         spans[0, 1], node, made = drawn, 0, 1
         while node < made:
             own = order[spans[node, 0] : spans[node, 1]]
-            _, seen, due = _below(x[0], own, np.int64(2**31), failed, expected)
-            values[tree, node] = math.log((seen + 1) / (due + 1))
+            _, observed, total_expected = _below(x[0], own, np.int64(2**31), failed, expected)
+            values[tree, node] = math.log((observed + 1) / (total_expected + 1))
             best = 0.0
-            for _ in range(max(variables, 4) if len(own) >= 2 * leaf and seen else 0):
+            for _ in range(max(variables, 4) if len(own) >= 2 * leaf and observed else 0):
                 variable = int(random.random() * variables)
                 one, other = own[int(random.random() * len(own))], own[int(random.random() * len(own))]
                 cut = (np.int64(x[variable, one]) + x[variable, other]) // 2
-                count, seen_below, due_below = _below(x[variable], own, cut, failed, expected)
-                if leaf <= count <= len(own) - leaf and 1e-9 < due_below < due - 1e-9:
-                    gain = (seen_below - seen * due_below / due) ** 2 / (due_below * (due - due_below))
+                count, observed_below, expected_below = _below(x[variable], own, cut, failed, expected)
+                if leaf <= count <= len(own) - leaf and 1e-9 < expected_below < total_expected - 1e-9:
+                    gain = (observed_below - observed * expected_below / total_expected) ** 2 / (
+                        expected_below * (total_expected - expected_below)
+                    )
                     if gain > best:
                         best, nodes[tree, node, 0], nodes[tree, node, 1] = gain, variable, cut
             if best:
@@ -59,14 +61,14 @@ def grow(
 def _below(
     x: Integers, items: Integers, cut: np.int64, failed: Floats, expected: Floats
 ) -> tuple[int, float, float]:
-    count, seen, due = 0, 0.0, 0.0
+    count, observed, total_expected = 0, 0.0, 0.0
     for place in range(len(items)):
         item = np.uint32(items[place])
         is_below = x[item] <= cut
         count += is_below
-        seen += is_below * failed[item]
-        due += is_below * expected[item]
-    return count, seen, due
+        observed += is_below * failed[item]
+        total_expected += is_below * expected[item]
+    return count, observed, total_expected
 
 
 @compiled

@@ -140,8 +140,7 @@ def find_recurrence_trend(
 
     References
     ----------
-    Lewis and Robinson (1974), Testing for a monotone trend in a modulated renewal process. Kvaløy and
-    Lindqvist (1998), TTT-based tests for trend in repairable systems data.
+    Lewis and Robinson (1974), Testing for a monotone trend in a modulated renewal process.
     """
     require(0 < alpha < 1, f"alpha must lie between 0 and 1, and is {alpha!r}.")
     return RecurrenceTrend.of(make_histories(unit, age, event, count, entry), alpha)

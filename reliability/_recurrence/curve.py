@@ -117,17 +117,19 @@ def _lawless_nadeau(
     The C of all units add up to 0, so those of the units watched are known from those of the others.
     """
     spell, own = histories.spell, histories.count / at_risk[step]
-    due = np.append(0.0, np.cumsum(mean / at_risk))
+    pooled = np.append(0.0, np.cumsum(mean / at_risk))
     first, last = (np.searchsorted(ages, each, side="right") for each in (histories.start, histories.end))
-    gained = np.bincount(spell, own, len(first)) - (due[last] - due[first])
-    at_start = _earlier(gained, histories.unit)
-    before = at_start[spell] + _earlier(own, spell) - (due[step] - due[first[spell]])
+    spell_sum = np.bincount(spell, own, len(first)) - (pooled[last] - pooled[first])
+    at_start = _earlier(spell_sum, histories.unit)
+    before = at_start[spell] + _earlier(own, spell) - (pooled[step] - pooled[first[spell]])
     size = len(ages) + 1
-    watched = np.cumsum(np.bincount(first, at_start, size) - np.bincount(last, at_start + gained, size))[:-1]
+    watched = np.cumsum(np.bincount(first, at_start, size) - np.bincount(last, at_start + spell_sum, size))[
+        :-1
+    ]
     growth = np.bincount(step, own * (2 * before + own)) - mean / at_risk * (2 * watched + mean)
     total = np.cumsum(growth)
-    # What is left where all units agree is rounding.
-    return np.where(total > 1e-12 * due[1:], total, 0.0)
+    # Where all units have the same history the variance is 0, up to rounding errors.
+    return np.where(total > 1e-12 * pooled[1:], total, 0.0)
 
 
 def _earlier(values: Floats, groups: Indices) -> Floats:

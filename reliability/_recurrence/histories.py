@@ -60,7 +60,7 @@ class Histories:
 
     @property
     def free_count(self) -> Floats:
-        """Without each failure that ended its watch: that one had no other place to fall."""
+        """Without each failure that ended its watch. Its age is fixed by that, so it shows no trend."""
         is_last = np.diff(self.spell, append=-1) != 0
         return np.asarray(self.count - (is_last & self.ends_at_failure[self.spell]))
 

@@ -63,13 +63,13 @@ class PowerLaw(Result):
         if not failures:
             return unfitted
         profile = _Profile(histories) if histories.since is None else _GroupedProfile(histories)
-        if profile.slope(_MOST_BETA) >= 0:
+        if profile.score(_MOST_BETA) >= 0:
             reason = "The likelihood has no finite maximum: every failure is at the end of the watch."
             return replace(unfitted, reason=reason)
-        if profile.slope(_LEAST_BETA) <= 0:
+        if profile.score(_LEAST_BETA) <= 0:
             reason = "The likelihood has no maximum: failures thin out faster than any power law allows."
             return replace(unfitted, reason=reason)
-        beta = _root(profile.slope, _LEAST_BETA, _MOST_BETA)
+        beta = _root(profile.score, _LEAST_BETA, _MOST_BETA)
         free = float(histories.free_count.sum())
         # Then β·Σ ln(T/t) has a gamma law.
         is_exact = histories.since is None and not histories.start.any() and (histories.end == oldest).all()
@@ -140,15 +140,15 @@ class _Profile:
         log_level = math.log(beta * self._failures / self.exposure(beta))
         return self._failures * (log_level - 1) + (beta - 1) * self._log_ages
 
-    def slope(self, beta: float) -> float:
+    def score(self, beta: float) -> float:
         ends, starts = ((each * np.exp(beta * each)).sum() for each in (self._log_end, self._log_start))
         return float(self._failures * (1 / beta - (ends - starts) / self.exposure(beta)) + self._log_ages)
 
     def bounds(self, best: float, confidence: float) -> tuple[float, float]:
-        bar = self.loglik(best) - chdtri(1, 1 - confidence) / 2
+        threshold = self.loglik(best) - chdtri(1, 1 - confidence) / 2
 
         def above(beta: float) -> float:
-            return float(self.loglik(beta) - bar)
+            return float(self.loglik(beta) - threshold)
 
         return (
             _root(above, _LEAST_BETA, best) if above(_LEAST_BETA) < 0 else 0.0,
@@ -170,10 +170,10 @@ class _GroupedProfile(_Profile):
         within = float(self._counts @ np.log(-np.expm1(beta * self._log_ratios)))
         return super().loglik(beta) - self._failures * math.log(beta) + self._log_ages + within
 
-    def slope(self, beta: float) -> float:
+    def score(self, beta: float) -> float:
         powers = beta * self._log_ratios
         within = float(self._counts @ (self._log_ratios * np.exp(powers) / np.expm1(powers)))
-        return super().slope(beta) - self._failures / beta + within
+        return super().score(beta) - self._failures / beta + within
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:

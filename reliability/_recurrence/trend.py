@@ -70,7 +70,8 @@ class RecurrenceTrend(Result):
         cv = _variation_of_gaps(histories)
         lewis_robinson = laplace / cv if cv > 1e-9 else math.nan
         laplace_p, lewis_robinson_p = (float(2 * ndtr(-abs(each))) for each in (laplace, lewis_robinson))
-        # Laplace's test takes clusters for a trend. The other trusts gaps that a short watch has cut off.
+        # Both must agree: Laplace's test takes clustered failures for a trend, and Lewis and Robinson's
+        # is misled where a short record has cut off the long gaps.
         p_value = float(np.fmax(laplace_p, lewis_robinson_p))
         later = round(count[place > 0.5].sum())
         return cls(
@@ -108,8 +109,10 @@ def _root_of_likelihood_ratio(histories: Histories, since: Floats) -> float:
     deviance = max(2 * (-best.fun - count @ np.log(shares(0))), 0)
     # Pearson's statistic, in the form that needs no row for an interval without failures.
     pearson = (count**2 / (np.bincount(spell, count)[spell] * shares(best.x))).sum() - count.sum()
-    spare = len(count) - len(np.unique(spell)) - 1
-    return math.copysign(math.sqrt(deviance / max(pearson / spare if spare > 0 else 1, 1)), best.x)
+    degrees_of_freedom = len(count) - len(np.unique(spell)) - 1
+    return math.copysign(
+        math.sqrt(deviance / max(pearson / degrees_of_freedom if degrees_of_freedom > 0 else 1, 1)), best.x
+    )
 
 
 def _variation_of_gaps(histories: Histories) -> float:

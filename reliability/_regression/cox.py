@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 from scipy.special import chdtrc
 
 from fleetrel.reliability._arrays import Floats, Indices, Mask
-from fleetrel.reliability._regression.newton import Expansion, Maximum, identified, inverse
+from fleetrel.reliability._regression.newton import Derivatives, Maximum, identified, inverse
 
 Ties = Literal["efron", "breslow"]
 
@@ -51,22 +51,23 @@ class PartialLikelihood:
         self._first, self._last = (np.searchsorted(self.ages, each, side="right") for each in (entry, age))
         self._has_late_entry = bool(self._first.any())
         self.failures = np.bincount(self._time_of, self._count[self._failed]).astype(float)
-        # Each node is a factor of the denominator: its age, the share of the tied gone, and its power.
+        # Efron's method gives each age a factor for each tied failure. A node is one such factor: its age,
+        # the share of the tied failures that is taken out of its risk set, and its power.
         nodes = np.minimum(self.failures, _MOST_TIED if ties == "efron" else 1).astype(np.intp)
         self._node_time = np.repeat(np.arange(len(nodes)), nodes)
         self._power = (self.failures / nodes)[self._node_time]
         rank = np.arange(nodes.sum()) - (np.cumsum(nodes) - nodes)[self._node_time]
-        gone = (rank * self._power + (self._power - 1) / 2) / self.failures[self._node_time]
-        self._gone = gone * (ties == "efron")
+        tied_share = (rank * self._power + (self._power - 1) / 2) / self.failures[self._node_time]
+        self._tied_share = tied_share * (ties == "efron")
         self._tied_ages = np.flatnonzero(nodes > 1)
         # A row's place among those ages, counted from 1; 0 unless it failed at one.
         self._tie_of = np.zeros(len(age), np.intp)
         self._tie_of[self._failed] = (np.cumsum(nodes > 1) * (nodes > 1))[self._time_of]
         self._latest: _Sums | None = None
 
-    def expand(self, coefficients: Floats, weight_by_age: Floats | None = None) -> Expansion:
+    def derivatives(self, coefficients: Floats, weight_by_age: Floats | None = None) -> Derivatives:
         """With `weight_by_age`, each failure age counts that many times."""
-        sums, power, gone = self._sums(coefficients), self._power, self._gone
+        sums, power, tied_share = self._sums(coefficients), self._power, self._tied_share
         failure_weight = np.zeros(len(self._count))
         failure_weight[self._failed] = self._count[self._failed]
         if weight_by_age is not None:
@@ -75,22 +76,23 @@ class PartialLikelihood:
         loglik = (failure_weight * sums.log_risk).sum() - (power * np.log(sums.denominator)).sum()
 
         hazard = power / sums.denominator
-        faced = np.append(0.0, np.cumsum(self._by_age(hazard)))
-        by_row, weight = faced[self._last], hazard / sums.denominator
+        cumulative_hazard = np.append(0.0, np.cumsum(self._by_age(hazard)))
+        by_row, weight = cumulative_hazard[self._last], hazard / sums.denominator
         if self._has_late_entry:
-            by_row -= faced[self._first]
-        # Σ power · mean · meanᵀ over the nodes, where mean = (at_risk − gone · tied) / denominator.
+            by_row -= cumulative_hazard[self._first]
+        # Σ power · mean · meanᵀ over the nodes, where mean = (at_risk − tied_share · tied) / denominator.
         means = (sums.at_risk.T * self._by_age(weight)) @ sums.at_risk
         if len(tied := sums.tied):
-            spared, mixed, squared = (
-                self._by_age(each * gone)[self._tied_ages] for each in (hazard, weight, weight * gone)
+            tied_hazard, mixed, squared = (
+                self._by_age(each * tied_share)[self._tied_ages]
+                for each in (hazard, weight, weight * tied_share)
             )
-            by_row -= np.append(0.0, spared)[self._tie_of]
+            by_row -= np.append(0.0, tied_hazard)[self._tie_of]
             cross = (tied.T * mixed) @ sums.at_risk[self._tied_ages]
             means += (tied.T * squared) @ tied - cross - cross.T
         expected = sums.risk * by_row
         gradient = np.einsum("ki,i->k", self._x, failure_weight - expected)
-        return Expansion(float(loglik), gradient, (self._x * expected) @ self._x.T - means[1:, 1:])
+        return Derivatives(float(loglik), gradient, (self._x * expected) @ self._x.T - means[1:, 1:])
 
     def log_baseline(self, coefficients: Floats) -> Floats:
         """ln of the cumulative hazard at `ages`, where x is 0."""
@@ -105,10 +107,13 @@ class PartialLikelihood:
         size, tested = len(self.ages) + 1, best.finite
         leaving = np.bincount(self._last, self._count, size) - np.bincount(self._first, self._count, size)
         survival = np.cumprod(1 - self.failures / np.cumsum(leaving[:0:-1])[::-1])
-        clock = 1 - np.append(1.0, survival[:-1])
-        clock -= np.average(clock, weights=self.failures)
-        clock /= np.ptp(clock) or 1.0
-        sloped, squared = (self.expand(best.point, weight) for weight in (clock, clock * clock))
+        time_transform = 1 - np.append(1.0, survival[:-1])
+        time_transform -= np.average(time_transform, weights=self.failures)
+        time_transform /= np.ptp(time_transform) or 1.0
+        sloped, squared = (
+            self.derivatives(best.point, weight)
+            for weight in (time_transform, time_transform * time_transform)
+        )
         own = np.ix_(tested, tested)
         cross = sloped.information[own]
         variance = squared.information[own] - cross @ inverse(best.information[own]) @ cross
@@ -127,7 +132,7 @@ class PartialLikelihood:
     def _sums(self, coefficients: Floats) -> _Sums:
         if self._latest is not None and np.array_equal(self._latest.coefficients, coefficients):
             return self._latest
-        # Its memory is then used again, which is quicker than fresh pages.
+        # Freed first, so that the new arrays reuse its memory, which is quicker than allocating more.
         self._latest = None
         log_risk = np.einsum("k,ki->i", coefficients, self._x)
         highest = float(log_risk.max())
@@ -141,7 +146,7 @@ class PartialLikelihood:
         if len(self._tied_ages):
             tied = self._tally(self._tie_of, risk, len(self._tied_ages))
             risk_of_tied[self._tied_ages] = tied[:, 0]
-        denominator = at_risk[self._node_time, 0] - self._gone * risk_of_tied[self._node_time]
+        denominator = at_risk[self._node_time, 0] - self._tied_share * risk_of_tied[self._node_time]
         self._latest = _Sums(coefficients, highest, log_risk, risk, at_risk, tied, denominator)
         return self._latest
 

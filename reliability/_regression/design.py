@@ -12,7 +12,7 @@ from fleetrel.reliability._errors import InputError
 _DAYS_A_YEAR = 365.25
 _MOST_LEVELS = 50
 # The square of a value this many times the usual spread would swamp every sum.
-_WILDEST = 1e30
+_LARGEST_SCALE = 1e30
 _ENOUGH_FOR_A_MEDIAN = 1000
 # Every contrast shares the reference's error, so a level with fewer failures is passed over for that part.
 _REFERENCE_FAILURES = 5
@@ -65,7 +65,7 @@ def code(name: str, column: Column, failures: Floats) -> list[Coding] | str:
     centre = _middle(some)
     deviations = np.abs(some[some != centre] - centre)
     span = _middle(deviations) if deviations.size else float(np.ptp(values))
-    if span and (np.ptp(values) > _WILDEST * span or not 1 / _WILDEST < span < _WILDEST):
+    if span and (np.ptp(values) > _LARGEST_SCALE * span or not 1 / _LARGEST_SCALE < span < _LARGEST_SCALE):
         return "its values are too large, too small or too unlike to be fitted"
     return [Slope(name, days is not None, centre, span or 1.0)]
 

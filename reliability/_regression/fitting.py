@@ -9,8 +9,8 @@ from scipy.special import chdtrc, ndtr, ndtri
 from fleetrel.reliability._arrays import Floats, Mask
 from fleetrel.reliability._regression.cox import PartialLikelihood, Ties
 from fleetrel.reliability._regression.design import Coding, Contrast
-from fleetrel.reliability._regression.newton import STILL_MOVING, identified, maximise
-from fleetrel.reliability._regression.result import Law, Regression, Term
+from fleetrel.reliability._regression.newton import DIVERGENT_STEP, identified, maximise
+from fleetrel.reliability._regression.result import ProportionalHazards, Regression, Term
 from fleetrel.reliability._regression.table import Table
 from fleetrel.reliability._regression.weibull import WeibullLikelihood
 
@@ -23,13 +23,13 @@ def cox(table: Table, ties: Ties, confidence: float) -> Regression:
         return unfitted
     lives = sample.age, sample.failed, sample.entry, sample.count
     likelihood = PartialLikelihood(table.x, *lives, ties)
-    null = likelihood.expand(np.zeros(len(table.x)))
+    null = likelihood.derivatives(np.zeros(len(table.x)))
     kept = identified(null.information, sample.failures)
     if not kept.any():
         return replace(unfitted, reason=_NO_TERM)
     if not kept.all():
         likelihood = PartialLikelihood(table.x[kept], *lives, ties)
-    best = maximise(likelihood.expand, np.zeros(kept.sum()), null if kept.all() else None)
+    best = maximise(likelihood.derivatives, np.zeros(kept.sum()), null if kept.all() else None)
     finite = best.finite
     if not (best.converged and finite.any()):
         return replace(unfitted, reason=_why_no_maximum(table))
@@ -45,7 +45,7 @@ def cox(table: Table, ties: Ties, confidence: float) -> Regression:
         loglik=best.loglik,
         p_value=_likelihood_ratio_p(best.loglik - null.loglik, kept),
         proportional_hazards_p=overall_p,
-        _law=Law(
+        _law=ProportionalHazards(
             codings, best.point, likelihood.log_baseline(best.point), likelihood.ages, sample.oldest_age
         ),
     )
@@ -58,9 +58,9 @@ def weibull(table: Table, confidence: float) -> Regression:
     with_level = np.vstack([np.ones(len(sample.age)), table.x])
     kept = identified(with_level @ with_level.T, len(sample.age))[1:]
     plain, likelihood = WeibullLikelihood(table.x[:0], sample), WeibullLikelihood(table.x[kept], sample)
-    null = maximise(plain.expand, plain.constant_rate)
+    null = maximise(plain.derivatives, plain.constant_rate)
     start = null.point if null.converged else plain.constant_rate
-    best = maximise(likelihood.expand, np.append(start, np.zeros(kept.sum())))
+    best = maximise(likelihood.derivatives, np.append(start, np.zeros(kept.sum())))
     codings = [coding for coding, is_kept in zip(table.codings, kept, strict=True) if is_kept]
     centre, span = np.array([(coding.centre, coding.span) for coding in codings]).T
 
@@ -69,14 +69,14 @@ def weibull(table: Table, confidence: float) -> Regression:
     to_units[1, 0], to_units[1, 2:] = -likelihood.log_unit, -centre / span
     point, covariance = to_units @ best.point, to_units @ best.covariance @ to_units.T
     shape, finite = point[0], best.finite
-    # Only a term without end can excuse a level without end.
+    # An infinite intercept is acceptable only where an infinite coefficient offsets it.
     if not (best.converged and finite[0] and finite[2:].any() and (finite[1] or not finite[2:].all())):
         return replace(unfitted, reason=_why_no_maximum(table))
     coefficient = -point[1:] / shape
     jacobian = -np.column_stack([coefficient, np.eye(len(coefficient))]) / shape
     se = np.sqrt(np.einsum("ij,jk,ik->i", jacobian, covariance, jacobian))
     intercept = Term(term="intercept", coefficient=float(coefficient[0]), se=float(se[0]))
-    if not finite[2:].all() and abs(to_units[1] @ best.step) > STILL_MOVING:
+    if not finite[2:].all() and abs(to_units[1] @ best.step) > DIVERGENT_STEP:
         intercept = Term(term="intercept", status="no_fit", reason="It grows without end, with another term.")
     ratios = _ratios(point[2:], np.sqrt(np.diag(covariance))[2:], confidence)
     baseline = np.array([shape, best.point[1] - shape * likelihood.log_unit])
@@ -91,7 +91,7 @@ def weibull(table: Table, confidence: float) -> Regression:
         p_value=_likelihood_ratio_p(best.loglik - null.loglik, kept),
         shape=float(shape),
         log_shape_se=float(np.sqrt(covariance[0, 0]) / shape),
-        _law=Law(codings, best.point[2:], baseline),
+        _law=ProportionalHazards(codings, best.point[2:], baseline),
     )
 
 

@@ -1,4 +1,4 @@
-"""Newton's method for a log-likelihood, which tells a maximum from a climb without end."""
+"""Newton's method for a log-likelihood, which detects a parameter that diverges to infinity."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,13 +12,13 @@ _MOST_STEPS = 80
 _MOST_HALVINGS = 30
 _CONVERGED = 1e-9
 # At a true maximum the next step is far shorter than this.
-STILL_MOVING = 0.01
+DIVERGENT_STEP = 0.01
 _PLATEAU_VARIANCE = 1e7
 # A term with less than this share of its information left, given the terms before it, repeats them.
 _LEAST_TOLERANCE = 1e-9
 
 
-class Expansion(NamedTuple):
+class Derivatives(NamedTuple):
     """The log-likelihood at a point, its gradient, and minus its Hessian."""
 
     loglik: float
@@ -40,14 +40,14 @@ class Maximum:
     @property
     def finite(self) -> Mask:
         """The parameters that came to rest, and not on a plateau. Each must have a scale of about 1."""
-        return (np.abs(self.step) < STILL_MOVING) & (np.diag(self.covariance) < _PLATEAU_VARIANCE)
+        return (np.abs(self.step) < DIVERGENT_STEP) & (np.diag(self.covariance) < _PLATEAU_VARIANCE)
 
 
 def maximise(
-    expand: Callable[[Floats], Expansion], start: Floats, at_start: Expansion | None = None
+    derivatives: Callable[[Floats], Derivatives], start: Floats, at_start: Derivatives | None = None
 ) -> Maximum:
     """Halves any step that would lower the log-likelihood, and stops when no more is to be gained."""
-    point, here = start, at_start or expand(start)
+    point, here = start, at_start or derivatives(start)
     for _ in range(_MOST_STEPS):
         covariance = inverse(here.information)
         step = covariance @ here.gradient
@@ -55,7 +55,7 @@ def maximise(
             break
         for halvings in range(_MOST_HALVINGS):
             with np.errstate(all="ignore"):
-                there = expand(trial := point + step / 2**halvings)
+                there = derivatives(trial := point + step / 2**halvings)
                 is_finite = np.isfinite(there.loglik + there.information.sum())
             if is_finite and there.loglik >= here.loglik - 1e-13 * abs(here.loglik):
                 point, here = trial, there

@@ -1,7 +1,7 @@
 """Hazard ratios with their bounds, one above another."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -10,13 +10,22 @@ from fleetrel.reliability._plotting import ACCENT, MUTED, as_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from fleetrel.reliability._regression.result import Term
-
 # A bound further from 1 than this runs off the axis, lest it squeeze the others.
 _WIDEST = 1000.0
 
 
-def draw_hazard_ratios(ax: "Axes", terms: Sequence["Term"], labels: Sequence[str]) -> None:
+class Ratio(Protocol):
+    """What is drawn of a `Term`."""
+
+    @property
+    def hazard_ratio(self) -> float: ...
+    @property
+    def hazard_ratio_lower(self) -> float: ...
+    @property
+    def hazard_ratio_upper(self) -> float: ...
+
+
+def draw_hazard_ratios(ax: "Axes", terms: Sequence[Ratio], labels: Sequence[str]) -> None:
     """Terms without a ratio are passed over. A mark is filled where the bounds exclude 1."""
     from matplotlib.ticker import MaxNLocator
 

@@ -51,7 +51,7 @@ class Term(Result):
 
 
 @dataclass(frozen=True)
-class Law:
+class ProportionalHazards:
     """ln H(age | x) = baseline(age) + slopes · x. The baseline is a line in ln age, or steps at `ages`."""
 
     codings: list[Coding]
@@ -92,7 +92,7 @@ class Regression(Result):
     failures: int
     items_left_out: int
     skipped: dict[str, str]
-    _law: Law | None = field(default=None, repr=False, compare=False)
+    _law: ProportionalHazards | None = field(default=None, repr=False, compare=False)
 
     def survival(self, covariates: Mapping[str, ArrayLike], age: ArrayLike) -> Floats:
         """The chance [row, age] of lasting beyond each age.

@@ -4,7 +4,7 @@ import numpy as np
 
 from fleetrel.reliability._arrays import Floats, Mask
 from fleetrel.reliability._life import Sample
-from fleetrel.reliability._regression.newton import Expansion
+from fleetrel.reliability._regression.newton import Derivatives
 
 
 class WeibullLikelihood:
@@ -17,30 +17,32 @@ class WeibullLikelihood:
         self.log_unit = float(np.average(np.log(sample.upper), weights=sample.count))
 
         def design(ages: Floats, rows: Mask) -> Floats:
-            # Age 0 has no logarithm. Its column is zeroed, and so is its hazard in `expand`.
+            # Age 0 has no logarithm. Its column is zeroed, and so is its hazard in `derivatives`.
             chosen = ages[rows]
             log_age = np.log(np.where(chosen > 0, chosen, 1.0)) - self.log_unit
             return np.where(chosen > 0, np.vstack([log_age, np.ones(len(chosen)), x[:, rows]]), 0.0)
 
         count, interval = sample.count, sample.in_interval
-        exact, lived, late = sample.failed & ~interval, sample.age > 0, sample.entry > 0
+        exact, has_age, late = sample.failed & ~interval, sample.age > 0, sample.entry > 0
         self._failures = float(count[exact].sum())
         self._of_failures = np.einsum("ki,i->k", design(sample.age, exact), count[exact])
         self._log_ages = float((count[exact] * np.log(sample.age[exact])).sum())
-        self._ends = np.hstack([design(sample.age, lived), design(sample.entry, late)])
-        self._signed_count = np.append(count[lived], -count[late])
+        self._ends = np.hstack([design(sample.age, has_age), design(sample.entry, late)])
+        self._signed_count = np.append(count[has_age], -count[late])
         self._intervals = design(sample.age, interval), design(sample.upper, interval), count[interval]
         exposure = (count * (sample.upper - sample.entry)).sum() / np.exp(self.log_unit)
         self.constant_rate = np.array([1.0, np.log(sample.failures / exposure)])
 
-    def expand(self, parameters: Floats) -> Expansion:
+    def derivatives(self, parameters: Floats) -> Derivatives:
         def hazard(design: Floats) -> Floats:
             return np.asarray(np.exp(np.einsum("k,ki->i", parameters, design)) * design[1])
 
-        shape, faced = parameters[0], self._signed_count * hazard(self._ends)
+        shape, signed_hazard = parameters[0], self._signed_count * hazard(self._ends)
         log_shape = np.log(shape) if shape > 0 else np.nan
-        loglik = self._failures * log_shape + parameters @ self._of_failures - self._log_ages - faced.sum()
-        weighted = self._ends * faced
+        loglik = (
+            self._failures * log_shape + parameters @ self._of_failures - self._log_ages - signed_hazard.sum()
+        )
+        weighted = self._ends * signed_hazard
         gradient, information = self._of_failures - weighted.sum(axis=1), weighted @ self._ends.T
         gradient[0] += self._failures / shape
         information[0, 0] += self._failures / shape**2
@@ -55,4 +57,4 @@ class WeibullLikelihood:
         gradient += np.einsum("ki,i->k", change, count * odds)
         information += (change * (count * odds / chance)) @ change.T
         information -= (at_high * (count * odds)) @ high.T - (at_low * (count * odds)) @ low.T
-        return Expansion(float(loglik), gradient, information)
+        return Derivatives(float(loglik), gradient, information)

@@ -1,6 +1,6 @@
 from .count_change import find_count_changes
 from .evidence import add_up_evidence
-from .hypotheses import Stretch, drift_until, jumps_at, remaining, stretches_of, time_in_each
+from .hypotheses import Stretch, remaining, stretches_of, time_in_each
 from .plan import ByHypothesis, Segment, SequentialPlan, Thresholds, assess, design_plan, paper_table
 from .plots import H0_LINE, H1_LINE, Staircase, draw_staircase, horizon_of, plain_numbers
 from .run import Decision, DiscreteOutcome, PlanOutcome, Run, decide, discrete_outcome, follow, run_plan
@@ -25,11 +25,9 @@ __all__ = [
     "design_plan",
     "discrete_outcome",
     "draw_staircase",
-    "drift_until",
     "find_count_changes",
     "follow",
     "horizon_of",
-    "jumps_at",
     "paper_table",
     "plain_numbers",
     "remaining",

@@ -85,7 +85,7 @@ def find_event_change(
 
     References
     ----------
-    Akman and Raftery (1986), Asymptotic inference for a change-point Poisson process.
+    The manual's page docs/sequential.md describes the search and its permutation test.
     """
     events = np.sort(as_flat("The event times", times))
     limits = [limit for limit in (start, end) if limit is not None]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetrel.reliability._sequential.hypotheses import Stretch
-from fleetrel.reliability._sequential.strip import CEILING, FAILURES, FLOOR, Strip
+from fleetrel.reliability._sequential.strip import EXIT_ABOVE, EXIT_BELOW, FAILURES, Strip
 
 # With more jumps than this between the thresholds, the walk is close to a diffusion, and is replaced by
 # one with fewer, larger jumps and the same information per unit of time.
@@ -39,23 +39,23 @@ def performance(stretches: Sequence[Stretch], lower: float, upper: float, positi
             spent = length * chances.sum()
         else:
             jump = math.copysign(max(abs(stretch.jump), (upper - lower) / _MOST_LEVELS), stretch.jump)
-            # Per unit of time: the cycles of the strip, and the failures of the walk that stands in.
+            # Per unit of time, the walk with these jumps falls by `speed` jumps and has `rate` failures.
             midway = stretch.true_rate(0.5) * (stretch.jump / jump) ** 2
             speed = midway * math.sinh(jump / 2) / (jump / 2)
             rate = midway * math.exp((position - 0.5) * jump)
-            # Where failures speak for H0, the strip is upside down.
+            # Where H1 has the lower rate, a failure lowers the evidence, so heights count from the top.
             floor = lower if jump > 0 else upper
             heights, width = (evidence - floor) / jump, (upper - lower) / abs(jump)
             if math.isinf(length):
                 width -= _OVERSHOOT * (1 - stretch.jump / jump)
-                tallies = Strip(width, rate / speed).finish(heights, chances)
+                totals = Strip(width, rate / speed).finish(heights, chances)
                 chances = np.zeros(0)
             else:
-                heights, chances, tallies = Strip(width, rate / speed).walk(heights, chances, length * speed)
+                heights, chances, totals = Strip(width, rate / speed).walk(heights, chances, length * speed)
                 evidence = floor + heights * jump
-            accept_h1 += tallies[CEILING if jump > 0 else FLOOR]
-            accept_h0 += tallies[FLOOR if jump > 0 else CEILING]
-            spent = tallies[FAILURES] / rate
+            accept_h1 += totals[EXIT_ABOVE if jump > 0 else EXIT_BELOW]
+            accept_h0 += totals[EXIT_BELOW if jump > 0 else EXIT_ABOVE]
+            spent = totals[FAILURES] / rate
         duration += spent
         failures += spent * stretch.true_rate(position)
     return Performance(

@@ -14,7 +14,7 @@ _NEAREST = 1e-3
 _TOLERANCE = 1e-9
 _SETTLED = 1e-6
 _MOST_ROUNDS = 40
-# Under H0 the evidence all but never returns from this far down.
+# Under H0 the evidence climbs back from this depth with a chance of exp(-16), so no lower one is needed.
 _NO_RETURN = 16.0
 
 
@@ -59,7 +59,7 @@ def _closest(error_at: Callable[[float], float], allowed: float, safe: float) ->
     near = max(_NEAREST, safe + 2 * math.log(max(error_at(safe), 1e-300) / allowed))
     if error_at(near) <= allowed:
         near = _NEAREST
-        # If no threshold spends all that is allowed, take the farthest that spends as much as any.
+        # If even the nearest threshold errs less than allowed, take the farthest with that same error.
         allowed = min(allowed, error_at(near) * (1 - _TOLERANCE))
         if error_at(safe) >= allowed:
             return safe

@@ -9,10 +9,10 @@ from statsmodels.duration.survfunc import SurvfuncRight, survdiff
 from fleetrel.reliability._errors import InputError
 from fleetrel.reliability._factors import risk_sets
 from fleetrel.reliability._factors.api import cross_validate_factors, find_factors
-from fleetrel.reliability._factors.collective import Collective, filled_steps
+from fleetrel.reliability._factors.collective import Collective, imputed_steps
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.partition import Partition
-from fleetrel.reliability._factors.sample import Lives, Timeline
+from fleetrel.reliability._factors.sample import BinnedLives, Lives
 from fleetrel.reliability._factors.scores import BrierScore, concordance
 from support.factors import SCALE, SHAPE, as_sample, simulate
 
@@ -80,8 +80,8 @@ def test_cell_weights_solved_by_hand():
     data = {"age": [1, 2, 1, 2, 2, 2], "failed": None, "covariates": {"x": [0, 0, 1, 1, 1, 1]}, "entry": None}
     sample = as_sample(data, QUICK)
     working = (sample.lives.age[:, None] > [0, 1, 2]).astype(float)
-    collective = Collective.of([SPLIT], sample.timeline, sample.levels, 1)
-    weighted = collective.weighted_by_fit(sample.levels, working, sample.timeline.widths)
+    collective = Collective.of([SPLIT], sample.binned, sample.levels, 1)
+    weighted = collective.weighted_by_fit(sample.levels, working, sample.binned.widths)
     assert weighted.weights[:2] == pytest.approx(np.array([2 / 3 * 4, 4 / 5 * 16 / 3]) * 2 / 9)
     assert weighted.mean(sample.levels)[0] == pytest.approx([1, 0.5, 0])
 
@@ -92,7 +92,7 @@ def test_censored_steps_are_filled_from_covariates_only_if_they_help(effect):
     bad = (data["covariates"]["x0"] > 0.6).to_numpy(copy=True)
     data["age"][:2], data["failed"][:2], bad[:2] = 50, False, [True, False]
     sample = as_sample(data | {"covariates": {"bad": bad.astype(int)}}, QUICK)
-    steps = filled_steps(sample, [SPLIT], 10)
+    steps = imputed_steps(sample, [SPLIT], 10)
     assert set(steps[data["failed"]].ravel()) == {0, 1}
     assert (steps[0, 16] < steps[1, 16] - 0.1) if effect == "threshold" else (steps[0] == steps[1]).all()
 
@@ -176,7 +176,7 @@ def test_the_binned_score_test_is_the_log_rank_test():
     random = np.random.default_rng(0)
     group = random.integers(2, size=60)
     age = random.exponential(1 + group)
-    sets = risk_sets.RiskSets.of(Timeline.of(Lives(age, np.ones(60, bool), np.zeros(60)), 64), 0)
+    sets = risk_sets.RiskSets.of(BinnedLives.of(Lives(age, np.ones(60, bool), np.zeros(60)), 64), 0)
     statistic, degrees = sets.score_test(group[None].astype(float), np.zeros((0, 60)), np.zeros(0))
     assert (statistic, degrees) == (pytest.approx(survdiff(age, np.ones(60), group)[0], rel=2e-3), 1)
 

@@ -8,7 +8,7 @@ from fleetrel.reliability._factors.api import find_factors
 from fleetrel.reliability._factors.compiled import compiled
 from fleetrel.reliability._factors.options import FactorSearch
 from fleetrel.reliability._factors.partition import all_candidates
-from fleetrel.reliability._factors.sample import Timeline
+from fleetrel.reliability._factors.sample import BinnedLives
 from fleetrel.reliability._factors.searcher import Searcher
 from fleetrel.reliability._factors.shuffles import Outcomes, among_those_at_risk, whole_lives
 from fleetrel.tasks.common.files import to_json
@@ -44,7 +44,7 @@ def test_compiled_search_agrees_with_its_plain_twin(follow_up):
 def test_a_shuffle_repeats_the_whole_search():
     search = FactorSearch(value_bins=4)
     sample = as_sample(mixed(2, "equal"), search)
-    sample = sample.take(np.argsort(sample.timeline.leaves, kind="stable"))
+    sample = sample.take(np.argsort(sample.binned.leaves, kind="stable"))
     candidates = all_candidates([variable.size for variable in sample.variables])
     shuffled = Searcher(sample, candidates, search).shuffled(whole_lives, np.random.default_rng(5), 1)[0]
     order = np.random.default_rng(5).permutation(len(sample.lives))
@@ -54,8 +54,8 @@ def test_a_shuffle_repeats_the_whole_search():
 def test_failures_are_redrawn_among_those_at_risk_by_their_exposure():
     # In the first stratum bin 0 has items at risk for 1, 1, ½ and none of it, and bin 1 has two failures.
     enters, leaves = np.array([0, 0, 0.5, 1, 0]), np.array([1.0, 2, 2, 2, 1])
-    timeline = Timeline(np.array([1.0, 2]), enters, leaves, np.array([1, 1, 1, 0, 1], bool))
-    outcomes = Outcomes(timeline, np.array([0, 4, 5]))
+    binned = BinnedLives(np.array([1.0, 2]), enters, leaves, np.array([1, 1, 1, 0, 1], bool))
+    outcomes = Outcomes(binned, np.array([0, 4, 5]))
     watched, failing = among_those_at_risk(outcomes, np.random.default_rng(0), 4000)
     assert (watched == np.arange(5)).all()
     assert np.bincount(failing[:, 0]) / 4000 == pytest.approx([0.4, 0.4, 0.2], abs=0.03)

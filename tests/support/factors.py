@@ -66,12 +66,12 @@ def plain_search(sample, candidates, search, order=None, strata=None):
 
     Outcome i goes with the covariates of item order[i].
     """
-    timeline, items = sample.timeline, len(sample.lives)
+    binned, items = sample.binned, len(sample.lives)
     levels = sample.levels if order is None else sample.levels[:, order]
     strata = np.zeros(items, int) if strata is None else strata
-    steps = np.arange(len(timeline.edges))
-    at_risk = (timeline.leaves[:, None] - steps).clip(0, 1) - (timeline.enters[:, None] - steps).clip(0, 1)
-    failures = timeline.failed[:, None] & (timeline.leaves[:, None] == steps + 1)
+    steps = np.arange(len(binned.edges))
+    at_risk = (binned.leaves[:, None] - steps).clip(0, 1) - (binned.enters[:, None] - steps).clip(0, 1)
+    failures = binned.failed[:, None] & (binned.leaves[:, None] == steps + 1)
     expected = np.zeros(items)
     for stratum in set(strata):
         own = strata == stratum
@@ -81,7 +81,7 @@ def plain_search(sample, candidates, search, order=None, strata=None):
         described, own = sample.variables[variable], levels[variable]
         ranked = list(range(described.size))
         if hasattr(described, "labels"):
-            ranked.sort(key=lambda k: (timeline.failed[own == k].sum() + 1) / (expected[own == k].sum() + 1))
+            ranked.sort(key=lambda k: (binned.failed[own == k].sum() + 1) / (expected[own == k].sum() + 1))
         limit = search.value_bins * {ONE_CUT: 4, TWO_CUTS: 2, PAIR: 1}[family]
         slot, before, known = np.full(items, -1), 0, (own < described.size).sum()
         for place, level in enumerate(ranked):
@@ -108,7 +108,7 @@ def plain_search(sample, candidates, search, order=None, strata=None):
             total += plain_quality(
                 np.array([at_risk[rows].sum(axis=0) for rows in members]),
                 np.array([failures[rows].sum(axis=0) for rows in members]),
-                timeline.widths,
+                binned.widths,
                 search,
             )
         return total

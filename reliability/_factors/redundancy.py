@@ -1,4 +1,4 @@
-"""Which partitions say something that stronger ones have not said already."""
+"""Which partitions still show a difference once the stronger ones are adjusted for."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from fleetrel.reliability._factors.sample import Sample, failure_ratio
 from fleetrel.reliability._regression import maximise
 
 
-class Said:
+class AdjustedCox:
     """A Cox model of the partitions listed so far, in which their effects multiply.
 
     It also holds the trend of each number in them. Otherwise a smooth effect would be found again at every
@@ -34,9 +34,9 @@ class Said:
         if partitions:
             self._x = np.vstack(list(self._terms.values()))
             start = np.pad(self._coefficients, (0, len(self._x) - len(self._coefficients)))
-            self._coefficients = maximise(lambda point: self._sets.expand(self._x, point), start).point
+            self._coefficients = maximise(lambda point: self._sets.derivatives(self._x, point), start).point
 
-    def lacks(self, partition: Partition, alpha: float) -> bool:
+    def leaves_difference(self, partition: Partition, alpha: float) -> bool:
         """Whether its cells still differ: throughout, or at the earlier and later ages taken apart."""
         if not self._terms:
             return True
@@ -54,7 +54,7 @@ class Said:
         left, alone = (
             self._sets.score_test(cells, *(each[:kept] for each in terms))[0] for kept in (None, 0)
         )
-        return left < alone / 10 or (left < alone / 2 and not self.lacks(partition, alpha))
+        return left < alone / 10 or (left < alone / 2 and not self.leaves_difference(partition, alpha))
 
     def nearest(self, partition: Partition) -> int:
         """The variable, of those listed, that goes most closely with this partition's cells."""
@@ -66,13 +66,15 @@ class Said:
 
         return min(self._terms, key=left_over).variables[0]
 
-    def turns(self, partition: Partition) -> bool:
+    def is_non_monotone(self, partition: Partition) -> bool:
         """Whether it has two cuts, with the best or the worst range between them."""
         if partition.shape != (3,) or not isinstance(self._variables[partition.variables[0]], Numeric):
             return False
         cells, sets = partition.cells_of(self._levels) + 1, self._sets
-        seen, due = (np.bincount(cells, each, 4)[1:].astype(float) for each in (sets.failed, sets.as_pooled))
-        return bool(np.diff(failure_ratio(seen, due)).prod() < 0)
+        observed, expected_failures = (
+            np.bincount(cells, each, 4)[1:].astype(float) for each in (sets.failed, sets.pooled_expected)
+        )
+        return bool(np.diff(failure_ratio(observed, expected_failures)).prod() < 0)
 
     def _cells(self, partition: Partition) -> Floats:
         """A term for each cell but the first. An item of unknown value is average in each."""
