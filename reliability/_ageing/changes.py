@@ -148,7 +148,7 @@ def _dispersion(failures: Floats, fitted: Floats) -> float:
 def periods_of_one_level(
     likelihood: Likelihood, among: Mask, rise: Change | None, start: float, alpha: float
 ) -> Mask:
-    """Those of `among` that a life fit can take together: the ones like the last, if they hold enough failures.
+    """Those of `among` that a life fit can take together: the ones like the last, if they have failures.
 
     Begins from a `rise` that is already established, and then sets aside one unlike run after another.
     """
