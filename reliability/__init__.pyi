@@ -1,5 +1,9 @@
 from ._ageing.api import fit_age_period
 from ._ageing.result import AgePeriodFit
+from ._comparison.drivers import Drivers, rank_drivers
+from ._comparison.guarantee import Guarantee, check_guarantee
+from ._comparison.log_rank import LogRank, compare_lives
+from ._comparison.rates import RateComparison, compare_rates
 from ._counts.api import (
     ClassicalLevel,
     CompoundPoisson,
@@ -20,12 +24,15 @@ from ._factors.predictor import PredictedSurvival
 from ._life.api import fit_life, known_life, rank_life_models
 from ._life.kaplan_meier import SurvivalCurve, kaplan_meier
 from ._life.life_table import HazardFit, LifeTable, life_table
+from ._life.longer_life import LifeExtension, assess_extension
 from ._life.modes import FailureMode, FailureModes, fit_failure_modes
 from ._life.ranking import LifeRanking
 from ._life.replacement import Replacement, replacement_age
 from ._life.result import LifeFit
 from ._life.spares import Spares, forecast_spares
 from ._life.turnbull import turnbull
+from ._outlook.api import forecast_from_counts, forecast_from_lives
+from ._outlook.result import Outlook
 from ._recurrence.api import find_recurrence_trend, fit_power_law, mean_cumulative
 from ._recurrence.curve import MeanCumulative
 from ._recurrence.power_law import PowerLaw
@@ -45,6 +52,7 @@ __all__ = [
     "CountAssessment",
     "CountChange",
     "CountForecast",
+    "Drivers",
     "EventChange",
     "FactorSearch",
     "Factors",
@@ -52,16 +60,21 @@ __all__ = [
     "FailureModes",
     "Finding",
     "Group",
+    "Guarantee",
     "HazardFit",
     "InputError",
+    "LifeExtension",
     "LifeFit",
     "LifeRanking",
     "LifeTable",
+    "LogRank",
     "MeanCumulative",
+    "Outlook",
     "PlanOutcome",
     "PowerLaw",
     "PredictedSurvival",
     "PredictionScores",
+    "RateComparison",
     "RateTrack",
     "RateTrend",
     "RecurrenceTrend",
@@ -74,7 +87,11 @@ __all__ = [
     "Term",
     "UsualRate",
     "assess_count",
+    "assess_extension",
+    "check_guarantee",
     "classical_level",
+    "compare_lives",
+    "compare_rates",
     "cross_validate_factors",
     "design_plan",
     "find_count_change",
@@ -88,11 +105,14 @@ __all__ = [
     "fit_life",
     "fit_power_law",
     "fit_weibull_regression",
+    "forecast_from_counts",
+    "forecast_from_lives",
     "forecast_spares",
     "kaplan_meier",
     "known_life",
     "life_table",
     "mean_cumulative",
+    "rank_drivers",
     "rank_life_models",
     "replacement_age",
     "robust_location",

@@ -1,8 +1,10 @@
 from .causes import Causes, causes_of
 from .diagnosis import Pattern, failure_pattern, leaves_room_for_wear_out, misfit_p_value
+from .disagreement import Disagreement, find_disagreements
 from .fitting import Fitter
 from .kaplan_meier import SurvivalCurve, product_limit, thinned
 from .life_table import LifeTable, tabulate
+from .longer_life import LifeExtension, judge_extension
 from .modes import MODE_MODELS, FailureMode, FailureModes, draw_incidence, separate_modes
 from .names import EXTENSION_NAMES, MODEL_NAMES, RoundingChoice
 from .plots import (
@@ -28,9 +30,11 @@ __all__ = [
     "MODE_MODELS",
     "REACH",
     "Causes",
+    "Disagreement",
     "FailureMode",
     "FailureModes",
     "Fitter",
+    "LifeExtension",
     "LifeFit",
     "LifeForecast",
     "LifeTable",
@@ -54,9 +58,11 @@ __all__ = [
     "draw_steps",
     "draw_survival",
     "failure_pattern",
+    "find_disagreements",
     "first_failures",
     "forecast_failures",
     "is_within_reach",
+    "judge_extension",
     "leaves_room_for_wear_out",
     "make_sample",
     "misfit_p_value",

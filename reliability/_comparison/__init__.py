@@ -1,0 +1,5 @@
+"""One part against another, against its guarantee, and against the rest of the fleet."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,17 @@
+from .drivers import Driver, Drivers, rank_drivers
+from .guarantee import Guarantee, check_guarantee, judge_guarantees
+from .log_rank import LogRank, compare_lives
+from .rates import RateComparison, compare_rates
+
+__all__ = [
+    "Driver",
+    "Drivers",
+    "Guarantee",
+    "LogRank",
+    "RateComparison",
+    "check_guarantee",
+    "compare_lives",
+    "compare_rates",
+    "judge_guarantees",
+    "rank_drivers",
+]

@@ -1,0 +1,5 @@
+"""The failures, scheduled removals and cost of the periods to come."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
