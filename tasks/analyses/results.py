@@ -61,12 +61,22 @@ class Observed:
 class TypeResult:
     """A figure that does not exist is NaN or None here, and null in JSON.
 
-    The period's own test comes first. Each later field belongs to the analysis that names it in `fields`.
+    What the type is comes first, and then the period's own test.
+    Each later field belongs to the analysis that names it in `fields`.
     """
 
     type: str
     name: str | None = None
     group: str | None = None
+    # What `hours`, the rates and the ages are in.
+    measure: str | None = None
+    # The items in service at the period's end. A retired type has none, and had some before.
+    fitted: int | None = None
+    retired: bool = False
+    replaces: str | None = None
+    replaced_by: str | None = None
+    # installation, overhaul or new, where the ages come from stays.
+    age_since: str | None = None
     hours: float = float("nan")
     failures: int | None = None
     rate: float = float("nan")

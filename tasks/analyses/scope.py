@@ -47,7 +47,7 @@ class Scope:
 
     def use_label(self, result: TypeResult | None = None) -> str:
         """What a type's use is measured in, or else the fleet's."""
-        return self.settings.hours_label
+        return (result and result.measure) or self.settings.hours_label
 
     def rate_unit(self, result: TypeResult | None = None) -> RateUnit:
         """The one unit in which a type's rates are shown."""

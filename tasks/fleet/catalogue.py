@@ -167,6 +167,7 @@ def read_catalogue(query: Query) -> pd.DataFrame:
         "HAVING min(rate) <> max(rate)",
     )
     plain = ("name", "group", "rate", "nu", "cost_planned", "cost_failure", "replacement_interval")
+    plain += ("measure", "replaces", "guarantee", "turnaround_days")
     sources = {name: (name,) for name in plain} | {"rate": ("rate", "mtbf")}
     firsts = (
         f'SELECT code, arg_min("{name}", row) AS "{name}" FROM {latest(*columns)} GROUP BY code'
@@ -174,6 +175,6 @@ def read_catalogue(query: Query) -> pd.DataFrame:
     )
     joins = " ".join(f"LEFT JOIN ({first}) USING (code)" for first in firsts)
     frame = query.frame(f"FROM (SELECT code, name AS type FROM names) {joins} ORDER BY code")
-    return (
-        frame.astype(dict.fromkeys(("type", "name", "group"), "str")).set_index("type").drop(columns="code")
-    )
+    frame = frame.assign(replaced_by=None, fitted_from=pd.NaT, fitted_until=pd.NaT, fitted=float("nan"))
+    texts = dict.fromkeys(("type", "name", "group", "measure", "replaces", "replaced_by"), "str")
+    return frame.assign(is_retired=False).astype(texts).set_index("type").drop(columns="code")

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fleetrel.tasks.fleet.overlaps import FIRST_DAY
 from fleetrel.tasks.fleet.query import Query
 
 # A row that stands for more failures than this is a total, whose date says nothing of each.
@@ -14,7 +15,7 @@ def open_events(query: Query) -> None:
     query.all(
         "CREATE TEMP TABLE other_events (code INTEGER, period INTEGER, date DATE, unit_name VARCHAR, "
         "serial_name VARCHAR, mode VARCHAR, count BIGINT, has_usage BOOLEAN DEFAULT true, "
-        "is_counted BOOLEAN DEFAULT true)"
+        "is_counted BOOLEAN DEFAULT true, age DOUBLE, load_id INTEGER, row BIGINT)"
     )
 
 
@@ -27,23 +28,41 @@ def read_events(query: Query) -> pd.DataFrame:
     return _frame(
         query,
         """
-        SELECT name AS type, period::BIGINT AS period, date,
+        SELECT names.name AS type, period::BIGINT AS period, date,
             coalesce(label, min(unit_name) OVER (PARTITION BY lower(unit_name))) AS unit,
-            min(serial_name) OVER (PARTITION BY lower(serial_name)) AS serial, description,
+            min(serial_name) OVER (PARTITION BY lower(serial_name)) AS serial, slot AS position,
+            id_name AS id, description,
             min(mode) OVER (PARTITION BY lower(mode)) AS mode, count, removal = 'scheduled' AS scheduled,
-            finding, has_usage, is_counted
+            finding, has_usage, is_counted, age, cost, delay, files.name AS file, row
         FROM events JOIN names USING (code) LEFT JOIN unit_names ON subject = lower(unit_name)
+        LEFT JOIN files USING (load_id)
         ORDER BY code, date, events.rowid
         """,
-    ).astype({"scheduled": "boolean"})
+    ).astype({"scheduled": "boolean", "row": "Int64"})
+
+
+def read_record_rows(query: Query) -> pd.DataFrame:
+    """Names are categories here, since there may be millions of rows that nobody asks for."""
+    rows = query.frame(
+        f"""
+        SELECT code, period::BIGINT AS period, {FIRST_DAY} AS date, label AS unit, own.failures AS count,
+            is_recorded AND (own.hours IS NOT NULL OR rows_left_out IS NULL) AS is_counted, load_id, row
+        FROM counted_records own JOIN counts USING (code, period)
+        JOIN (SELECT code, period, rows_left_out FROM recorded) USING (code, period) WHERE own.failures > 0
+        """
+    )
+    for column, key, table in (("type", "code", "names"), ("file", "load_id", "files")):
+        names = query.frame(f"SELECT {key}, name FROM {table}").set_index(key)["name"].astype("category")
+        rows[column] = names.reindex(rows.pop(key).to_numpy()).array
+    return rows
 
 
 def read_unit_use(query: Query) -> pd.DataFrame:
     return _frame(
         query,
         """
-        SELECT fleet, label AS unit, period::BIGINT AS period, hours, first AS start, last AS "end", reading,
-            fleet_name
+        SELECT fleet, label AS unit, period::BIGINT AS period, hours, cycles, first AS start, last AS "end",
+            reading, fleet_name
         FROM unit_use JOIN unit_names USING (subject) ORDER BY fleet, subject, period
         """,
     )

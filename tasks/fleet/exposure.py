@@ -38,8 +38,8 @@ def gather_usage(query: Query) -> bool:
         SELECT stretches.*, coalesce(fleet, usual, '') AS fleet_name, lower(fleet_name) AS fleet_key FROM (
             SELECT subject, label, fleet, period, {FIRST_DAY} AS first, {LAST_DAY} AS last, mask, hours,
                 NULL::DOUBLE AS reading, months = 0 AS is_day, months > 0 AS is_by_months,
-                {lacks_column("unit")} AS is_total
-            FROM counted_usage UNION ALL SELECT *, false, false, false FROM metered
+                {lacks_column("unit")} AS is_total, cycles
+            FROM counted_usage UNION ALL SELECT *, false, false, false, NULL FROM metered
         ) stretches JOIN unit_names USING (subject)
         """,
     )
@@ -78,7 +78,7 @@ def use_calendar_time(query: Query) -> None:
             {calendar.first_day_sql("period")} AS first,
             least({calendar.last_day_sql("period")}, greatest(first, DATE '{date.today()}')) AS last,
             {calendar.all_months} AS mask, (last - first + 1)::DOUBLE * {day_of_use(query)} AS hours,
-            NULL::DOUBLE AS reading, false AS is_day, false AS is_by_months
+            NULL::DOUBLE AS reading, false AS is_day, false AS is_by_months, NULL::DOUBLE AS cycles
         FROM covered_periods
         """,
     )
@@ -103,8 +103,9 @@ def sum_usage(query: Query, coverage: Coverage) -> None:
     query.table(
         "unit_use",
         """
-        SELECT fleet_key AS fleet, subject, period, fsum(hours * share) AS hours, min(first) AS first,
-            max(last) AS last, arg_min(reading, first) AS reading, min(fleet_name) AS fleet_name
+        SELECT fleet_key AS fleet, subject, period, fsum(hours * share) AS hours,
+            fsum(cycles * share) AS cycles, min(first) AS first, max(last) AS last,
+            arg_min(reading, first) AS reading, min(fleet_name) AS fleet_name
         FROM used JOIN (SELECT DISTINCT first, last, share FROM stretches) USING (first, last)
         WHERE hours IS NOT NULL GROUP BY fleet_key, subject, period
         """,

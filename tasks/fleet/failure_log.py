@@ -27,7 +27,7 @@ def merge_logs(query: Query, tested: TestedCount) -> None:
         SELECT row_number() OVER (ORDER BY load_id, row) AS entry, standing_failures.* REPLACE (
                 lower(id) AS id, lower(unit) AS unit, lower(serial) AS serial, coalesce(count, 1) AS count),
             position, lower(coalesce(means, type)) AS key, {query.calendar.period_sql("date")} AS period,
-            unit AS unit_name, serial AS serial_name
+            unit AS unit_name, serial AS serial_name, id AS id_name
         FROM standing_failures JOIN (SELECT load_id, position FROM loads) USING (load_id)
         LEFT JOIN aliases ON alias = lower(type)
         """,

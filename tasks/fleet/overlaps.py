@@ -13,11 +13,11 @@ from fleetrel.tasks.fleet.query import LOAD_NAME, Query
 _SOURCES = {
     "records": """
         SELECT variant AS subject, code, lower(unit) AS part, name AS type, unit AS label, load_id, start,
-            months, hours, failures, rate, NULL::VARCHAR AS fleet
+            months, hours, failures, rate, NULL::VARCHAR AS fleet, row
         FROM records JOIN spellings ON spelling = records.type""",
     "usage": """
         SELECT lower(unit) AS subject, NULL::VARCHAR AS part, NULL::VARCHAR AS type, unit AS label, load_id,
-            start, months, hours, NULL::BIGINT AS failures, NULL::DOUBLE AS rate, fleet
+            start, months, hours, NULL::BIGINT AS failures, NULL::DOUBLE AS rate, fleet, cycles
         FROM usage WHERE load_id IN (SELECT load_id FROM loads WHERE 'hours' IN columns)""",
 }
 FIRST_DAY = f"coalesce(day, {month_start_sql('month')})"

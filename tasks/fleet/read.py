@@ -18,6 +18,7 @@ from fleetrel.tasks.fleet.events import (
     read_dated_failures,
     read_events,
     read_fittings,
+    read_record_rows,
     read_unit_counts,
     read_unit_use,
 )
@@ -95,6 +96,7 @@ def read_fleet(
             counts=counts,
             catalogue=catalogue,
             events=read_events(query),
+            record_rows=read_record_rows(query),
             dated_failures=read_dated_failures(query),
             unit_use=read_unit_use(query),
             fittings=read_fittings(query),

@@ -46,8 +46,8 @@ def derive_counts(query: Query, tested: TestedCount) -> None:
         "judged_log",
         f"""
         SELECT * EXCLUDE (entry), is_tested AND has_usage AS is_counted FROM (
-            SELECT entry, code, period, date, unit_name, serial_name, description, mode, count, removal,
-                finding, is_tested,
+            SELECT entry, code, period, date, unit_name, serial_name, slot, id_name, description, mode, count,
+                removal, finding, age, age_cycles, cost, delay, load_id, row, is_tested,
                 hours IS NULL OR ({month_has_usage}
                     AND NOT (is_by_units AND ({unit_is_blank} OR {IS_UNMETERED}))) AS has_usage
             FROM log JOIN names USING (code) LEFT JOIN type_hours USING (code, period)

@@ -3,10 +3,12 @@
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from fleetrel.tasks.analyses.analysis import Analysis, Batch
 from fleetrel.tasks.analyses.registry import ANALYSES, in_running_order
 from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.common.units import Unit
 from fleetrel.tasks.common.words import read_rewording, reworded
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.fleet.panel import Panel
@@ -30,11 +32,11 @@ def make_batches(fleet: Fleet, settings: Settings) -> list[Batch]:
         rewording=read_rewording(settings.report.template),
     )
     names = whole.panel.names
-    alike: dict[int, list[int]] = defaultdict(list)
+    alike: dict[tuple[int, Unit | None], list[int]] = defaultdict(list)
     for row, name in enumerate(names):
-        alike[id(settings.for_type(name))].append(row)
+        alike[id(settings.for_type(name)), fleet.measures.get(name)].append(row)
     return [
-        whole.take(part)
+        replace(whole.take(part), settings=fleet.labelled(whole.settings, names[part[0]]))
         for rows in alike.values()
         for part in _cut(rows, lambda row: _LIFETIMES_COST if names[row] in fleet.lifetimes else 1)
     ]
@@ -60,11 +62,31 @@ def run_tests(batch: Batch) -> list[TypeResult]:
 
 def run_analyses(names: Iterable[str], batch: Batch) -> list[TypeResult]:
     """The first stage of these analyses, and of those that they need."""
-    results = [TypeResult(name) for name in batch.panel.names]
+    results = blank_results(batch)
     with reworded(batch.rewording):
         for analysis in in_running_order(names).values():
             _apply(analysis, batch, results)
     return results
+
+
+def blank_results(batch: Batch) -> list[TypeResult]:
+    """With what the fleet says of each type, before any analysis."""
+    listed, stays = batch.fleet.catalogue, batch.fleet.stays
+    fitted, retired, replaces, replaced_by = (
+        listed[column].dropna().to_dict() for column in ("fitted", "is_retired", "replaces", "replaced_by")
+    )
+    return [
+        TypeResult(
+            name,
+            measure=batch.settings.hours_label,
+            fitted=round(fitted[name]) if name in fitted else None,
+            retired=bool(retired.get(name)),
+            replaces=replaces.get(name),
+            replaced_by=replaced_by.get(name),
+            age_since=stays[name].age_since if name in stays and stays[name].has_lives else None,
+        )
+        for name in batch.panel.names
+    ]
 
 
 def _apply(analysis: Analysis, batch: Batch, results: Sequence[TypeResult]) -> None:

@@ -8,9 +8,9 @@ import pytest
 import fleetrel
 from fleetrel.tasks.analyses.analysis import WholeFleet
 from fleetrel.tasks.analyses.registry import ANALYSES, in_running_order
-from fleetrel.tasks.analyses.results import Findings, TypeResult
+from fleetrel.tasks.analyses.results import Findings
 from fleetrel.tasks.common.files import to_json
-from fleetrel.tasks.review.batches import make_batches, run_analyses
+from fleetrel.tasks.review.batches import blank_results, make_batches, run_analyses
 
 EXAMPLE = Path(__file__).parents[2] / "examples/fleet"
 # Where the items' ages tell more than the counts, the life analysis revises the forecast.
@@ -47,13 +47,14 @@ def test_an_analysis_finds_the_same_with_its_needs_alone(name, reviewed):
     for field in analysis.findings:
         assert to_json(getattr(whole.findings, field)) == to_json(getattr(review.findings, field))
     assert changed(whole.findings, Findings()) <= {field for own in ran for field in own.findings}
+    blanks = {own.type: own for batch in make_batches(fleet, review.settings) for own in blank_results(batch)}
     for result in review.types:
         found = whole.by_name[result.type]
         for field in set(analysis.fields) - REVISED:
             # Two analyses may name one field, and either may set it.
             if sum(field in own.fields for own in ANALYSES.values()) == 1:
                 assert to_json(getattr(found, field)) == to_json(getattr(result, field))
-        blank = TypeResult(result.type, result.name, result.group)
+        blank = replace(blanks[result.type], name=result.name, group=result.group)
         assert changed(found, blank) <= {field for own in ran for field in own.fields}
 
 
