@@ -22,6 +22,7 @@ from fleetrel.tasks.review.exports import write_results
 from fleetrel.tasks.run.gathering import load_inputs, notice_of, read_records, shortfall
 from fleetrel.tasks.run.outcome import Outcome, outcome_of
 from fleetrel.tasks.run.request import Request
+from fleetrel.tasks.store.reviews import record_report
 
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
@@ -95,8 +96,9 @@ def _run_steps(request: Request, runner: Runner) -> Outcome:
 
 
 def render_report(review: Review, fleet: Fleet, folder: Path, stored: Stored) -> Path:
-    # Imported here, so that a review without a report does not wait for matplotlib.
-    from fleetrel.tasks.report.document import write_report
+    # Imported here, so that a review without a report does not wait for the report's libraries.
+    from fleetrel.tasks.report.outputs import write_outputs
 
-    with reworded(read_rewording(review.settings.report.template)):
-        return write_report(review, fleet, folder, stored.review_id, stored.withdrawals)
+    report, *_ = write_outputs(review, fleet, folder, stored.withdrawals)
+    record_report(review.settings.db, stored.review_id, report)
+    return report

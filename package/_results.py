@@ -4,7 +4,7 @@ import difflib
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,15 +13,22 @@ import pandas as pd
 
 from fleetrel.reliability._plotting import axes_for
 from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.scope import Scope
+from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.files import to_json
 from fleetrel.tasks.common.formats import number, whole
 from fleetrel.tasks.common.names import type_key
-from fleetrel.tasks.common.words import read_rewording, reworded
+from fleetrel.tasks.common.plots import Plot
 from fleetrel.tasks.fleet.model import Fleet
-from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.review.conclusion import Review
 from fleetrel.tasks.review.exports import results_frame, review_header, write_results
-from fleetrel.tasks.review.wording import count_against_expected, explain_alert, headline, verdict_in_words
+from fleetrel.tasks.review.wording import (
+    as_worded_for,
+    count_against_expected,
+    explain_alert,
+    headline,
+    verdict_in_words,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,20 +78,26 @@ class FleetReview(Mapping[str, "TypeReview"]):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The chart of page 1: each type's failures over those expected, against its alert limit."""
-        from fleetrel.tasks.report.overview_chart import plot_fleet
+        from fleetrel.tasks.report.fleet_chart import fleet_plot
 
-        with self._own_words():
-            plot_fleet(self._review.tested, ax := axes_for(ax))
-        return ax
+        if not self._review.tested:
+            raise InputError("No type was tested, so there is nothing to plot.")
+        return self._drawn(fleet_plot(self._review.tested), ax)
 
     def write_report(self, path: str | os.PathLike[str] = "report.pdf") -> Path:
-        """Write the PDF, to a file ending in .pdf or into a folder. Returns it, or without Pango the HTML."""
-        from fleetrel.tasks.common.rendering import write_document
-        from fleetrel.tasks.report.document import REPORT, report_html
+        """Write the board's PDF and return it, or without Pango the HTML that stands for it.
 
-        file = Path(path) if Path(path).suffix.lower() == ".pdf" else Path(path, REPORT)
-        with self._own_words():
-            return write_document(report_html(self._review, self._fleet, ()), file)
+        A folder gets all that the command writes to be read. A file ending in .pdf gets its annex beside it:
+        annex.pdf for report.pdf, and otherwise NAME-annex.pdf.
+        """
+        from fleetrel.tasks.report.outputs import write_outputs
+        from fleetrel.tasks.report.pdfs import ANNEX, REPORT, write_annex, write_report
+
+        if (file := Path(path)).suffix.lower() != ".pdf":
+            return write_outputs(self._review, self._fleet, file)[0]
+        annex = ANNEX if file.name == REPORT else f"{file.stem}-{ANNEX}"
+        writers = partial(write_report, name=file.name), partial(write_annex, name=annex)
+        return write_outputs(self._review, self._fleet, file.parent, writers=writers)[0]
 
     def write_results(self, folder: str | os.PathLike[str]) -> None:
         """Write results.json and results.csv into a folder."""
@@ -117,11 +130,17 @@ class FleetReview(Mapping[str, "TypeReview"]):
         return "\n".join([self.headline, table.to_string(), *more])
 
     @cached_property
-    def _panel(self) -> Panel:
-        return Panel.of(self._fleet)
+    def _scope(self) -> Scope:
+        return self._review.scope(self._fleet)
 
     def _own_words(self) -> AbstractContextManager[None]:
-        return reworded(read_rewording(self._review.settings.report.template))
+        return as_worded_for(self._review.settings)
+
+    def _drawn(self, plot: Plot, ax: "Axes | None") -> "Axes":
+        from fleetrel.tasks.common.on_axes import draw_on_axes
+
+        with self._own_words():
+            return draw_on_axes(plot, axes_for(ax))
 
 
 class TypeReview:
@@ -132,7 +151,7 @@ class TypeReview:
 
     def to_frame(self) -> pd.DataFrame:
         """The type's record: its hours, failures and rate in each period."""
-        panel = self._own_panel()
+        panel = self._within._scope.panel_of(self._result)
         columns = {
             "period": [panel.calendar.label(period) for period in panel.periods],
             "hours": panel.hours[0],
@@ -144,11 +163,14 @@ class TypeReview:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The chart that leads the type's page: its rate over time, against what was expected."""
-        from fleetrel.tasks.analyses.counts.view import plot_type
+        from fleetrel.tasks.analyses.counts.chart import history_plot
 
-        with self._within._own_words():
-            plot_type(self._result, self._own_panel(), self._within._review.settings, ax := axes_for(ax))
-        return ax
+        scope = self._within._scope
+        if (plot := history_plot(self._result, scope)) is None:
+            raise InputError(
+                f"{self._result.type} has no {scope.calendar.name} with a failure count to draw."
+            )
+        return self._within._drawn(plot, ax)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -164,7 +186,3 @@ class TypeReview:
             answer = f"{verdict_in_words(result)}: {count_against_expected(result)}."
             why = explain_alert(result, self._within._review.settings) if result.alert_kinds else ""
         return f"{result.label}, {self._within.period}. {answer} {why}".rstrip()
-
-    def _own_panel(self) -> Panel:
-        panel = self._within._panel
-        return panel.take([panel.names.index(self._result.type)])

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from fleetrel.reliability._arrays import Floats
 from fleetrel.tasks.analyses.results import Findings, TypeResult
-from fleetrel.tasks.common.blocks import Block, Figure, Name, Rows, Section
+from fleetrel.tasks.common.blocks import Block, Cell, Detailed, Figure, Name, Rows, Section, Spark
 from fleetrel.tasks.common.calendar import Calendar
-from fleetrel.tasks.common.sentences import Text
+from fleetrel.tasks.common.sentences import Sentence, Text
 from fleetrel.tasks.common.units import RateUnit
 from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Settings
@@ -60,12 +61,29 @@ class Scope:
         scaled = self.rate_unit(result).scaled
         return Figure(scaled(per_1000), bounds=bounds and (scaled(bounds[0]), scaled(bounds[1])))
 
+    def in_own_use(self, cell: Cell, result: TypeResult) -> Cell:
+        """Under a head that names the fleet's measure, a type in another says so."""
+        label = self.use_label(result)
+        return cell if label == self.use_label() else Detailed(cell, [Sentence("terms.unit", (label,))])
+
+    def in_own_unit(self, rate: Cell, result: TypeResult) -> Cell:
+        """The same for a rate."""
+        unit = self.rate_unit(result)
+        return rate if unit == self.rate_unit() else Detailed(rate, [Sentence("terms.as_given", (unit,))])
+
+    def spark(self, result: TypeResult) -> Spark | None:
+        return Spark.of(self._rates[self._rows[result.type]], result.rate, is_alert=bool(result.alert_kinds))
+
     @cached_property
     def mean_time(self) -> Literal["MTBF", "MTBUR"]:
         """Beside an MTBF of confirmed failures, use over the tested count must go by another name."""
         tallies = filter(None, (result.removals for result in self.results))
         has_findings = any(tally.confirmed is not None for tally in tallies)
         return "MTBUR" if has_findings and self.settings.tested_count == "removals" else "MTBF"
+
+    @cached_property
+    def _rates(self) -> Floats:
+        return self.panel.rates
 
     @cached_property
     def _rows(self) -> dict[str, int]:

@@ -22,6 +22,7 @@ Format = Literal[
 Place = Literal["board", "annex", "appendix"]
 
 _WITH_DIGITS = ("number", "rounded")
+_FEWEST_SPARK_PERIODS, _MOST_SPARK_PERIODS = 3, 24
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -102,6 +103,14 @@ class Spark:
     rates: "Series"
     expected: float = math.nan
     is_alert: bool = False
+
+    @classmethod
+    def of(cls, rates: "Series", expected: float = math.nan, *, is_alert: bool = False) -> Self | None:
+        """None with too few rates to show a course."""
+        known = sum(map(math.isfinite, rates[-_MOST_SPARK_PERIODS:]))
+        return (
+            cls(rates[-_MOST_SPARK_PERIODS:], expected, is_alert) if known >= _FEWEST_SPARK_PERIODS else None
+        )
 
     def __str__(self) -> str:
         return ""
@@ -282,3 +291,16 @@ def walk(blocks: Iterable[Block | None]) -> Iterator[Block]:
         yield block
         if isinstance(block, Section):
             yield from walk(block.blocks)
+
+
+def placed(blocks: Iterable[Block], *places: Place, within: Place = "annex") -> list[Block]:
+    """The blocks that belong in these places, each under the titles that it had."""
+    kept: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Section):
+            place = within if within == "appendix" else block.place
+            if inner := placed(block.blocks, *places, within=place):
+                kept.append(Section(block.key, block.title, inner, place=place))
+        elif within in places:
+            kept.append(block)
+    return kept

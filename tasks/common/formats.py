@@ -13,6 +13,8 @@ MISSING = "–"
 DAGGER = "\u00a0†"
 
 _PERIOD = re.compile(r"(\d{4})-([HQ]?)(\d\d?)")
+_END_OF_SENTENCE = re.compile(r"(?<=\S{3}[.?]) (?=[^\W\da-zа-яіїєґ]|--|['“«`])")
+_FLAG = re.compile(r"(?<![\w-])--[a-z]")
 # The order in which a macro gives a noun's forms. A language leaves out those that it lacks.
 _PLURAL_FORMS = ("zero", "one", "two", "few", "many", "other")
 
@@ -172,20 +174,32 @@ def shorten(text: Text, length: int) -> str:
     return f"{text[: length - tail - 1]}…{text[-tail:]}"
 
 
+def plainly(text: Text) -> str:
+    """The first sentence, which states a fact, without the advice that follows. Empty if it names a flag."""
+    first = _END_OF_SENTENCE.split(str(text), maxsplit=1)[0]
+    return "" if _FLAG.search(first) else first
+
+
 def joined(words: Iterable[object]) -> str:
     """As "a, b and c"."""
     *first, last = [str(word) for word in words] or [""]
     return current_locale().list_patterns["standard"]["end"].format(", ".join(first), last) if first else last
 
 
-def heading(cells: Sequence[Text]) -> str:
-    """A table's title and heads as one text, which `Listing.headed` takes apart."""
-    return "\t".join(str(cell).replace("\t", " ") for cell in cells)
+def heading(heads: Sequence[Text]) -> str:
+    """A table's title and heads as one text, which `cells` takes apart."""
+    # An empty one at either end would be lost with the macro's white space.
+    return "\t".join(str(cell).replace("\t", " ") or "\u00a0" for cell in heads)
+
+
+def cells(text: Text) -> list[str]:
+    return [cell.strip() for cell in str(text).split("\t")]
 
 
 # Every template has these as filters.
 FILTERS: dict[str, Callable[..., str]] = {
     "amount": amount,
+    "cells": cells,
     "day": day,
     "estimated": estimated,
     "exact": exact,
@@ -199,6 +213,7 @@ FILTERS: dict[str, Callable[..., str]] = {
     "p_value": p_value,
     "percent": percent,
     "period": period,
+    "plainly": plainly,
     "plural": plural,
     "probability": probability,
     "rounded": rounded,

@@ -1,67 +1,68 @@
 """The whole fleet's use, failures and rate, in this period and the one before."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
-from fleetrel.tasks.common.units import rate_scale
+from fleetrel.reliability._arrays import Floats
+from fleetrel.tasks.analyses.scope import Scope
+from fleetrel.tasks.common.blocks import Figure, KeyFigure, KeyFigures, Rows, Spark
+from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.fleet.model import Fleet
-from fleetrel.tasks.fleet.panel import Panel
-from fleetrel.tasks.report.sparkline import sparkline
+
+_say = Sentences("report")
 
 
-@dataclass(frozen=True)
-class PeriodTotal:
-    label: str
-    use: float
-    failures: float
-
-    @property
-    def rate(self) -> float:
-        return self.failures / self.use
-
-
-@dataclass(frozen=True, kw_only=True)
-class Totals:
+def totals(fleet: Fleet, scope: Scope) -> KeyFigures | None:
     """Of the types that have both use and a count of failures."""
-
-    now: PeriodTotal
-    before: PeriodTotal | None
-    # The units in use, where `use` is their own.
-    units: int | None
-    is_summed: bool
-    per: float
-    chart: str | None
-
-
-def totals_of(fleet: Fleet, panel: Panel) -> Totals | None:
+    panel, unit = scope.panel, scope.rate_unit()
     complete = np.isfinite(panel.rates)
-    use, failures = (np.where(complete, values, 0).sum(axis=0) for values in (panel.hours, panel.failures))
-    units = None
-    counted = [name for name, row in zip(panel.names, complete, strict=True) if row.any()]
-    is_calendar = all(fleet.per_calendar.get(name) == "fleet" for name in counted)
-    if is_calendar:
-        use = np.where(complete, panel.hours, 0).max(axis=0, initial=0)
-    elif (flown := _use_of_units(fleet, counted)) is not None:
-        by_period = flown.groupby("period")["hours"].sum().reindex(panel.periods, fill_value=0)
-        use = np.where(use > 0, by_period.to_numpy(float), 0)
-        units = flown["unit"][flown["period"] == fleet.period].nunique()
-    periods = [
-        PeriodTotal(panel.calendar.label(period), own, count) if own > 0 else None
-        for period, own, count in zip(panel.periods, use.tolist(), failures.tolist(), strict=True)
-    ]
-    if periods[-1] is None:
+    if not complete[:, -1].any():
         return None
-    rates = failures / np.where(use > 0, use, np.nan)
-    return Totals(
-        now=periods[-1],
-        before=periods[-2] if len(periods) > 1 else None,
-        units=units,
-        is_summed=not (units or is_calendar) and len(counted) > 1,
-        per=rate_scale(rates[-2:]),
-        chart=sparkline(rates),
+    failures = np.where(complete, panel.failures, 0).sum(axis=0)
+    use, units, is_summed = _use(fleet, scope)
+    before = panel.calendar.label(fleet.period - 1) if len(use) > 1 and complete[:, -2].any() else None
+    count = KeyFigure(
+        Figure(failures[-1], "whole", rows=Rows(period=scope.period)),
+        _say.total_failures(failures[-1]),
+        _say.count_before(failures[-2], before) if before else None,
     )
+    if not use[-1] > 0:
+        return KeyFigures([count])
+    before = before if use[-2:].all() else None
+    rates = unit.per * failures / np.where(use > 0, use, np.nan)
+    return KeyFigures(
+        [
+            KeyFigure(
+                Figure(use[-1]),
+                _say.total_use(unit.label, units, is_summed),
+                _say.use_before(use[-2], before) if before else None,
+            ),
+            count,
+            KeyFigure(
+                Figure(rates[-1]),
+                _say.total_rate(unit),
+                _say.rate_before(rates[-1], rates[-2], before) if before else None,
+                Spark.of(rates),
+            ),
+        ]
+    )
+
+
+def _use(fleet: Fleet, scope: Scope) -> tuple[Floats, int | None, bool]:
+    """In each period; with how many units it is of, or else whether it is summed over several types."""
+    panel = scope.panel
+    complete = np.isfinite(panel.rates)
+    hours = np.where(complete, panel.hours, 0)
+    counted = [name for name, row in zip(panel.names, complete, strict=True) if row.any()]
+    if all(fleet.per_calendar.get(name) == "fleet" for name in counted):
+        return hours.max(axis=0), None, False
+    if (flown := _use_of_units(fleet, counted)) is not None:
+        by_period = flown.groupby("period")["hours"].sum().reindex(panel.periods, fill_value=0)
+        units = flown["unit"][flown["period"] == fleet.period].nunique()
+        return np.where(complete.any(axis=0), by_period.to_numpy(float), 0), units, False
+    # Hours and cycles do not add up.
+    is_alike = all(scope.use_label(scope.by_name.get(name)) == scope.use_label() for name in counted)
+    return hours.sum(axis=0) * is_alike, None, len(counted) > 1
 
 
 def _use_of_units(fleet: Fleet, counted: list[str]) -> pd.DataFrame | None:

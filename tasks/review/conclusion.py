@@ -11,11 +11,13 @@ from importlib.metadata import version
 from fleetrel.tasks.analyses.analysis import WholeFleet
 from fleetrel.tasks.analyses.registry import ANALYSES, in_running_order
 from fleetrel.tasks.analyses.results import Findings, TypeResult
+from fleetrel.tasks.analyses.scope import Scope
 from fleetrel.tasks.common.errors import InputError, OperationError
 from fleetrel.tasks.common.names import type_key
 from fleetrel.tasks.common.notes import DataNote
 from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.fleet.model import Fleet, InputFile
+from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Settings
 
 _SEVERAL = 2
@@ -73,6 +75,11 @@ class Review:
         due = self.alerts_by_chance
         return due >= _SEVERAL and len(self.doubtful) <= due + 2 * math.sqrt(due)
 
+    @property
+    def to_decide(self) -> list[TypeResult]:
+        """The alerts that a board should act on: all but those that chance accounts for."""
+        return self.firm if self.is_doubt_explained else [*self.firm, *self.doubtful]
+
     @cached_property
     def still_worse(self) -> list[TypeResult]:
         return [result for result in self.types if result.is_still_worse]
@@ -90,6 +97,12 @@ class Review:
     def by_type(self) -> dict[str, TypeResult]:
         """Keyed by `type_key`."""
         return {type_key(result.type): result for result in self.types}
+
+    def scope(self, fleet: Fleet) -> Scope:
+        panel = Panel.of(fleet)
+        return Scope(
+            results=self.types, findings=self.findings, settings=self.settings, panel=panel, period=self.label
+        )
 
 
 def conclude(

@@ -35,6 +35,14 @@ _FIELDS = """
     sequential.decision change_point.period change_point.p_value life.items life.failures life.best errors
 """
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
+_DOCUMENTS = (
+    "report.pdf",
+    "annex.pdf",
+    "report.print.html",
+    "annex.print.html",
+    "report.html",
+    "results.xlsx",
+)
 _TYPES_LINE = b'  "types": [\n'
 
 _log = logging.getLogger(__name__)
@@ -67,7 +75,7 @@ def _keep_real_review(folder: Path) -> None:
     except (OSError, ValueError, KeyError):
         return
     kept.mkdir(exist_ok=True)
-    for name in ("report.pdf", "report.html", RESULTS_CSV, RESULTS_JSON):
+    for name in (*_DOCUMENTS, RESULTS_CSV, RESULTS_JSON):
         with suppress(FileNotFoundError):
             (folder / name).replace(kept / name)
     _log.warning("The files of the full review were moved to %s. Use --out to leave them in place.", kept)

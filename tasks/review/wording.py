@@ -1,17 +1,30 @@
 """What is said of a result, in the same words in an alert, on the terminal and in the report."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
+from fleetrel.tasks.analyses import views
 from fleetrel.tasks.analyses.registry import ANALYSES
 from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.scope import Scope
+from fleetrel.tasks.common.language import in_language
 from fleetrel.tasks.common.names import type_key
 from fleetrel.tasks.common.sentences import Sentence, Sentences, Text
-from fleetrel.tasks.common.words import Worded
+from fleetrel.tasks.common.words import Worded, read_rewording, reworded
 from fleetrel.tasks.review.conclusion import Review
 from fleetrel.tasks.settings.model import Settings
 
-_say = Sentences("review")
+_MOST_STEPS = 2
+
+_say, _report = Sentences("review"), Sentences("report")
+
+
+@contextmanager
+def as_worded_for(settings: Settings) -> Iterator[None]:
+    """In the user's language, and with any words of their own."""
+    with in_language(settings.report.language), reworded(read_rewording(settings.report.template)):
+        yield
 
 
 def alert_id(type_name: str, period: str) -> str:
@@ -68,6 +81,15 @@ def explanation_in_parts(result: TypeResult, settings: Settings) -> tuple[list[S
         if analysis.explain and (said := analysis.explain(result, settings)):
             (evidence if analysis.alerts else clues).append(_unworded(said))
     return evidence, clues
+
+
+def next_steps(result: TypeResult, review: Review, scope: Scope) -> list[Text]:
+    """What to do about a type's alert."""
+    steps, calendar = views.steps(result, scope), scope.calendar
+    if any(note.type == result.type and note.period == review.label for note in review.notes):
+        steps.insert(0, _report.check_the_data())
+    usual = _report.watch(calendar) if result.may_be_chance else _report.find_the_change(result, calendar)
+    return steps[:_MOST_STEPS] or [usual]
 
 
 def standing_sentence(result: TypeResult | None) -> Sentence:

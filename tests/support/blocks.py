@@ -1,6 +1,5 @@
 """Reading a tree of blocks."""
 
-from fleetrel.tasks.analyses.scope import Scope
 from fleetrel.tasks.common.blocks import (
     Bullets,
     Chart,
@@ -15,17 +14,10 @@ from fleetrel.tasks.common.blocks import (
     walk,
 )
 from fleetrel.tasks.common.sentences import Sentence
-from fleetrel.tasks.fleet.panel import Panel
 
 
 def scope_of(review, fleet):
-    return Scope(
-        results=review.types,
-        findings=review.findings,
-        settings=review.settings,
-        panel=Panel.of(fleet),
-        period=review.label,
-    )
+    return review.scope(fleet)
 
 
 def _parts(blocks):

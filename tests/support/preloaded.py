@@ -6,7 +6,7 @@ from importlib import import_module
 from fleetrel.tasks.common.rendering import compile_templates, load_weasyprint
 from fleetrel.tasks.common.words import compile_words
 
-for module in ("flows.steps", "tasks.report.document", "tasks.alerts.recipients", "tasks.alerts.handling"):
+for module in ("flows.steps", "tasks.report.outputs", "tasks.alerts.recipients", "tasks.alerts.handling"):
     import_module(f"fleetrel.{module}")
 for module in ("support.reviews", "support.servers"):
     import_module(module)

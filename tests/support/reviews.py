@@ -18,6 +18,7 @@ from fleetrel.tasks.common.calendar import HALF_YEARS
 FLEETREL = [sys.executable, "-m", "fleetrel"]
 LATEST = 2025 * 2 + 1
 REPORT = Path("reports/2025-H2/report.pdf")
+ANNEX = REPORT.with_name("annex.pdf")
 CALM = [5, 4, 6, 5, 5, 6, 4, 5]
 
 
@@ -55,7 +56,9 @@ def has_pango():
 
 def document_at(path=REPORT):
     """The PDF, or the HTML that stands for it on a machine without Pango."""
-    return Path(path) if Path(path).exists() or has_pango() else Path(path).with_suffix(".html")
+    if (path := Path(path)).exists() or has_pango():
+        return path
+    return path.with_suffix(".print.html" if path.stem in ("report", "annex") else ".html")
 
 
 def text_of(path=REPORT):
@@ -65,8 +68,13 @@ def text_of(path=REPORT):
     markup = document.read_text(encoding="utf-8")
     markup += "".join(b64decode(chart).decode() for chart in re.findall(r"svg\+xml;base64,([^\"']+)", markup))
     shown = re.sub(r"(?s)<(head|style|metadata)\b.*?</\1>|<!--.*?-->", " ", markup)
-    joined = re.sub(r"</?(a|b|em|i|span|strong|sub|sup|tspan)\b[^>]*>", "", shown)
+    joined = re.sub(r"</?(a|b|em|i|nobr|span|strong|sub|sup|tspan)\b[^>]*>", "", shown)
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", joined)).split())
+
+
+def all_text_of(path=REPORT):
+    """That of the board's report and of the annex beside it."""
+    return f"{text_of(path)} {text_of(Path(path).with_name(ANNEX.name))}"
 
 
 def pages_of(path=REPORT):

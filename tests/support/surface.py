@@ -223,7 +223,7 @@ def _review():
         )
     )
     _output("review", "--direct", "--no-notify", "--template", "own.j2", "--out", "out")
-    if (without_pango := Path("out/report.html")).exists():
+    if (without_pango := Path("out/report.print.html")).exists():
         text = re.sub(r"<[^>]*>", " ", without_pango.read_text(encoding="utf-8"))
     else:
         text = "\n".join(page.extract_text() for page in PdfReader("out/report.pdf").pages)

@@ -1,110 +1,128 @@
-"""The chart of the rate over time, which leads a type's page, and the figures of its test."""
+"""The period's own test: a type's rate over time, the rates of all types, and the figures of the test."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
 
-import numpy as np
-from matplotlib.axes import Axes
+from fleetrel.reliability._counts import huber_k
+from fleetrel.tasks.analyses.counts.chart import expected_counts_plot, history_plot, shows_counts
+from fleetrel.tasks.analyses.results import Observed, TypeResult
+from fleetrel.tasks.analyses.scope import Scope, View
+from fleetrel.tasks.common.blocks import Cell, Chart, Figure, Note, Paragraph, Row, Section, Table
+from fleetrel.tasks.common.sentences import Sentence, Sentences
 
-from fleetrel.reliability._drift import History, Legend, draw_history
-from fleetrel.tasks.analyses.classical.figures import classical_history
-from fleetrel.tasks.analyses.counts.chart import expected_counts_chart, history_chart
-from fleetrel.tasks.analyses.counts.replay import Replay
-from fleetrel.tasks.analyses.results import Findings, TypeResult
-from fleetrel.tasks.common.errors import InputError
-from fleetrel.tasks.common.words import Words
-from fleetrel.tasks.fleet.panel import Panel
-from fleetrel.tasks.settings.model import Settings
-
-_MOST_PERIODS = 40
 # With nothing to set them against, fewer bars than this say nothing.
 _FEWEST_UNTESTED = 3
+# Types whose test the annex tabulates, unless more have an alert.
+_MOST_TABULATED = 20
 
-_words = Words("counts")
-
-
-@dataclass(frozen=True, kw_only=True)
-class CountsView:
-    result: TypeResult
-    chart: str | None
-    has_estimate: bool
-    # Only where the count was tested against their robust estimate.
-    expected_counts_chart: str | None
+_say = Sentences("period")
 
 
-def section(result: TypeResult, panel: Panel, settings: Settings) -> CountsView:
-    history = _history(result, panel, settings, _FEWEST_UNTESTED if result.verdict == "untested" else 1)
-    counts = result.expected_counts if result.instability == "hours" else None
-    return CountsView(
-        result=result,
-        chart=history_chart(history, _legend(result, panel, settings)) if history else None,
-        has_estimate=bool(history and history.estimate is not None),
-        expected_counts_chart=expected_counts_chart(counts, panel.calendar) if counts else None,
+def history_chart(result: TypeResult, scope: Scope) -> Chart:
+    """It leads the type's page."""
+    fewest = _FEWEST_UNTESTED if result.verdict == "untested" else 1
+    has_band = not shows_counts(result, scope.panel_of(result))
+    set_aside = list(result.set_aside) if result.rate_source == "estimated" else []
+    return Chart(
+        lambda: [plot] if (plot := history_plot(result, scope, fewest)) else [],
+        [_say.history_caption(scope.calendar, scope.settings.confidence if has_band else None, set_aside)],
+        key="history",
     )
 
 
-def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
-    due = findings.false_alerts_a_year
-    return [_words.false_alerts(due, settings.calendar)] if settings.calendar.is_short and due else []
+def _facts(result: TypeResult, scope: Scope) -> list[Sentence]:
+    if not (seen := result.observed):
+        return []
+    unit = scope.rate_unit(result)
+    if not result.failures:
+        return [_say.no_failure(scope.period, scope.mean_time, seen.mtbf_lower, unit.label)]
+    rate = unit.scaled(seen.rate_per_1000)
+    return [_say.rate(scope.period, rate, unit, scope.mean_time, seen, scope.settings.confidence)]
 
 
-def plot_type(result: TypeResult, panel: Panel, settings: Settings, ax: Axes) -> Axes:
-    """Draws the report's chart of the type's history. `panel` may hold other types too."""
-    panel = panel.take([panel.names.index(result.type)])
-    history = _history(result, panel, settings, 1)
-    if history is None:
-        raise InputError(f"{result.type} has no {panel.calendar.name} with a failure count to draw.")
-    draw_history(ax, history, _legend(result, panel, settings))
-    return ax
+def _type_blocks(result: TypeResult, scope: Scope) -> list[Section]:
+    if result.verdict == "untested":
+        return []
+    counts, unit = result.expected_counts, scope.rate_unit(result)
+    figures = Paragraph(
+        _say.baseline(result, unit.per * result.rate, unit, scope.calendar),
+        _say.figures(result),
+        counts and _say.expected_counts(result, counts, scope.settings.for_type(result.type), scope.calendar),
+        lead=_say.test_lead(scope.period),
+    )
+    chart = None
+    if counts and result.instability == "hours":
+        chart = Chart(lambda: [expected_counts_plot(counts, scope.calendar)], key="expected_counts")
+    return [Section("test", None, [figures, chart], place="appendix")]
 
 
-def _shows_counts(result: TypeResult, panel: Panel) -> bool:
-    return result.instability == "hours" or not (panel.hours > 0).any()
+def _fleet_blocks(scope: Scope) -> list[Section | None]:
+    return [_rates(scope), _tests(scope)]
 
 
-def _history(result: TypeResult, panel: Panel, settings: Settings, fewest: int) -> History | None:
-    hours, failures, periods = panel.hours[0], panel.failures[0], len(panel.periods)
-    shows_counts = _shows_counts(result, panel)
-    exposure = np.ones(periods) if shows_counts else np.where(hours > 0, hours / panel.per, np.nan)
-    known = np.flatnonzero(np.isfinite(failures / exposure))
-    if len(known) < fewest:
+def _rates(scope: Scope) -> Section | None:
+    rows = [_rate_row(result, seen, scope) for result in scope.results if (seen := result.observed)]
+    if not rows:
         return None
-    # A type that is long out of use is drawn up to its last record.
-    end = periods if known[-1] >= periods - _MOST_PERIODS else known[-1] + 1
-    shown = np.arange(known[known >= end - _MOST_PERIODS][0], end)
-    replay = Replay(panel, settings.for_type(result.type))
-    found = replay.expect(np.zeros_like(shown), shown)
-    expected, levels = np.full((2, len(shown)), np.nan)
-    expected[found.is_testable] = found.law.expected
-    levels[found.is_testable] = replay.test.alert_count(found.law)
-    wanted = settings.classical
-    is_alerted = failures[shown] >= levels
-    is_alerted[-1] |= end == periods and bool(result.alert_kinds)
-    return History(
-        labels=[panel.calendar.label(panel.periods[column]) for column in shown],
-        failures=failures[shown],
-        exposure=exposure[shown],
-        is_alerted=is_alerted,
-        expected=expected,
-        alert_levels=levels,
-        classical_levels=classical_history(panel, shown, wanted.k, wanted.periods) * hours[shown]
-        if wanted.k
-        else None,
-        estimate=None
-        if shows_counts
-        else replay.track.estimate(0, settings.confidence)[:, shown] * hours[shown],
-    )
+    heading = _say.rates_table(scope.rate_unit(), scope.mean_time)
+    blocks = [
+        Note(_say.rates_intro(scope.period, scope.mean_time, scope.settings.confidence)),
+        Table.headed(heading, [None, "number", "number"], rows, key="rates"),
+    ]
+    return Section("rates", _say.rates_title(scope.mean_time), blocks)
 
 
-def _legend(result: TypeResult, panel: Panel, settings: Settings) -> Legend:
-    shows_counts = _shows_counts(result, panel)
-    return Legend(
-        title=_words.counts_title(panel.calendar)
-        if shows_counts
-        else _words.rate_title(panel.per, settings.hours_label),
-        expected=_words.expected(),
-        alert_level=_words.alert_level(),
-        classical_level=Words("classical").name(settings.classical.k or 0).capitalize(),
-        estimate=_words.estimate(),
-        no_rate=_words.no_rate(),
+def _rate_row(result: TypeResult, seen: Observed, scope: Scope) -> Row:
+    rate = scope.rate(seen.rate_per_1000, result, (seen.rate_per_1000_lower, seen.rate_per_1000_upper))
+    mean_time: Cell = Figure(seen.mtbf, "estimated", bounds=(seen.mtbf_lower, seen.mtbf_upper))
+    if not math.isfinite(seen.mtbf):
+        mean_time = _say.at_least(seen.mtbf_lower)
+    cells = [scope.name(result.type), scope.in_own_unit(rate, result), scope.in_own_use(mean_time, result)]
+    return Row(cells, "strong" if result.alert_kinds or result.is_still_worse else None)
+
+
+def _tests(scope: Scope) -> Section | None:
+    tested = [result for result in scope.results if result.verdict != "untested"]
+    if not tested:
+        return None
+    rows: list[list[Cell]] = [
+        [
+            scope.name(result.type),
+            scope.in_own_unit(scope.rate(1000 * result.rate, result), result),
+            _say.source(result.rate_source),
+            *(result.expected, result.sigma, result.alpha_min, result.beta_min, result.q_value),
+            _say.likelihood_ratio(result.likelihood_ratio),
+            _say.accepted(result.verdict),
+        ]
+        for result in tested
+    ]
+    table = Table.headed(
+        _say.tests_table(scope.rate_unit()),
+        [None, "number", None, "number", ("number", 2), *["probability"] * 3, "number", None],  # type: ignore[list-item]
+        rows,
+        key="tests",
+        most_rows=max(_MOST_TABULATED, sum(bool(result.alert_kinds) for result in tested)),
     )
+    intro = Note(_say.tests_intro(scope.settings.ratio, scope.period))
+    return Section("tests", _say.tests_title(scope.period), [intro, table], place="appendix")
+
+
+def _highlights(scope: Scope) -> list[Sentence]:
+    due = scope.findings.false_alerts_a_year
+    return [Sentence("counts.false_alerts", (due, scope.calendar))] if scope.calendar.is_short and due else []
+
+
+def _method(scope: Scope) -> list[Paragraph]:
+    settings, calendar = scope.settings, scope.calendar
+    return [
+        Paragraph(_say.expected_method(settings, calendar), lead=_say.expected_lead()),
+        Paragraph(
+            _say.test_method(settings, calendar, scope.findings.false_alerts_a_year),
+            lead=_say.test_method_lead(),
+        ),
+        Paragraph(_say.robust_method(settings, huber_k(settings.contamination)), lead=_say.robust_lead()),
+    ]
+
+
+VIEW = View(
+    facts=_facts, type_blocks=_type_blocks, fleet_blocks=_fleet_blocks, highlights=_highlights, method=_method
+)

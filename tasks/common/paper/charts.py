@@ -17,7 +17,7 @@ from fleetrel.tasks.common.scales import Scale, outline
 _TITLE, _LABEL, _LINE = 7.8, 6.8, 10.0
 _GAP, _KEY = 16.0, 17.0
 _MOST_NAMES = 8
-_SPARK_PERIODS, _SPARK_PLACES, _SPARK_SIZE = 24, 8, (240, 48)
+_SPARK_PLACES, _SPARK_SIZE = 8, (240, 48)
 
 
 def draw_chart(plots: Sequence[Plot]) -> Drawing:
@@ -34,7 +34,7 @@ def draw_chart(plots: Sequence[Plot]) -> Drawing:
 
 def draw_spark(spark: Spark) -> Drawing:
     """A bar a period, the last one dark. One without a failure is a stub, and one without records a gap."""
-    rates = np.asarray(spark.rates, float)[-_SPARK_PERIODS:]
+    rates = np.asarray(spark.rates, float)
     (width, height), known = _SPARK_SIZE, np.flatnonzero(np.isfinite(rates)).tolist()
     if not known:
         return Drawing(width, height)

@@ -16,7 +16,7 @@ from fleetrel.tasks.common.sentences import Sentence
 _SIZE, _PADDING, _SPARK = 7.3, 7.5, 58.0
 # A longer word is broken, or it would squeeze the other columns.
 _LONGEST_WORD = 95.0
-_LONGEST_CELL = 300
+_LONGEST_CELL = 700
 _GAP_ABREAST = 16.0
 _FEWEST_ABREAST = 12
 

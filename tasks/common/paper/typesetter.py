@@ -17,7 +17,7 @@ from fleetrel.tasks.common.sentences import Sentence, Text
 
 PAGE_HEIGHT = 259 * POINTS_A_MM
 # The size of the type and the height of its line, as in report.css.
-_BODY, _SMALL = (8.8, 12.4), (7.4, 10.4)
+_BODY, _SMALL, _HEADLINE = (8.8, 12.4), (7.4, 10.4), (12.4, 14.9)
 # A period's label or a part number, which a line could otherwise end within; and a sign before its number.
 _UNBROKEN = re.compile(r"(?<![\w-])(?=[\w-]*\d)(?:\w{1,12}-){1,3}[^\W\d]\w{0,11}(?![\w-])|&[lg]t; \d[\d.,]*")
 
@@ -63,6 +63,8 @@ class Typesetter:
                 return _text_height([block], _SMALL)
             case Note():
                 return 14 + _text_height([block, *block.more], _BODY, PAGE_WIDTH - 26, space=2.3)
+            case Paragraph(sentences=()):
+                return 10 + _text_height([block], _HEADLINE)
             case Paragraph():
                 return _text_height([block], _BODY)
             case Bullets():

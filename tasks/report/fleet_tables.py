@@ -1,0 +1,134 @@
+"""The types side by side: those with an alert, the top drivers, what got better, and all of them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.scope import Scope
+from fleetrel.tasks.common.blocks import Block, Bullets, Figure, Note, Paragraph, Row, Rows, Section, Table
+from fleetrel.tasks.common.sentences import Sentences
+from fleetrel.tasks.review.conclusion import Review
+from fleetrel.tasks.review.wording import verdict_key, verdict_sentence
+
+_DRIVERS = 10
+
+_say = Sentences("report")
+
+
+def alerts_section(review: Review, scope: Scope) -> Section | None:
+    worse = [*review.firm, *review.still_worse, *review.doubtful]
+    if not worse:
+        return None
+    rows = [
+        Row(
+            [
+                *(scope.name(result.type), scope.spark(result), verdict_sentence(result)),
+                *(scope.failures(result), result.expected),
+                _say.evidence(
+                    "chance" if result.may_be_chance else "clear" if result.alert_kinds else "earlier"
+                ),
+            ],
+            "strong" if result.alert_kinds and not result.may_be_chance else None,
+        )
+        for result in worse
+    ]
+    table = Table.headed(
+        _say.alerts_table(), [None, None, None, "whole", ("number", 2), None], rows, key="alerts"
+    )
+    intro = Paragraph(_say.alerts_intro(scope.calendar)) if review.doubtful else None
+    return Section("alerts", _say.alerts_title(bool(review.still_worse)), [intro, table], place="board")
+
+
+def drivers_section(scope: Scope) -> Section | None:
+    failed = sorted((own for own in scope.results if own.failures), key=lambda own: -(own.failures or 0))
+    if len(failed) < 2:
+        return None
+    top, total = failed[:_DRIVERS], sum(result.failures or 0 for result in failed)
+    before = scope.calendar.label(scope.panel.periods[-1] - 1)
+    rows = [
+        Row(
+            [
+                *(scope.name(result.type), scope.spark(result), scope.failures(result)),
+                (result.failures or 0) / total,
+                _count_before(result, scope, before),
+                result.observed
+                and scope.in_own_unit(scope.rate(result.observed.rate_per_1000, result), result),
+                verdict_sentence(result),
+            ],
+            "alert" if result.alert_kinds and not result.may_be_chance else None,
+        )
+        for result in top
+    ]
+    table = Table.headed(
+        _say.drivers_table(before, scope.rate_unit()),
+        [None, None, "whole", "percent", "whole", "number", None],
+        rows,
+        _say.sparks(scope.period) if any(row.cells[1] for row in rows) else None,
+        key="drivers",
+    )
+    share = sum(result.failures or 0 for result in top) / total
+    intro = Paragraph(_say.drivers_intro(len(top), len(failed), share, total, scope.period))
+    return Section("drivers", _say.drivers_title(), [intro, table], place="board")
+
+
+def _count_before(result: TypeResult, scope: Scope, label: str) -> Figure | None:
+    failures = scope.panel_of(result).failures[0]
+    return (
+        Figure(failures[-2], "whole", rows=Rows(type=result.type, period=label))
+        if failures[1:].size
+        else None
+    )
+
+
+def better_section(review: Review, scope: Scope) -> Section | None:
+    if not review.tested:
+        return None
+    better = [result for result in review.types if verdict_key(result) in ("better", "recovered")]
+    better.sort(key=lambda result: (result.standing != "recovered", (result.failures or 0) - result.expected))
+    rows = [
+        [scope.name(own.type), scope.spark(own), verdict_sentence(own), scope.failures(own), own.expected]
+        for own in better
+    ]
+    improved = sum(result.improved for result in better)
+    blocks: list[Block] = [
+        Paragraph(_say.better_intro(improved, len(better) - improved, len(review.tested))),
+        Table.headed(_say.better_table(), [None, None, None, "whole", ("number", 2)], rows, key="better"),
+    ]
+    return Section("better", _say.better_title(), blocks, place="board")
+
+
+def all_types_section(review: Review, scope: Scope) -> Section:
+    rows = [
+        Row(
+            [
+                *(scope.name(result.type), scope.spark(result), verdict_sentence(result)),
+                scope.in_own_use(Figure(result.hours), result),
+                *(scope.failures(result), result.expected, result.alert_count),
+            ],
+            "alert" if result.alert_kinds else "strong" if result.is_still_worse else None,
+        )
+        for result in review.types
+    ]
+    legend = Note(
+        _say.legend(sorted({verdict_key(result) for result in review.types}), scope.calendar),
+        _say.use_of_all_items(scope.use_label()),
+        _say.sparks(scope.period) if any(row.cells[1] for row in rows) else None,
+    )
+    table = Table.headed(
+        _say.types_table(scope.use_label()),
+        [None, None, None, "number", "whole", ("number", 2), "whole"],
+        rows,
+        key="fleet",
+    )
+    return Section("fleet", _say.types_title(), [legend, table, _reasons(review.types, scope)])
+
+
+def _reasons(results: Sequence[TypeResult], scope: Scope) -> Bullets | None:
+    """Why types were not tested."""
+    by_reason = defaultdict(list)
+    for result in results:
+        if result.verdict == "untested":
+            by_reason[result.reason].append(result.type)
+    most = scope.settings.report.max_rows
+    items = [_say.not_tested(reason, names, most) for reason, names in by_reason.items()]
+    return Bullets(items[:most]) if items else None
