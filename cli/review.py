@@ -29,6 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="send alerts even with changed test settings, or send nothing",
     )
+    add_setting(
+        parser,
+        "--accept-repairs",
+        "accept_repairs",
+        action="store_true",
+        help="let a verdict stand even if it hangs on a stray date or on a mended meter",
+    )
     add_running_options(parser)
     add_store(parser)
     test = parser.add_argument_group("the test (changing one makes the run a trial, which raises no alert)")

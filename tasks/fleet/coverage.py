@@ -7,12 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetrel.tasks.common.lulls import is_too_quiet
+from fleetrel.tasks.common.lulls import EXPECTED_IN_A_LULL, is_too_quiet
 from fleetrel.tasks.common.notes import bounded
 from fleetrel.tasks.fleet.query import Query
 
-# A stretch without entries is pointed out once this many were to be expected in it.
-_EXPECTED_IN_A_LULL = 12
 _MONTH = 31
 Days = NDArray[np.datetime64]
 
@@ -121,7 +119,7 @@ def _quiet_stretches(query: Query) -> list[tuple[date, date]]:
             is_edge = (start == before and period - 1 not in covered) or (
                 end == after and period + 1 not in covered
             )
-            is_unlikely = length * a_day > _EXPECTED_IN_A_LULL
+            is_unlikely = length * a_day > EXPECTED_IN_A_LULL
             if (
                 (length > _MONTH or (is_unlikely and length > 7))
                 if is_edge

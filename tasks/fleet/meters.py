@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fleetrel.tasks.common.calendar import month_sql
+from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.fleet.meter_ends import estimate_ends
 from fleetrel.tasks.fleet.meter_steps import Meter, is_plausible
 from fleetrel.tasks.fleet.query import Query, lacks_column
+from fleetrel.tasks.fleet.repairs import Assumptions, Repair
 
 # With fewer steps than this a meter's own say little of its usual use, and the other meters' are taken.
 _STEPS_OF_A_HABIT = 3
@@ -31,7 +33,7 @@ def share_readings(query: Query) -> None:
         "meter_steps",
         """
         SELECT subject, label, fleet, day, reading, lead(day) OVER by_day AS next_day,
-            lead(reading) OVER by_day - reading AS use
+            lead(reading) OVER by_day - reading AS use, false AS is_bridge
         FROM readings WINDOW by_day AS (PARTITION BY subject ORDER BY day) QUALIFY next_day IS NOT NULL
         """,
     )
@@ -43,7 +45,7 @@ def share_readings(query: Query) -> None:
             estimate_ends(query)
         else:
             query.all("DELETE FROM meter_steps")
-    calendar = query.calendar
+    calendar, factor = query.calendar, query.assuming.bridged_use
     months = f"({month_sql('last')} - {month_sql('first')} + 1)"
     query.table(
         "metered",
@@ -51,7 +53,8 @@ def share_readings(query: Query) -> None:
         SELECT subject, label, fleet, period, greatest(day + 1, {calendar.first_day_sql("period")}) AS first,
             least(next_day, {calendar.last_day_sql("period")}) AS last,
             {calendar.mask_sql(month_sql("first"), months)} AS mask,
-            use * (last - first + 1) / (next_day - day) AS hours,
+            is_bridge, if(is_bridge, if(period = {query.period}, {factor}, {2 - factor}), 1)
+                * use * (last - first + 1) / (next_day - day) AS hours,
             reading + use * (first - day - 1) / (next_day - day) AS reading
         FROM (
             SELECT *, unnest(generate_series({calendar.period_sql("day + 1")},
@@ -67,6 +70,9 @@ def share_readings(query: Query) -> None:
         f"WHERE {has_readings}",
     )
     query.all("DELETE FROM metered WHERE (subject, period) IN (SELECT (subject, period) FROM summed_periods)")
+    if has_readings:
+        _record_bridges(query)
+    query.all("ALTER TABLE metered DROP COLUMN is_bridge")
     query.table(
         "meter_spans",
         "SELECT subject, min(day) + 1 AS first, max(next_day) AS last "
@@ -81,6 +87,17 @@ def share_readings(query: Query) -> None:
         f"JOIN meter_spans USING (subject) WHERE day = last AND {calendar.period_sql('day')}"
         f" = {query.period} AND day < DATE '{query.end}' HAVING count(*) > 0",
     )
+
+
+def _record_bridges(query: Query) -> None:
+    """Nobody measured the use across a meter's fault. It may have been none, or twice the estimate."""
+    bridges = query.all(
+        "SELECT label, max(period) FROM metered WHERE is_bridge AND hours > 0 GROUP BY ALL ORDER BY 2 DESC, 1"
+    )
+    if bridges:
+        units, latest = [unit for unit, _ in bridges], query.calendar.label(bridges[0][1])
+        said = Sentences("repairs").bridged_meters(units, latest, query.unit.label)
+        query.repairs.append(Repair(said, (Assumptions(bridged_use=0), Assumptions(bridged_use=2))))
 
 
 def _gather(query: Query) -> bool:
@@ -118,10 +135,15 @@ def _gather(query: Query) -> bool:
 
 def _mend(query: Query) -> None:
     """Works out again the steps of each meter that has one which cannot be right."""
+    # A mistyped reading makes a leap beside its fall, and such leaps must not pass for the meter's pace.
     query.table(
         "paces",
         f"""
-        WITH paces AS (SELECT subject, use / (next_day - day) AS pace FROM meter_steps WHERE use > 0),
+        WITH rises AS (
+            SELECT subject, use / (next_day - day) AS pace, min(use) OVER (PARTITION BY subject ORDER BY day
+                ROWS BETWEEN 1 PRECEDING AND 1 FOLLOWING) < 0 AS is_by_a_fall
+            FROM meter_steps QUALIFY use > 0
+        ), paces AS (FROM rises QUALIFY is_by_a_fall = min(is_by_a_fall) OVER ()),
         own AS (
             SELECT subject, median(pace) AS own_usual, quantile_disc(pace, 0.66) AS own_busy FROM paces
             GROUP BY subject HAVING count(*) >= {_STEPS_OF_A_HABIT}
@@ -163,7 +185,7 @@ def _mend(query: Query) -> None:
     query.all("DELETE FROM meter_steps WHERE subject IN (SELECT subject FROM faulty_readings)")
     query.all(
         "INSERT INTO meter_steps SELECT old.subject, old.label, old.fleet, old.day, old.reading, new.day, "
-        f"use FROM {pairs}"
+        f"use, fault <> '' FROM {pairs}"
     )
     _note_faults(query, pairs)
 

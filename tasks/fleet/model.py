@@ -11,6 +11,7 @@ from fleetrel.tasks.common.lifetimes import Lifetimes
 from fleetrel.tasks.common.notes import DataNote
 from fleetrel.tasks.common.units import Unit
 from fleetrel.tasks.fleet.calendar_time import Basis
+from fleetrel.tasks.fleet.repairs import Repair
 from fleetrel.tasks.fleet.stays.model import Stays
 from fleetrel.tasks.reading.account import Account
 from fleetrel.tasks.settings.model import Settings
@@ -80,6 +81,7 @@ class Fleet:
     calendar_unit: Unit | None = None
     # The types whose use is in another unit than the fleet's.
     measures: dict[str, Unit] = field(default_factory=dict)
+    repairs: list[Repair] = field(default_factory=list)
 
     def labelled(self, settings: Settings, type_name: str = "") -> Settings:
         """The settings, with the unit that the fleet's use is really in, or that of one type."""

@@ -7,13 +7,35 @@ from pathlib import Path
 from fleetrel.tasks.common.calendar import Calendar, month_sql
 from fleetrel.tasks.common.database import Connection
 from fleetrel.tasks.common.errors import InputError
+from fleetrel.tasks.common.units import Unit
+from fleetrel.tasks.fleet.query import Query
+from fleetrel.tasks.fleet.repairs import Assumptions
+from fleetrel.tasks.fleet.stray_rows import narrow_loads, note_strays
+from fleetrel.tasks.store.in_force import open_rows_in_force
+
+_ROWS = {"failures": "standing_failures", "snapshots": "snapshots"}
 
 
 class NoRecordsError(InputError):
     """The period asked for has no records."""
 
 
-def choose_period(connection: Connection, asked: int | None, calendar: Calendar, db: Path) -> int:
+def start_query(
+    connection: Connection, asked: int | None, calendar: Calendar, unit: Unit, db: Path, assuming: Assumptions
+) -> Query:
+    """Opens the rows in force, for the period that was asked for or else the latest in them."""
+    open_rows_in_force(connection)
+    strays = narrow_loads(connection, assuming)
+    try:
+        period = _choose_period(connection, asked, calendar, db)
+    except NoRecordsError as error:
+        raise NoRecordsError("\n".join([str(error), *(str(stray.said) for stray in strays[:1])])) from None
+    query = Query(connection, period, calendar, unit, assuming=assuming)
+    note_strays(query, strays, is_period_chosen=asked is None)
+    return query
+
+
+def _choose_period(connection: Connection, asked: int | None, calendar: Calendar, db: Path) -> int:
     stored = _Stored(connection, calendar)
     kinds = {kind for (kind,) in connection.execute("SELECT kind FROM loads_in_force").fetchall()}
     histories = stored.between(
@@ -80,9 +102,13 @@ class _Stored:
             f"FROM (SELECT DISTINCT start, months FROM {rows})"
         )
 
-    def of_dates(self, table: str, thirds: int = 0) -> set[int]:
-        """Those with a date past so many `thirds` of their length."""
-        days = f"SELECT DISTINCT date FROM {table} SEMI JOIN loads_in_force USING (load_id)"
+    def of_dates(self, kind: str, thirds: int = 0) -> set[int]:
+        """Those with a date past so many `thirds` of their length, in the time that some load covers."""
+        days = (
+            f"FROM (SELECT DISTINCT date FROM {_ROWS[kind]} SEMI JOIN loads_in_force USING (load_id)) "
+            f"SEMI JOIN loads_in_force ON kind = '{kind}' "
+            "AND date BETWEEN coalesce(covers_from, first_date) AND coalesce(covers_to, last_date)"
+        )
         return self.between(f"SELECT date, date FROM ({days}) WHERE {self._is_past('date', thirds)}")
 
     def _is_past(self, day: str, thirds: int) -> str:

@@ -12,6 +12,7 @@ from fleetrel.tasks.common.database import Connection
 from fleetrel.tasks.common.notes import NOTES_OF_A_KIND, DataNote, bounded
 from fleetrel.tasks.common.units import HOURS, Unit
 from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.fleet.repairs import LIKELIEST, Assumptions, Repair
 
 LOAD_NAME = "file || coalesce(' [' || sheet || ']', '')"
 
@@ -39,6 +40,8 @@ class Query:
     calendar: Calendar = HALF_YEARS
     unit: Unit = HOURS
     notes: list[DataNote] = field(default_factory=list)
+    assuming: Assumptions = LIKELIEST
+    repairs: list[Repair] = field(default_factory=list)
 
     @property
     def end(self) -> date:

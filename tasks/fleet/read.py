@@ -25,22 +25,24 @@ from fleetrel.tasks.fleet.events import (
 from fleetrel.tasks.fleet.gaps import note_skipped_rows, share_arrived
 from fleetrel.tasks.fleet.lifetimes import gather_lives, stored_lifetimes
 from fleetrel.tasks.fleet.model import Fleet, InputFile
-from fleetrel.tasks.fleet.period import NoRecordsError, choose_period
+from fleetrel.tasks.fleet.period import NoRecordsError, start_query
 from fleetrel.tasks.fleet.query import LOAD_NAME, Query
 from fleetrel.tasks.fleet.records import sum_records
+from fleetrel.tasks.fleet.repairs import LIKELIEST, Assumptions
 from fleetrel.tasks.fleet.snapshots import add_snapshots
 from fleetrel.tasks.fleet.usage import derive_counts
 from fleetrel.tasks.reading.account import Account
 from fleetrel.tasks.settings.input import InputSettings
 from fleetrel.tasks.settings.model import Settings, TestedCount
 from fleetrel.tasks.store.connection import open_store
-from fleetrel.tasks.store.in_force import open_rows_in_force
 from fleetrel.tasks.store.load_history import LOADED_AT, stored_note
 
 __all__ = ["NoRecordsError", "read_fleet", "read_fleet_under"]
 
 
-def read_fleet_under(settings: Settings, period: int | None, types: Sequence[str] = ()) -> Fleet:
+def read_fleet_under(
+    settings: Settings, period: int | None, types: Sequence[str] = (), assuming: Assumptions = LIKELIEST
+) -> Fleet:
     return read_fleet(
         settings.db,
         period,
@@ -50,6 +52,7 @@ def read_fleet_under(settings: Settings, period: int | None, types: Sequence[str
         unit=settings.unit,
         tested=settings.tested_count,
         aliases=settings.aliases,
+        assuming=assuming,
     )
 
 
@@ -63,11 +66,11 @@ def read_fleet(
     unit: Unit = HOURS,
     tested: TestedCount = "removals",
     aliases: Mapping[str, Sequence[str]] | None = None,
+    assuming: Assumptions = LIKELIEST,
 ) -> Fleet:
     """With no `period`, the latest period in the data. With no `types`, all of them."""
     with open_store(db) as connection:
-        open_rows_in_force(connection)
-        query = Query(connection, choose_period(connection, period, calendar, db), calendar, unit)
+        query = start_query(connection, period, calendar, unit, db, assuming)
         inputs = _inputs(query)
         name_types(query, types, input.exclude_types, aliases or {})
         require_excluded(query, input.flags.get("exclude_types", []))
@@ -106,6 +109,7 @@ def read_fleet(
             per_calendar=per_calendar,
             calendar_unit=shown_unit if shown_unit != unit else None,
             notes=query.notes,
+            repairs=query.repairs,
             inputs=inputs,
             calendar=calendar,
         )

@@ -79,6 +79,9 @@ class Settings(Criteria):
     aliases: dict[str, list[str]] = Field(
         {}, description='Other names of a type, such as { Pump = ["P-100", "P-100A"] }.'
     )
+    accept_repairs: bool = Field(
+        False, description="Let a verdict stand even if it hangs on a stray date or on a mended meter."
+    )
     confidence: float = Field(0.90, gt=0, lt=1, description="Level of rate bounds and forecast intervals.")
     input: InputSettings = Field(default_factory=InputSettings)
     report: ReportSettings = Field(default_factory=ReportSettings)

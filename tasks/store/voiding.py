@@ -8,6 +8,7 @@ from fleetrel.tasks.common.database import Connection
 from fleetrel.tasks.common.lulls import is_too_quiet
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 from fleetrel.tasks.store.in_force import DAYS_OF_ROWS
+from fleetrel.tasks.store.strays import find_bodies
 
 Span = tuple[date, date]
 
@@ -84,12 +85,15 @@ def _loads_up_to(connection: Connection, load_id: int, kind: str) -> list[_Load]
     """Withdrawn ones too, since they may be restored."""
     start, end = DAYS_OF_ROWS.get(kind, {}).get(kind, ("NULL::DATE", "NULL::DATE"))
     subjects = ", ".join(f"list(DISTINCT lower({name}))" for name in _SUBJECTS.get(kind, ("type", "unit")))
+    chosen = (
+        f"FROM loads WHERE load_id = {load_id} OR kind = '{kind}' AND source IS NULL AND replaced_by IS NULL "
+        f"AND position < (SELECT position FROM loads WHERE load_id = {load_id})"
+    )
+    # A mistyped year must neither void the years up to it nor outlast its file's correction.
+    bodies = {body.load_id: (body.first, body.last) for body in find_bodies(connection, kind, chosen)}
     rows = connection.execute(
         f"""
-        WITH chosen AS (
-            FROM loads WHERE load_id = $new OR kind = $kind AND source IS NULL AND replaced_by IS NULL
-                AND position < (SELECT position FROM loads WHERE load_id = $new)
-        )
+        WITH chosen AS ({chosen})
         SELECT load_id, file, load_id IN (SELECT load_id FROM loads_in_force), coalesce(covers_from, first),
             coalesce(covers_to, last), covers_from IS NOT NULL, busy_days, subjects
         FROM chosen JOIN (
@@ -97,15 +101,14 @@ def _loads_up_to(connection: Connection, load_id: int, kind: str) -> list[_Load]
                 {"count(DISTINCT date)" if kind == "failures" else 0} AS busy_days
             FROM {kind} SEMI JOIN chosen USING (load_id) GROUP BY load_id
         ) USING (load_id) ORDER BY position, load_id
-        """,
-        {"new": load_id, "kind": kind},
+        """
     ).fetchall()
     return [
         _Load(
             load,
             file,
             is_in_force,
-            first and (first, last),
+            bodies.get(load, first and (first, last)),
             is_declared,
             days,
             [{*own} - {None} for own in named],
