@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetrel.reliability._arrays import Floats
-from fleetrel.tasks.common.blocks import Spark
 from fleetrel.tasks.common.formats import shorten, whole
 from fleetrel.tasks.common.paper.drawing import Drawing, box, path_through, runs
 from fleetrel.tasks.common.paper.lettering import PAGE_WIDTH, POINTS_A_MM, fitted, width_of
@@ -17,7 +16,6 @@ from fleetrel.tasks.common.scales import Scale, outline
 _TITLE, _LABEL, _LINE = 7.8, 6.8, 10.0
 _GAP, _KEY = 16.0, 17.0
 _MOST_NAMES = 8
-_SPARK_PLACES, _SPARK_SIZE = 8, (240, 48)
 
 
 def draw_chart(plots: Sequence[Plot]) -> Drawing:
@@ -29,29 +27,6 @@ def draw_chart(plots: Sequence[Plot]) -> Drawing:
         top = drawing.height + _LINE / 2 * bool(start)
         top += max(_draw_head(drawing, plot, left, top, width) for plot, left in row)
         drawing.height = max(_draw_plot(drawing, plot, left, top, width) for plot, left in row)
-    return drawing
-
-
-def draw_spark(spark: Spark) -> Drawing:
-    """A bar a period, the last one dark. One without a failure is a stub, and one without records a gap."""
-    rates = np.asarray(spark.rates, float)
-    (width, height), known = _SPARK_SIZE, np.flatnonzero(np.isfinite(rates)).tolist()
-    if not known:
-        return Drawing(width, height)
-    # A period of very little use can have a rate that would flatten all the others.
-    usual = np.nanmax([np.sort(rates[known])[3 * len(known) // 4], rates[-1], spark.expected])
-    top = float(np.fmax(min(rates[known].max(), 5 * usual or np.inf), spark.expected)) or 1.0
-    step, drawing = width / max(len(rates), _SPARK_PLACES), Drawing(width, height)
-
-    def rise(rate: float) -> float:
-        return 2 + (height - 4) * min(rate / top, 1)
-
-    bars = [f"M{width - (len(rates) - at - 0.5) * step:.0f} {height}v-{rise(rates[at]):.0f}" for at in known]
-    last = bars.pop() if known[-1] == len(rates) - 1 else ""
-    drawing.stroke("".join(bars), "bar", 0.72 * step)
-    drawing.stroke(last, "alert" if spark.is_alert else "ink", 0.72 * step)
-    if spark.expected > 0:
-        drawing.stroke(f"M0 {height - rise(spark.expected):.0f}h{width}", "accent", 2)
     return drawing
 
 
@@ -129,7 +104,7 @@ def _draw_plot(drawing: Drawing, plot: Plot, left: float, top: float, width: flo
     longest = max(
         width_of(label, _LABEL) for _, label in across.ticks(len(plot.x.categories) or 8) or [(0, "")]
     )
-    ticks = across.ticks(max(2, min(14 if plot.x.categories else 9, int(width / (longest + 16)))))
+    ticks = across.ticks(max(2, min(8, int(width / (longest + 16)))))
     axis = f"M{frame.left:.1f} {frame.bottom:.1f}H{frame.right:.1f}"
     notches = "".join(f"M{frame.x(at):.1f} {frame.bottom:.1f}v2" for at, _ in ticks if y == frame.bottom)
     drawing.stroke(axis + notches, "muted", 0.6)

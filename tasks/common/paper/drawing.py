@@ -25,6 +25,8 @@ _MARKERS = {
     "cross": "m-1.8 -1.8l3.6 3.6m0 -3.6l-3.6 3.6",
     "stroke": "m0 -3.6v7.2",
 }
+# A longer label is cheaper as an overlay.
+_LONGEST_SET_BY_LETTER = 8
 _HOLLOW = ("ring", "cross", "stroke")
 # XML has no way to hold these.
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
@@ -38,6 +40,7 @@ class Overlay:
     left: float
     top: float
     size: float
+    is_bold: bool
 
 
 @dataclass
@@ -60,9 +63,9 @@ class Drawing:
     ) -> None:
         """`y` is the middle of the letters."""
         text = _CONTROL.sub("", text)
-        if needs_shaping(text):
+        if needs_shaping(text) or (len(text) > _LONGEST_SET_BY_LETTER and anchor == "start"):
             shift = {"start": 0, "middle": 0.5, "end": 1}[anchor] * width_of(text, size)
-            self.overlays.append(Overlay(text, x - shift, y - size / 2, size))
+            self.overlays.append(Overlay(text, x - shift, y - size / 2, size, is_bold))
         elif text:
             style = ' font-weight="bold"' * is_bold + f' fill="{COLOURS[colour]}"'
             self.shapes.append(

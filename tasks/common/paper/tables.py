@@ -7,123 +7,103 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from fleetrel.tasks.common.blocks import Cell, Column, Detailed, Figure, Name, Spark, Table
-from fleetrel.tasks.common.formats import shorten
-from fleetrel.tasks.common.paper.charts import draw_spark
+from fleetrel.tasks.common.blocks import Table
+from fleetrel.tasks.common.paper.cells import PrintedCell, PrintedRow, printed_cell, shared_out
+from fleetrel.tasks.common.paper.ledger import LINE, Ledger, as_ledger
 from fleetrel.tasks.common.paper.lettering import PAGE_WIDTH, lines_of, width_of
 from fleetrel.tasks.common.sentences import Sentence
 
-_SIZE, _PADDING, _SPARK = 7.3, 7.5, 58.0
+_SIZE, _PADDING, _AFTER_FIGURES, _SPARK = 7.3, 7.5, 6.0, 58.0
 # A longer word is broken, or it would squeeze the other columns.
 _LONGEST_WORD = 95.0
-_LONGEST_CELL = 700
 _GAP_ABREAST = 16.0
-_FEWEST_ABREAST = 12
-
-
-@dataclass(frozen=True, slots=True)
-class PrintedCell:
-    text: str = ""
-    # In grey: after the text, and in lines under it.
-    beside: str = ""
-    under: Sequence[str] = ()
-    anchor: str | None = None
-    image: str | None = None
-    # A figure, which is never broken.
-    is_whole: bool = False
-
-    def widths(self, is_bold: bool) -> tuple[float, float]:
-        """The least that it needs, and what it takes on one line."""
-        if self.image:
-            return _SPARK, _SPARK
-        main, beside = width_of(self.text, _SIZE, is_bold=is_bold), width_of(self.beside, _SIZE)
-        most = max([main + (beside + 3) * bool(beside), *(width_of(line, _SIZE) for line in self.under)])
-        if self.is_whole and not self.under:
-            return max(main, beside), most
-        words = " ".join([self.text, self.beside, *self.under]).split(" ")
-        least = min(max(width_of(word, _SIZE, is_bold=is_bold) for word in words), _LONGEST_WORD)
-        return max(least, max(main, beside) * self.is_whole), most
+_FEWEST_ABREAST, _MOST_IN_CELLS = 12, 60
 
 
 @dataclass(frozen=True, kw_only=True)
-class PrintedTable:
-    title: str
+class Grid:
     heads: list[str]
     is_numeric: list[bool]
     # Per cent of the table's width.
     shares: list[float]
     # A short table of narrow rows stands in two parts, side by side.
-    parts: list[list[tuple[str | None, list[PrintedCell]]]]
+    parts: list[list[PrintedRow]]
     # Of the type, where the columns would not fit otherwise.
     shrinkage: float
-    notes: list[str]
     height: float
+
+
+@dataclass(frozen=True)
+class PrintedTable:
+    title: str
+    # None without rows.
+    body: Grid | Ledger | None
+    notes: list[str]
+
+    @property
+    def height(self) -> float:
+        if isinstance(self.body, Ledger):
+            return LINE * (3 + sum(len(band.rows) for band in self.body.bands))
+        return self.body.height + 20 * bool(self.title) if self.body else 0
 
 
 def printed(table: Table, most_rows: int, anchors: Mapping[str, str], rest: Sentence | None) -> PrintedTable:
     """`rest` is given how many rows are shown and how many there are, and says where the others are."""
     chosen = table.rows[: min(most_rows, table.most_rows or most_rows)]
-    cells = [
-        [_cell(own, cell, anchors) for own, cell in zip(table.columns, row.cells, strict=True)]
-        for row in chosen
+    by_column = [
+        (column, [printed_cell(column, row.cells[place], anchors) for row in chosen])
+        for place, column in enumerate(table.columns)
     ]
-    heads, least, most = [str(column.head) for column in table.columns], [], []
+    by_column = [
+        (column, cells) for column, cells in by_column if any(cell != PrintedCell() for cell in cells)
+    ]
+    heads = [str(column.head) for column, _ in by_column]
+    is_numeric = [column.is_numeric for column, _ in by_column]
+    rows = [(row.tone, [cells[place] for _, cells in by_column]) for place, row in enumerate(chosen)]
+    body: Grid | Ledger | None = None
+    if by_column:
+        is_long = len(rows) > _MOST_IN_CELLS and any(is_numeric)
+        body = (as_ledger(heads, is_numeric, rows) if is_long else None) or _grid(heads, is_numeric, rows)
+    cut = [rest(len(chosen), len(table.rows))] if rest and len(chosen) < len(table.rows) else []
+    return PrintedTable(str(table.title or ""), body, [*filter(None, map(str, (*cut, *table.notes)))])
+
+
+def _grid(heads: list[str], is_numeric: list[bool], rows: Sequence[PrintedRow]) -> Grid:
+    least, lengths = [], []
     for place, head in enumerate(heads):
-        widths = [row[place].widths(bool(own.tone)) for row, own in zip(cells, chosen, strict=True)]
-        head_least = PrintedCell(head).widths(is_bold=True)[0] * 0.96
-        least.append(_PADDING + max([head_least, *(width for width, _ in widths)]))
+        padding = _PADDING + _AFTER_FIGURES * (place > 0 and is_numeric[place - 1] and not is_numeric[place])
+        needs, takes = zip(*(_widths(cells[place], bool(tone)) for tone, cells in rows), strict=True)
+        least.append(padding + max(0.96 * _widths(PrintedCell(head), is_bold=True)[0], *needs))
         # A head may take two lines before its column is widened for it.
-        most.append(max(least[-1], _PADDING + max([0.62 * width_of(head, _SIZE), *(w for _, w in widths)])))
+        for_head = 0.62 * width_of(head, _SIZE)
+        lengths.append([max(least[-1], padding + max(for_head, own)) for own in takes])
     half = (PAGE_WIDTH - _GAP_ABREAST) / 2
-    is_abreast = len(chosen) >= _FEWEST_ABREAST and sum(most) <= half and len(chosen) <= 60
-    room = half if is_abreast else PAGE_WIDTH
-    widths_given = _shared_out(least, most, room)
-    rows = [(own.tone, row) for own, row in zip(chosen, cells, strict=True)]
-    middle = math.ceil(len(rows) / 2)
-    notes = [rest(len(chosen), len(table.rows))] if rest and len(chosen) < len(table.rows) else []
-    lines = sum(max(map(_lines, row, widths_given), default=1) for row in cells)
-    return PrintedTable(
-        title=str(table.title or ""),
+    is_abreast = _FEWEST_ABREAST <= len(rows) <= _MOST_IN_CELLS and sum(map(max, lengths)) <= half
+    room, middle = half if is_abreast else PAGE_WIDTH, math.ceil(len(rows) / 2)
+    widths = shared_out(least, lengths, room)
+    lines = sum(max(map(_lines, cells, widths)) for _, cells in rows)
+    return Grid(
         heads=heads,
-        is_numeric=[column.is_numeric for column in table.columns],
-        shares=[100 * width / sum(widths_given) for width in widths_given],
-        parts=[rows[:middle], rows[middle:]] if is_abreast else [rows],
+        is_numeric=is_numeric,
+        shares=[100 * width / sum(widths) for width in widths],
+        parts=[[*rows[:middle]], [*rows[middle:]]] if is_abreast else [[*rows]],
         shrinkage=min(1, room / sum(least)),
-        notes=[text for note in (*notes, *table.notes) if (text := str(note))],
         height=32 + (9.2 * lines + 3.4 * len(rows)) / (1 + is_abreast),
     )
 
 
-def _shared_out(least: list[float], most: list[float], room: float) -> list[float]:
-    """Columns that need little more get it first, so that only the longest texts take a second line."""
-    widths = list(least)
-    spare = room - sum(least)
-    order = sorted(range(len(least)), key=lambda place: most[place] - least[place])
-    for turn, place in enumerate(order):
-        more = max(0, min(most[place] - least[place], spare / (len(order) - turn)))
-        widths[place], spare = widths[place] + more, spare - more
-    return [width + max(spare, 0) / len(widths) for width in widths]
+def _widths(cell: PrintedCell, is_bold: bool) -> tuple[float, float]:
+    """The least that a cell needs, and what it takes on one line."""
+    if cell.spark:
+        return _SPARK, _SPARK
+    main, beside = width_of(cell.text, _SIZE, is_bold=is_bold), width_of(cell.beside, _SIZE)
+    most = max([main + (beside + 3) * bool(beside), *(width_of(line, _SIZE) for line in cell.under)])
+    if cell.is_whole and not cell.under:
+        return max(main, beside), most
+    words = " ".join([cell.first_line, *cell.under]).split(" ")
+    least = min(max(width_of(word, _SIZE, is_bold=is_bold) for word in words), _LONGEST_WORD)
+    return max(least, max(main, beside) * cell.is_whole), most
 
 
 def _lines(cell: PrintedCell, width: float) -> int:
-    texts = (f"{cell.text} {cell.beside}".strip(), *cell.under)
-    return max(1, sum(lines_of(text, _SIZE, width - _PADDING + 1) for text in texts))
-
-
-def _cell(column: Column, cell: Cell, anchors: Mapping[str, str]) -> PrintedCell:
-    match typed := column.typed(cell):
-        case Figure():
-            bounds = typed.bounds_text
-            return PrintedCell(typed.text, f"({bounds})" if bounds else "", is_whole=True)
-        case Name():
-            name = shorten(typed.name, 120) if typed.name and typed.name != typed.key else ""
-            anchor = anchors.get(typed.key) if typed.kind == "type" else None
-            return PrintedCell(shorten(typed.key, 120), name, anchor=anchor)
-        case Spark():
-            return PrintedCell(image=draw_spark(typed).source)
-        case Detailed():
-            main = _cell(column, typed.main, anchors)
-            under = [text for detail in typed.detail if detail and (text := shorten(str(detail), 1200))]
-            return PrintedCell(main.text, main.beside, under, main.anchor, main.image, main.is_whole)
-    text = str(typed)
-    return PrintedCell(shorten(text, _LONGEST_CELL) if len(text) > _LONGEST_CELL else text)
+    return max(1, sum(lines_of(text, _SIZE, width - _PADDING + 1) for text in (cell.first_line, *cell.under)))

@@ -8,9 +8,10 @@ from pathlib import Path
 from markupsafe import Markup, escape
 
 from fleetrel.tasks.common.blocks import Block, Bullets, Chart, KeyFigures, Note, Paragraph, Section, Table
-from fleetrel.tasks.common.paper.charts import draw_chart, draw_spark
+from fleetrel.tasks.common.paper.charts import draw_chart
 from fleetrel.tasks.common.paper.drawing import Drawing
 from fleetrel.tasks.common.paper.lettering import PAGE_WIDTH, POINTS_A_MM, lines_of
+from fleetrel.tasks.common.paper.sparks import draw_spark
 from fleetrel.tasks.common.paper.tables import PrintedTable, printed
 from fleetrel.tasks.common.rendering import render, write_document
 from fleetrel.tasks.common.sentences import Sentence, Text
@@ -25,6 +26,8 @@ _UNBROKEN = re.compile(r"(?<![\w-])(?=[\w-]*\d)(?:\w{1,12}-){1,3}[^\W\d]\w{0,11}
 @dataclass(frozen=True, kw_only=True)
 class Typesetter:
     most_rows: int = 1 << 30
+    # For the tables with these keys instead.
+    most_rows_of: Mapping[str, int] = field(default_factory=dict)
     # Says where the rest of a table is, given how many rows are shown and how many there are.
     rest: Sentence | None = None
     # By type, for those that have a section in this document.
@@ -43,7 +46,7 @@ class Typesetter:
         return Markup(_UNBROKEN.sub(r"<nobr>\g<0></nobr>", str(escape(str(text)))))
 
     def table(self, table: Table) -> PrintedTable:
-        return printed(table, self.most_rows, self.anchors, self.rest)
+        return printed(table, self.most_rows_of.get(table.key, self.most_rows), self.anchors, self.rest)
 
     def drawing(self, chart: Chart) -> Drawing | None:
         if id(chart) not in self._drawings:
@@ -73,9 +76,7 @@ class Typesetter:
                 return 46
             case Table():
                 own = self.table(block)
-                return (
-                    own.height + 20 * bool(own.title) + _text_height(own.notes, _SMALL) if block.rows else 0
-                )
+                return own.height + _text_height(own.notes, _SMALL)
         drawing = self.drawing(block)
         caption = " ".join(map(str, block.caption))
         return drawing.height + 10 + _text_height([caption], _SMALL) if drawing else 0
