@@ -4,13 +4,16 @@ import json
 import os
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
 import duckdb
 import httpx
+import pandas as pd
 import psutil
 import pytest
 
@@ -180,6 +183,24 @@ def test_a_late_run_reviews_the_half_year_before_it_was_due_and_names_a_bad_file
     assert ("fan, 2019-H2: 40 failures" in hook.texts[-1], "torn.csv" in hook.texts[-1]) == (True, True)
     assert attachments_of(mailbox.mails[-1]) == {report.name: report.read_bytes()}
     assert (len(hook.messages), len(mailbox.mails)) == (before[0] + 1, before[1] + 1)
+
+
+def test_a_scheduled_run_pulls_the_sources_and_tells_of_one_that_is_down(served, inbox, channels):
+    config = served.folder / "fleetrel.toml"
+    usual = config.read_text()
+    with closing(sqlite3.connect(served.folder / "maintenance.db")) as database:
+        pd.read_csv(write_records("rows.csv", {"gear": [*CALM, 40]}, ending=2017 * 2)).to_sql(
+            "records", database, index=False
+        )
+    entry = '\n[[input.sources]]\nname = "{0}"\nurl = "sqlite:///{0}.db"\ntable = "records"'
+    config.write_text(usual + entry.format("maintenance") + entry.format("depot"))
+    try:
+        run = served.wait_for_run(served.start_run("half-yearly", due="2017-07-15T06:00:00Z"))
+    finally:
+        config.write_text(usual)
+    assert run["state_type"] == "COMPLETED", run["state"]["message"]
+    [text] = told(channels[0], "gear, 2017-H1: 40 failures")
+    assert "depot could not be pulled" in text
 
 
 def test_a_run_without_its_records_fails_and_notifies(served, channels):
