@@ -3,17 +3,12 @@
 import argparse
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from fleetrel.cli.answer import add_answer_options, give_answer, type_by_type
 from fleetrel.cli.options import add_config, add_setting, settings_from
 from fleetrel.cli.reading_options import add_reading_options
-from fleetrel.cli.terminal import print_json, print_listing, print_paragraph, say
-
-if TYPE_CHECKING:
-    from fleetrel.tasks.analyses.factors.result import FactorsResult
 
 _log = logging.getLogger(__name__)
-_FINDINGS_PRINTED, _TERMS_PRINTED = 12, 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,8 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--predict", type=Path, metavar="FILE", help="give a survival curve for each row of it"
     )
     parser.add_argument("--type", action="append", metavar="TYPE", help="search only this type (repeatable)")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="write factors.pdf and factors.json there")
+    add_answer_options(parser, "factors")
     add_config(parser)
     add_setting(
         parser, "--hours-label", "hours_label", metavar="WORD", help="the unit of age (default hours)"
@@ -52,11 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from fleetrel.tasks.analyses.factors.text import predictions_listing
+    from fleetrel.tasks.analyses.factors.blocks import in_full, predictions_table
     from fleetrel.tasks.analyses.factors.whole_file import analyse_types
-    from fleetrel.tasks.common.files import to_json, write_whole
+    from fleetrel.tasks.common.blocks import Block
     from fleetrel.tasks.common.names import chosen_types
     from fleetrel.tasks.common.progress import progress
+    from fleetrel.tasks.common.sentences import Sentence
     from fleetrel.tasks.reading.single import read_items, read_lifetimes
 
     settings = settings_from(arguments)
@@ -70,47 +65,16 @@ def run(arguments: argparse.Namespace) -> None:
     for note in notes:
         _log.warning("%s", note)
 
-    value = found.as_json()
-    if arguments.out:
-        from fleetrel.tasks.analyses.factors.view import write_factors_document
+    def blocks() -> list[Block | None]:
+        """Types with findings come first."""
+        ordered = sorted(found.types.items(), key=lambda named: not named[1].findings)
+        by_type = {name: in_full(result, unit) for name, result in ordered}
+        return [
+            *type_by_type(by_type, is_titled=len(by_type) > 1),
+            predictions_table(found.predictions, unit),
+        ]
 
-        write_whole(arguments.out / "factors.json", to_json(value, indent=True))
-        path = write_factors_document(
-            found.types,
-            found.predictions,
-            hours_label=unit,
-            source=arguments.file.name,
-            notes=notes,
-            path=arguments.out / "factors.pdf",
-        )
-        _log.info("Wrote %s and %s", path, arguments.out / "factors.json")
-    if arguments.json:
-        print_json(value)
-        return
-    for name, result in found.types.items():
-        if len(found.types) > 1:
-            say(f"== {name} ==\n")
-        _print_result(result, unit)
-    if found.predictions:
-        print_listing(predictions_listing(found.predictions, unit))
-
-
-def _print_result(result: "FactorsResult", unit: str) -> None:
-    from fleetrel.tasks.analyses.factors.regression import ratios_listing, shown_effects
-    from fleetrel.tasks.analyses.factors.text import factors_text, groups_listing
-
-    text = factors_text(result, unit, most_findings=_FINDINGS_PRINTED, most_items=len(result.in_service))
-    numbered = (f"{place}. {finding}" for place, finding in enumerate(text.findings, 1))
-    _print_paragraphs(text.summary, *numbered, text.after_findings, *text.cautions)
-    print_listing(groups_listing(result.findings[:_FINDINGS_PRINTED], unit))
-    _print_paragraphs(text.regression)
-    if result.regression and (terms := shown_effects(result.regression, _TERMS_PRINTED)):
-        print_listing(ratios_listing(result.regression, terms))
-    if text.in_service:
-        print_listing(text.in_service)
-    _print_paragraphs(text.trust, *text.footnotes)
-
-
-def _print_paragraphs(*paragraphs: str) -> None:
-    for paragraph in filter(None, paragraphs):
-        print_paragraph(paragraph)
+    title = Sentence("factors.title")
+    give_answer(
+        arguments, "factors", found.as_json(), blocks, title=title, subtitle=arguments.file.name, notes=notes
+    )

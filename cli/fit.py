@@ -5,13 +5,14 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fleetrel.cli.answer import add_answer_options, give_answer, public_fields, type_by_type
 from fleetrel.cli.options import add_config, add_setting, settings_from
 from fleetrel.cli.reading_options import add_reading_options
-from fleetrel.cli.terminal import print_json, print_listing, print_paragraph
 from fleetrel.reliability._life import MODEL_NAMES
 
 if TYPE_CHECKING:
     from fleetrel.tasks.analyses.life.analyse import LifeResult
+    from fleetrel.tasks.settings.model import Settings
 
 _log = logging.getLogger(__name__)
 
@@ -19,8 +20,7 @@ _log = logging.getLogger(__name__)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a table with one row an item")
     parser.add_argument("--type", action="append", metavar="TYPE", help="fit only this type (repeatable)")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="write fit.pdf and fit.json there")
+    add_answer_options(parser, "fit")
     add_config(parser)
     add_setting(
         parser, "--hours-label", "hours_label", metavar="WORD", help="the unit of age (default hours)"
@@ -73,9 +73,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from fleetrel.tasks.analyses.life.analyse import analyse_life
-    from fleetrel.tasks.analyses.life.cautions import WORDS
-    from fleetrel.tasks.analyses.life.document import overview, write_life_document
-    from fleetrel.tasks.common.files import to_json, write_whole
     from fleetrel.tasks.common.names import chosen_types
     from fleetrel.tasks.common.progress import progress
     from fleetrel.tasks.reading.single import read_lifetimes
@@ -86,7 +83,7 @@ def run(arguments: argparse.Namespace) -> None:
     for note in notes:
         _log.warning("%s", note)
     names = chosen_types(lifetimes, arguments.type)
-    settings = settings.model_copy(update={"hours_label": lifetimes[names[0]].unit(settings.hours_label)})
+    units = {name: lifetimes[name].unit(settings.hours_label) for name in names}
     results = {}
     with progress("Fitting") as advance:
         for name in names:
@@ -98,37 +95,52 @@ def run(arguments: argparse.Namespace) -> None:
     # The form follows the file, not --type, so that a script gets the same one whichever types it asks for.
     value: object = results[names[0]]
     if len(lifetimes) > 1:
-        value = {"types": [{"type": name, **result.fields} for name, result in results.items()]}
-    if arguments.out:
-        write_whole(arguments.out / "fit.json", to_json(value, indent=True))
-        with progress("Writing the report"):
-            path = write_life_document(
-                results, settings, arguments.file.name, notes, arguments.out / "fit.pdf"
+        value = {"types": [{"type": name, **public_fields(result)} for name, result in results.items()]}
+    _answer(arguments, value, results, units, settings, notes)
+
+
+def _answer(
+    arguments: argparse.Namespace,
+    value: object,
+    results: dict[str, "LifeResult"],
+    units: dict[str, str],
+    settings: "Settings",
+    notes: list[str],
+) -> None:
+    from fleetrel.tasks.analyses.life.blocks import in_full, types_table
+    from fleetrel.tasks.common.blocks import Block, Note, Paragraph
+    from fleetrel.tasks.common.sentences import Sentences
+
+    say, (first, *others) = Sentences("life"), results
+
+    def on_terminal() -> list[Block | None]:
+        if not others:
+            return in_full(results[first], units[first])
+        left_out = sum(result.failures_at_entry for result in results.values())
+        hints = Paragraph(say.types_left_out(left_out) if left_out else None, say.types_hint())
+        return [types_table(results, units, settings.life.confidence), hints]
+
+    def on_paper() -> list[Block | None]:
+        names = list(results)
+        if settings.report.pages != "all":
+            fitted = sorted(
+                (name for name in names if results[name].best), key=lambda name: -results[name].failures
             )
-        _log.info("Wrote %s and %s", path, arguments.out / "fit.json")
-    if arguments.json:
-        print_json(value)
-    elif len(results) == 1:
-        _print_result(results[names[0]], settings.hours_label)
-    else:
-        print_listing(overview(results, settings))
-        if left_out := sum(result.failures_at_entry for result in results.values()):
-            print_paragraph(WORDS.types_left_out(left_out))
-        print_paragraph(WORDS.types_hint())
+            names = fitted[: settings.report.max_pages]
+        return [
+            types_table(results, units, settings.life.confidence),
+            Note(say.pages_follow(len(names))) if len(names) < len(results) else None,
+            *type_by_type({name: in_full(results[name], units[name]) for name in names}, is_titled=True),
+        ]
 
-
-def _print_result(result: "LifeResult", unit: str) -> None:
-    from fleetrel.tasks.analyses.life.cautions import WORDS
-    from fleetrel.tasks.analyses.life.tables import decision_tables, detail_tables, ranking_table
-    from fleetrel.tasks.analyses.life.view import closest_line, paragraphs
-
-    for paragraph in (WORDS.headline(result, unit), *paragraphs(result, unit), *result.notes):
-        print_paragraph(paragraph)
-    for table in (
-        *decision_tables(result, unit),
-        ranking_table(result, unit, in_full=True),
-        *detail_tables(result, unit),
-    ):
-        print_listing(table)
-    if closest := closest_line(result):
-        print_paragraph(closest)
+    source = arguments.file.name
+    give_answer(
+        arguments,
+        "fit",
+        value,
+        on_terminal,
+        title=say.title(),
+        subtitle=source if others else f"{source}: {first}",
+        notes=notes,
+        on_paper=on_paper if others else None,
+    )

@@ -4,9 +4,9 @@ import argparse
 import logging
 from pathlib import Path
 
+from fleetrel.cli.answer import add_answer_options, give_answer, public_fields, type_by_type
 from fleetrel.cli.options import add_config, add_setting, settings_from
 from fleetrel.cli.reading_options import add_reading_options
-from fleetrel.cli.terminal import print_json, print_listing, print_paragraph, say
 
 _log = logging.getLogger(__name__)
 
@@ -20,8 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="unit, age, and event: 1 for a failure, 0 for the end of the watch",
     )
     add("--type", action="append", metavar="TYPE", help="take only this type (repeatable)")
-    add("--json", action="store_true", help="print the result as JSON")
-    add("--out", type=Path, metavar="DIR", help="write recurrence.pdf and recurrence.json there")
+    add_answer_options(parser, "recurrence")
     add_config(parser)
     add_setting(
         parser, "--hours-label", "hours_label", metavar="WORD", help="the unit of age (default hours)"
@@ -33,8 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from fleetrel.tasks.analyses.recurrence import whole_file
-    from fleetrel.tasks.common.files import to_json, write_whole
     from fleetrel.tasks.common.names import chosen_types
+    from fleetrel.tasks.common.sentences import Sentence
     from fleetrel.tasks.reading.histories import read_histories
 
     settings, source = settings_from(arguments), arguments.file.name
@@ -51,27 +50,18 @@ def run(arguments: argparse.Namespace) -> None:
 
     value: object = next(iter(results.values()))
     if has_several:
-        value = {"types": [{"type": name, **_public(result)} for name, result in results.items()]}
-    if arguments.out:
-        write_whole(arguments.out / "recurrence.json", to_json(value, indent=True))
-        path = whole_file.write_recurrence_document(
-            results, unit, source, read.notes, arguments.out / "recurrence.pdf"
-        )
-        _log.info("Wrote %s and %s", path, arguments.out / "recurrence.json")
+        value = {"types": [{"type": name, **public_fields(result)} for name, result in results.items()]}
     if arguments.json:
         for result in results.values():
             for note in result.notes:
                 _log.warning("%s", note)
-        print_json(value)
-        return
-    for name, result in results.items():
-        if has_several:
-            say(f"== {name} ==\n")
-        for paragraph in whole_file.paragraphs(result, unit):
-            print_paragraph(paragraph)
-        for table in whole_file.listings(result, unit):
-            print_listing(table)
-
-
-def _public(result: object) -> dict[str, object]:
-    return {name: value for name, value in vars(result).items() if not name.startswith("_")}
+    by_type = {name: whole_file.recurrence_blocks(result, unit) for name, result in results.items()}
+    give_answer(
+        arguments,
+        "recurrence",
+        value,
+        lambda: type_by_type(by_type, is_titled=has_several),
+        title=Sentence("recurrence.title"),
+        subtitle=source,
+        notes=read.notes,
+    )

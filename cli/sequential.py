@@ -5,9 +5,9 @@ import logging
 import re
 from pathlib import Path
 
+from fleetrel.cli.answer import add_answer_options, give_answer, public_fields
 from fleetrel.cli.options import add_config, add_setting, settings_from
 from fleetrel.cli.reading_options import add_reading_options
-from fleetrel.cli.terminal import print_json, print_listing, print_paragraph
 
 _log = logging.getLogger(__name__)
 
@@ -27,8 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_setting(parser, "--alpha", "alpha", type=float, help="chance of a false H1 (default 0.05)")
     add_setting(parser, "--beta", "beta", type=float, help="chance of a false H0 (default 0.10)")
     add("--until", type=float, metavar="T", help="the end of the watch (default: the last failure)")
-    add("--json", action="store_true", help="print the result as JSON")
-    add("--out", type=Path, metavar="DIR", help="write sequential.pdf and sequential.json there")
+    add_answer_options(parser, "sequential")
     add_config(parser)
     add_reading_options(parser)
 
@@ -44,9 +43,9 @@ def _rates(text: str) -> list[float]:
 
 def run(arguments: argparse.Namespace) -> None:
     from fleetrel.reliability._sequential import design_plan, run_plan
-    from fleetrel.tasks.analyses.sequential.plan_view import plan_sentences, plan_tables
-    from fleetrel.tasks.common.files import to_json, write_whole
+    from fleetrel.tasks.analyses.sequential.plan_view import has_run, plan_blocks
     from fleetrel.tasks.common.formats import plural
+    from fleetrel.tasks.common.sentences import Sentence
 
     settings = settings_from(arguments)
     plan = design_plan(
@@ -65,16 +64,11 @@ def run(arguments: argparse.Namespace) -> None:
     outcome = run_plan(plan, times, until=arguments.until)
     if late := sum(time > outcome.until for time in times):
         _log.warning("Left out %s after --until %g.", plural(late, "failure"), outcome.until)
-    result = {name: value for name, value in (vars(plan) | vars(outcome)).items() if not name.startswith("_")}
-    if arguments.out is not None:
-        from fleetrel.tasks.analyses.sequential.document import write_plan_document
-
-        write_whole(arguments.out / "sequential.json", to_json(result, indent=True))
-        source = arguments.file.name if arguments.file else None
-        _log.info("Wrote %s", write_plan_document(plan, outcome, times, source, arguments.out))
-    if arguments.json:
-        print_json(result)
-        return
-    print_paragraph(" ".join(plan_sentences(plan, outcome)))
-    for table in plan_tables(plan):
-        print_listing(table)
+    give_answer(
+        arguments,
+        "sequential",
+        public_fields(plan) | public_fields(outcome),
+        lambda: plan_blocks(plan, outcome, times),
+        title=Sentence("plan.title", (has_run(outcome),)),
+        subtitle=Sentence("plan.subtitle", (arguments.file and arguments.file.name,)),
+    )

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from fleetrel.reliability._arrays import Floats, Mask
+from fleetrel.reliability._charts import Axis, Bars, Line, Mark, Plot, Text
 from fleetrel.reliability._display import Result, frame, shown, with_bounds
-from fleetrel.reliability._plotting import ACCENT, ALERT, BAR, axes_for
+from fleetrel.reliability._plotting import draw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 Explanation = Literal["age", "calendar", "both", "neither", "unclear"]
 Obstacle = Literal["few_failures", "one_period", "one_cohort", "weak_evidence"]
-_MOST_LABELS = 7
+_OF_THE_RISE = ("age_factor", "calendar_factor", "calendar_p_value")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,15 +84,7 @@ class AgePeriodFit(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each period's failures, against those that the items' ages lead one to expect."""
-        ax, places = axes_for(ax), np.arange(len(self.failures))
-        has_step = self.explanation in ("calendar", "both")
-        ax.bar(places, self.failures, color=np.where(has_step & (places >= (self.since or 0)), ALERT, BAR))
-        ax.plot(places, self.expected, color=ACCENT, marker="o", markersize=3, label="Expected by age")
-        labelled = places[:: -math.ceil(len(places) / _MOST_LABELS)]
-        ax.set_xticks(labelled, [self._labels[place] for place in labelled])
-        ax.set(xlabel="Start of the period", ylabel="Failures")
-        ax.legend(frameon=False)
-        return ax
+        return draw(ageing_plot(self, self._labels), ax)
 
     @property
     def _labels(self) -> Sequence[str]:
@@ -110,4 +103,11 @@ class AgePeriodFit(Result):
         return summary | {"failures_left_out": self.failures_left_out or None}
 
 
-_OF_THE_RISE = ("age_factor", "calendar_factor", "calendar_p_value")
+def ageing_plot(fit: AgePeriodFit, periods: Sequence[Text], legend: Text = "Expected by age") -> Plot:
+    """The periods of a rise that age does not explain are in red."""
+    places = np.arange(len(fit.failures))
+    is_step = (places >= (fit.since or 0)) & (fit.explanation in ("calendar", "both"))
+    usual, step = (Bars(places[own], fit.failures[own], colour="bar") for own in (~is_step, is_step))
+    expected = Line(places, np.where(fit.use > 0, fit.expected, np.nan), colour="accent", label=legend)
+    marks: list[Mark] = [usual, replace(step, colour="alert"), expected]
+    return Plot("Failures", marks, x=Axis(categories=periods, is_periods=True))

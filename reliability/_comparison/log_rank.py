@@ -13,7 +13,7 @@ from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._checks import as_column, check_confidence, require, require_rows
 from fleetrel.reliability._comparison.strata import Strata, as_ratio
 from fleetrel.reliability._display import Result, shown, with_bounds
-from fleetrel.reliability._life import Sample, draw_steps, make_sample, product_limit
+from fleetrel.reliability._life import Sample, make_sample, product_limit, step_line
 from fleetrel.reliability._plotting import ACCENT, MUTED, axes_for
 
 if TYPE_CHECKING:
@@ -50,7 +50,8 @@ class LogRank(Result):
             self._samples, ("Old", "New"), (MUTED, ACCENT), ("--", "-"), strict=True
         ):
             curve = product_limit(sample, self.confidence)
-            draw_steps(ax, curve, color=colour, linestyle=dashes, linewidth=1.2, label=label)
+            steps = step_line(curve)
+            ax.step(steps.x, steps.y, where="post", color=colour, linestyle=dashes, label=label)
         ax.legend(frameon=False)
         ax.set(xlabel="Age", ylabel="Still working, %")
         return ax

@@ -3,7 +3,7 @@ from .findings import Finding, Group
 from .items import MOST_ITEMS
 from .options import FactorSearch
 from .permutation import Progress, part_of
-from .plots import draw_groups
+from .plots import groups_plot
 
 __all__ = [
     "MOST_ITEMS",
@@ -15,7 +15,7 @@ __all__ = [
     "Progress",
     "Status",
     "cross_validate_factors",
-    "draw_groups",
     "find_factors",
+    "groups_plot",
     "part_of",
 ]

@@ -23,6 +23,7 @@ from fleetrel.reliability._factors.risk_sets import RiskSets
 from fleetrel.reliability._factors.sample import Sample
 from fleetrel.reliability._factors.scores import BrierScore, concordance
 from fleetrel.reliability._factors.search import confirm, screen
+from fleetrel.reliability._phrases import phrase
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -319,9 +320,12 @@ def _search(sample: Sample, options: FactorSearch, progress: Progress) -> Factor
     matter = bool(valid) or _has_trends(sample, sets, options)
     names = [variable.name for variable in sample.variables]
     searched = tuple(name for index, name in enumerate(names) if screening.could_cut(index))
-    no_cut = (
+    no_cut = phrase(
+        "no_cut",
         f"no cut leaves {options.min_at_risk} items on each side under observation at the same ages, "
-        f"with {options.min_failures} failures among them"
+        f"with {options.min_failures} failures among them",
+        options.min_at_risk,
+        options.min_failures,
     )
     return replace(
         unsearched,

@@ -8,10 +8,12 @@ import numpy as np
 
 from fleetrel.reliability._arrays import Floats, Integers
 from fleetrel.reliability._columns import MISSING, RARE, Column, as_days, as_measures
+from fleetrel.reliability._phrases import phrase
 
 # A category with fewer items than this joins the other rare ones.
 _RARE_BELOW = 5
-_CONSTANT = "it has the same value for every item"
+_CONSTANT = phrase("constant", "it has the same value for every item")
+_EMPTY = phrase("empty", "it is empty")
 _IDENTIFIER = re.compile(r"(^|[\W_])(id|sn|s/n|serial|index)($|[\W_])", re.IGNORECASE)
 
 
@@ -86,12 +88,15 @@ def describe(name: str, column: Column, most_levels: int) -> Variable | str:
 def _category(name: str, column: Column) -> Category | str:
     values, sizes = np.unique(column, return_counts=True)
     if len(values) == 1:
-        return "it is empty" if values[0] == MISSING else _CONSTANT
+        return _EMPTY if values[0] == MISSING else _CONSTANT
     common = sizes >= _RARE_BELOW
     if 2 * sizes[~common].sum() > sizes[values != MISSING].sum():
-        return (
+        return phrase(
+            "identifier",
             f"it has {len(values):,} different values for {len(column):,} items, like an identifier, "
-            "so too few items share a value"
+            "so too few items share a value",
+            len(values),
+            len(column),
         )
     labels = [str(value) for value in values[common]]
     level_by_value = {label: level for level, label in enumerate(labels)}
@@ -104,10 +109,12 @@ def _category(name: str, column: Column) -> Category | str:
 def _numeric(name: str, known: Floats, most_levels: int) -> Numeric | str:
     values, sizes = np.unique(known, return_counts=True)
     if len(values) < 2:
-        return _CONSTANT if len(values) else "it is empty"
+        return _CONSTANT if len(values) else _EMPTY
     is_whole = bool((values == np.round(values)).all())
     if is_whole and len(values) > 0.95 * len(known) and _IDENTIFIER.search(name):
-        return "it has a different number for nearly every item, and the name of an identifier"
+        return phrase(
+            "numbered", "it has a different number for nearly every item, and the name of an identifier"
+        )
     if len(values) <= most_levels:
         low = high = np.arange(len(values) - 1)
     else:

@@ -1,7 +1,7 @@
 """A valid partition in the user's terms: which items, how many, and what share of them failed."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import compress, pairwise, product
 from typing import TYPE_CHECKING
@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fleetrel.reliability._arrays import Floats, Indices, Mask
+from fleetrel.reliability._charts import Axis, Plot
 from fleetrel.reliability._display import Result, frame, shown
-from fleetrel.reliability._factors.covariates import Category, Variable
-from fleetrel.reliability._factors.plots import draw_group, draw_groups
+from fleetrel.reliability._factors.covariates import Category, Numeric, Variable
+from fleetrel.reliability._factors.plots import group_line, groups_plot
 from fleetrel.reliability._factors.sample import Lives, Sample
 from fleetrel.reliability._factors.search import ValidPartition
-from fleetrel.reliability._plotting import as_text, axes_for
+from fleetrel.reliability._phrases import phrase
+from fleetrel.reliability._plotting import draw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,9 +48,8 @@ class Group(Result):
         return frame({"age": self.ages, "survival": self.survival}, index="age")
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        ax = axes_for(ax)
-        draw_group(ax, self)
-        return _labelled(ax, [self])
+        line = group_line(self, _legend(self), 0 if self.worse else 1)
+        return draw(Plot("Still working, %", [line], x=Axis("Age")), ax)
 
 
 @dataclass(frozen=True)
@@ -92,20 +93,14 @@ class Finding(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each group's Kaplan–Meier curve. The upright line marks `by_age`."""
-        ax = axes_for(ax)
-        draw_groups(ax, self)
-        return _labelled(ax, self.groups)
+        return draw(groups_plot(self, list(map(_legend, self.groups))), ax)
 
     def _summary(self) -> Mapping[str, object]:
         return {"worse": self.comparison(), "groups": len(self.groups), "overlaps_with": self.overlaps_with}
 
 
-def _labelled(ax: "Axes", groups: Sequence[Group]) -> "Axes":
-    # The space keeps matplotlib from hiding a label that starts with an underscore.
-    labels = [f" {as_text(group.label)} ({group.items:,})" for group in groups]
-    ax.legend(ax.lines[-len(groups) :], labels, frameon=False)
-    ax.set(xlabel="Age", ylabel="Still working, %")
-    return ax
+def _legend(group: Group) -> str:
+    return f"{group.label} ({group.items:,})"
 
 
 def describe_finding(sample: Sample, valid: ValidPartition, min_at_risk: int) -> Finding:
@@ -123,7 +118,8 @@ def describe_finding(sample: Sample, valid: ValidPartition, min_at_risk: int) ->
 
     shares = np.array([share_failed(cells == cell) for cell in range(partition.size)])
     worse = _worse_cells(shares)
-    labels = [" and ".join(parts) for parts in product(*map(_band_labels, variables, bands))]
+    cuts = product(*map(_band_labels, variables, bands))
+    labels = [phrase("all_of", " and ".join(parts), *parts) for parts in cuts]
     curves = [_steps(lives.take(cells == cell), start) for cell in range(partition.size)]
     groups = [
         Group(
@@ -198,31 +194,31 @@ def _cuts(variable: Variable, bands: Indices) -> list[Cut]:
 
 
 def _band_labels(variable: Variable, bands: Indices) -> list[str]:
-    name = variable.name
     if isinstance(variable, Category):
-        return [f"{name} {_either(variable, bands == band)}" for band in range(bands.max() + 1)]
-
-    def text(cut: float) -> str:
-        return str(variable.stated(cut)) if variable.is_date else f"{cut:.12g}"
-
+        return [_levels_label(variable, bands == band) for band in range(bands.max() + 1)]
     cuts = variable.cuts[np.diff(bands) > 0]
     bounds = (np.floor(cuts) if variable.is_whole else cuts).tolist()
-    labels = []
-    for low, high in pairwise([None, *bounds, None]):
-        sides = [("after" if variable.is_date else "above", low), ("up to", high)]
-        words = [f"{word} {text(cut)}" for word, cut in sides if cut is not None]
-        if high is not None and variable.is_whole and high == (variable.least if low is None else low + 1):
-            words = [text(high)]
-        labels.append(" ".join([name, *words]))
-    return labels
+    return [_range_label(variable, low, high) for low, high in pairwise([None, *bounds, None])]
 
 
-def _either(variable: Category, chosen: Mask) -> str:
+def _range_label(variable: Numeric, low: float | None, high: float | None) -> str:
+    name = variable.name
+    stated = [cut if cut is None or not variable.is_date else variable.stated(cut) for cut in (low, high)]
+    above, up_to = (f"{cut:.12g}" if isinstance(cut, float) else cut for cut in stated)
+    if high is not None and variable.is_whole and high == (variable.least if low is None else low + 1):
+        return phrase("equal_to", f"{name} {up_to}", name, stated[1])
+    sides = [("after" if variable.is_date else "above", above), ("up to", up_to)]
+    words = [f"{word} {cut}" for word, cut in sides if cut is not None]
+    return phrase("dated" if variable.is_date else "within", " ".join([name, *words]), name, *stated)
+
+
+def _levels_label(variable: Category, chosen: Mask) -> str:
     """Of many levels, those with the most items are named."""
-    levels = np.flatnonzero(chosen)
+    levels, others = np.flatnonzero(chosen), 0
     if len(levels) > _LEVELS_NAMED + 2:
-        levels = levels[np.argsort(-np.append(variable.items, 0)[levels], kind="stable")]
-        named = ", ".join(variable.labels[level] for level in levels[:_LEVELS_NAMED])
-        return f"{named} or {len(levels) - _LEVELS_NAMED} others"
-    *first, last = (variable.labels[level] for level in levels)
-    return f"{', '.join(first)} or {last}" if first else last
+        by_size = np.argsort(-np.append(variable.items, 0)[levels], kind="stable")
+        levels, others = levels[by_size[:_LEVELS_NAMED]], len(levels) - _LEVELS_NAMED
+    named = [variable.labels[level] for level in levels]
+    *first, last = [*named, f"{others} others"] if others else named
+    text = f"{', '.join(first)} or {last}" if first else last
+    return phrase("one_of", f"{variable.name} {text}", variable.name, named, others)

@@ -5,19 +5,11 @@ from .fitting import Fitter
 from .kaplan_meier import SurvivalCurve, product_limit, thinned
 from .life_table import LifeTable, tabulate
 from .longer_life import LifeExtension, judge_extension
-from .modes import MODE_MODELS, FailureMode, FailureModes, draw_incidence, separate_modes
+from .modes import MODE_MODELS, FailureMode, FailureModes, incidence_plot, separate_modes
 from .names import EXTENSION_NAMES, MODEL_NAMES, RoundingChoice
-from .plots import (
-    REACH,
-    draw_probability,
-    draw_rate,
-    draw_steps,
-    draw_survival,
-    round_ticks,
-    tick_label,
-)
-from .readings import LifeForecast, Readings, forecast_failures, read_off
-from .replacement import Replacement, advise, draw_costs
+from .plots import observed_plot, probability_plot, rate_plot, step_line, survival_plot
+from .readings import Estimate, LifeForecast, Readings, forecast_failures, read_off
+from .replacement import Replacement, advise, cost_plot
 from .result import LifeFit
 from .rounding import with_rounding
 from .sample import Plan, Rounding, Sample, checked_rows, make_sample
@@ -28,9 +20,9 @@ __all__ = [
     "EXTENSION_NAMES",
     "MODEL_NAMES",
     "MODE_MODELS",
-    "REACH",
     "Causes",
     "Disagreement",
+    "Estimate",
     "FailureMode",
     "FailureModes",
     "Fitter",
@@ -51,29 +43,28 @@ __all__ = [
     "advise",
     "causes_of",
     "checked_rows",
-    "draw_costs",
-    "draw_incidence",
-    "draw_probability",
-    "draw_rate",
-    "draw_steps",
-    "draw_survival",
+    "cost_plot",
     "failure_pattern",
     "find_disagreements",
     "first_failures",
     "forecast_failures",
+    "incidence_plot",
     "is_within_reach",
     "judge_extension",
     "leaves_room_for_wear_out",
     "make_sample",
     "misfit_p_value",
     "observed_curve",
+    "observed_plot",
+    "probability_plot",
     "product_limit",
+    "rate_plot",
     "read_off",
-    "round_ticks",
     "separate_modes",
     "spares_for",
+    "step_line",
+    "survival_plot",
     "tabulate",
     "thinned",
-    "tick_label",
     "with_rounding",
 ]

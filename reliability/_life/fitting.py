@@ -33,6 +33,7 @@ from fleetrel.reliability._life.rounding import if_rounded
 from fleetrel.reliability._life.sample import Sample
 from fleetrel.reliability._life.surface import ExtendedLikelihood
 from fleetrel.reliability._life.weibulls import EXPONENTIAL, WEIBULL, WEIBULL_LIMITED, WEIBULL_MIXTURE
+from fleetrel.reliability._phrases import phrase
 
 BoundsChoice = Literal["likelihood_ratio", "wald"]
 
@@ -95,12 +96,15 @@ class Fitter:
         try:
             with np.errstate(all="ignore"):
                 if not sample.age.size:
-                    raise NoOptimum("no item was watched for any length of time")
+                    raise NoOptimum(phrase("never_watched", "no item was watched for any length of time"))
                 if not sample.failed.any():
                     return self._without_failures(model, blank)
                 if not (sample.age > sample.entry).any():
                     raise NoOptimum(
-                        "every item had failed when first inspected, so life may be any amount shorter"
+                        phrase(
+                            "failed_when_inspected",
+                            "every item had failed when first inspected, so life may be any amount shorter",
+                        )
                     )
                 if model is SPLINE_EXPONENTIAL:
                     return self._with_knot(blank)
@@ -108,7 +112,7 @@ class Fitter:
                     return self._extended(model, blank, is_one_of_several)
                 return self._smooth(model, blank)
         except NoOptimum as cause:
-            return replace(blank, reason=f"No finite optimum: {cause}.")
+            return replace(blank, reason=_no_optimum(cause.args[0]))
 
     @cached_property
     def _likelihood(self) -> Likelihood:
@@ -212,7 +216,14 @@ class Fitter:
     def _local_optima(self, model: Model) -> tuple[ExtendedLikelihood, list[LocalOptimum]]:
         assert model.extension is not None
         if self.sample.failures < (least := model.extension.least_failures):
-            raise NoOptimum(f"it takes {least} failures to settle {len(model.parameters)} parameters")
+            raise NoOptimum(
+                phrase(
+                    "failures_for_parameters",
+                    f"it takes {least} failures to settle {len(model.parameters)} parameters",
+                    least,
+                    len(model.parameters),
+                )
+            )
         return find_local_optima(self._likelihood, model, self._plain_weibull)
 
     def _chance_of(self, model: Model, top: LocalOptimum) -> float:
@@ -272,12 +283,14 @@ class Fitter:
     def _without_failures(self, model: Model, blank: LifeFit) -> LifeFit:
         known, log_shape = self._known(model)
         if log_shape is None:
-            raise NoOptimum("there is no failure to fit")
+            raise NoOptimum(phrase("no_failure", "there is no failure to fit"))
         region = regions.zero_failure_limit(partial(self._likelihood, model), log_shape, self.confidence)
         fit = _with_bounds(blank, Law(model, self._likelihood.log_unit, None, region), known)
         return replace(
             fit,
-            reason="No finite optimum: there is no failure to fit, so life has only a lower bound.",
+            reason=_no_optimum(
+                phrase("lower_bound", "there is no failure to fit, so life has only a lower bound")
+            ),
             b10_extrapolated=fit.is_extrapolated(fit.b10_bounds[0]),
         )
 
@@ -289,7 +302,11 @@ class Fitter:
         # Where fewer than a tenth of the items can fail, B10 is truly endless.
         for name, value in (parameters | ({} if law.model is WEIBULL_LIMITED else {"B10 life": b10})).items():
             if name != law.model.signed and not 1e-300 < value < math.inf:
-                raise NoOptimum(f"the best {name} lies beyond the range of floating-point numbers")
+                raise NoOptimum(
+                    phrase(
+                        "overflow", f"the best {name} lies beyond the range of floating-point numbers", name
+                    )
+                )
         log_likelihood = float(log_likelihood)
         spare = self.sample.items - free - 1
         return replace(
@@ -330,6 +347,10 @@ def _allows_one_age(sample: Sample) -> bool:
     """Whether no item was seen working later than the age by which the first is known to have failed."""
     last_working = (sample.age * (sample.age > sample.entry)).max()
     return bool(last_working <= np.where(sample.failed, sample.upper, np.inf).min())
+
+
+def _no_optimum(cause: str) -> str:
+    return phrase("no_optimum", f"No finite optimum: {cause}.", cause)
 
 
 def _with_bounds(blank: LifeFit, law: Law, known: dict[str, float]) -> LifeFit:

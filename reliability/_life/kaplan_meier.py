@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._checks import as_amounts, check_confidence
 from fleetrel.reliability._display import Result, frame, shown
-from fleetrel.reliability._life.plots import draw_steps
+from fleetrel.reliability._life.plots import SURVIVAL, step_line
 from fleetrel.reliability._life.sample import Sample, make_sample
 from fleetrel.reliability._plotting import as_text, axes_for
 
@@ -55,13 +55,14 @@ class SurvivalCurve(Result):
     def plot(self, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
         """The steps with their bounds. Curves on the same axes differ in colour, and `label` names each."""
         ax, curve = axes_for(ax), thinned(self, 1000)
-        draw_steps(ax, curve, color=None, linewidth=1.2, label=label and as_text(label))
+        steps = step_line(curve)
+        ax.step(steps.x, steps.y, where="post", linewidth=1.2, label=label and as_text(label))
         ages = np.append(curve.age, curve.end)[: 2 * curve.age.size]
         lower, upper = (100 * np.append(end, end[-1:]) for end in (curve.lower, curve.upper))
         ax.fill_between(
             ages, lower, upper, step="post", color=ax.lines[-1].get_color(), alpha=0.15, linewidth=0
         )
-        ax.set(xlabel="Age", ylabel="Still working, %")
+        ax.set(xlabel="Age", ylabel=SURVIVAL)
         if label:
             ax.legend(frameon=False)
         return ax

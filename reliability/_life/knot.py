@@ -15,6 +15,7 @@ from fleetrel.reliability._life.likelihood import Term
 from fleetrel.reliability._life.optimum import NoOptimum
 from fleetrel.reliability._life.regions import Contour, distance_to_floor, normal_radius
 from fleetrel.reliability._life.sample import Sample
+from fleetrel.reliability._phrases import phrase
 
 FAILURES_A_SIDE = 5
 # A failure at the knot belongs to the first rate. A knot this much earlier hands it to the second.
@@ -133,7 +134,13 @@ class _Ledger:
 
 
 def fit_knot(sample: Sample, constant_rate_log_likelihood: float, confidence: float) -> KnotFit:
-    too_few = NoOptimum(f"no knot has {FAILURES_A_SIDE} failures, and some time at risk, on each side")
+    too_few = NoOptimum(
+        phrase(
+            "no_knot",
+            f"no knot has {FAILURES_A_SIDE} failures, and some time at risk, on each side",
+            FAILURES_A_SIDE,
+        )
+    )
     if sample.failures < 2 * FAILURES_A_SIDE:
         raise too_few
     ledger = _Ledger.of(sample)

@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from fleetrel.reliability._arrays import Floats, Mask
+from fleetrel.reliability._charts import Axis, Plot
 from fleetrel.reliability._display import Result, frame, shown
 from fleetrel.reliability._errors import InputError
-from fleetrel.reliability._life.plots import draw_points
+from fleetrel.reliability._life.plots import with_errors
 from fleetrel.reliability._life.sample import Sample, make_sample
-from fleetrel.reliability._plotting import axes_for
+from fleetrel.reliability._phrases import phrase
+from fleetrel.reliability._plotting import draw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,9 +70,9 @@ class LifeTable(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The hazard of each interval, with its standard error."""
-        ax = axes_for(ax)
-        draw_points(ax, (self.start + self.end) / 2, self.hazard, self.hazard_se)
-        ax.set(xlabel="Age", ylabel="Failure rate (hazard)", xlim=(0, self.end[-1]), ylim=(0, None))
+        points = with_errors((self.start + self.end) / 2, self.hazard, self.hazard_se)
+        ax = draw(Plot("Failure rate (hazard)", [points], x=Axis("Age", limits=(0, self.end[-1]))), ax)
+        ax.set_ylim(bottom=0)
         return ax
 
     def _summary(self) -> Mapping[str, object]:
@@ -133,7 +135,10 @@ def tabulate(sample: Sample, width: float | None) -> LifeTable:
     overlaps = (sample.upper > edges[last + 1] * (1 + 1e-12)) | (sample.age < edges[last] * (1 - 1e-12))
     if sample.has_inspections and overlaps.any():
         raise InputError(
-            "A life table needs each failure to lie within one interval, and these inspections overlap."
+            phrase(
+                "inspections_overlap",
+                "A life table needs each failure to lie within one interval, and these inspections overlap.",
+            )
         )
 
     def total(interval: np.ndarray, weight: Floats | Mask) -> Floats:
@@ -199,7 +204,9 @@ def _distance(fit: HazardFit) -> tuple[float, float]:
 
 def _edges(sample: Sample, width: float | None) -> Floats:
     if not sample.age.size:
-        raise InputError("A life table needs an item that was watched for some length of time.")
+        raise InputError(
+            phrase("nothing_watched", "A life table needs an item that was watched for some length of time.")
+        )
     if width is not None and not 0 < width < math.inf:
         raise InputError(f"width must be a number above 0, and is {width!r}.")
     wide = sample.in_interval
@@ -212,15 +219,26 @@ def _edges(sample: Sample, width: float | None) -> Floats:
     if width is None and wide.any():
         edges = np.unique(np.concatenate([[0], sample.age[wide], sample.upper[wide]]))
         if edges.size > _MOST_INTERVALS:
-            raise InputError("A life table needs inspections at common ages, and these have too many.")
+            raise InputError(
+                phrase(
+                    "too_many_inspections",
+                    "A life table needs inspections at common ages, and these have too many.",
+                )
+            )
         beyond = max(sample.oldest_age - edges[-1], 0) + edges[-1] - edges[-2]
         return np.append(edges, edges[-1] + beyond) if sample.age.max() >= edges[-1] else edges
     if width is None:
         width = round_width(sample.oldest_age / min(2 + math.ceil(math.log2(sample.failures + 4)), 12))
     if sample.oldest_age / width > _MOST_INTERVALS:
         raise InputError(
-            f"A width of {width:g} cuts ages up to {sample.oldest_age:g} into more than {_MOST_INTERVALS} "
-            "intervals. Choose a wider one."
+            phrase(
+                "narrow_width",
+                f"A width of {width:g} cuts ages up to {sample.oldest_age:g} into more than "
+                f"{_MOST_INTERVALS} intervals. Choose a wider one.",
+                width,
+                sample.oldest_age,
+                _MOST_INTERVALS,
+            )
         )
     return width * np.arange(math.floor((sample.age + sample.upper).max() / 2 / width * (1 + 2e-12)) + 2.0)
 
@@ -240,7 +258,10 @@ class _Observed:
         free = 1 if model == "exponential" else 2
         if used.sum() < free:
             return HazardFit(
-                model, weighting, "no_fit", "Too few intervals have both failures and survivors."
+                model,
+                weighting,
+                "no_fit",
+                phrase("few_intervals", "Too few intervals have both failures and survivors."),
             )
         edges, hazard = self.edges, self.hazard[used]
         variance = (self.hazard_se[used] / (hazard.mean() if model == "exponential" else hazard)) ** 2
@@ -258,13 +279,21 @@ class _Observed:
             intercept, slope = _line(np.log(middle), np.log(hazard), weight)
             if (shape := slope + 1) <= 0:
                 return HazardFit(
-                    model, weighting, "no_fit", "The hazard falls faster than any Weibull law's."
+                    model,
+                    weighting,
+                    "no_fit",
+                    phrase("falls_too_fast", "The hazard falls faster than any Weibull law's."),
                 )
             scale = np.exp((np.log(shape) - intercept) / shape)
             parameters, cumulative = {"shape": shape, "scale": scale}, (edges / scale) ** shape
         chi_square, groups = self._pearson(-np.expm1(-np.diff(cumulative)))
         if not np.isfinite([chi_square, *parameters.values()]).all():
-            return HazardFit(model, weighting, "no_fit", "The line gives a law that these failures rule out.")
+            return HazardFit(
+                model,
+                weighting,
+                "no_fit",
+                phrase("ruled_out", "The line gives a law that these failures rule out."),
+            )
         freedom = max(groups - free, 0)
         p_value = float(chdtrc(freedom, chi_square)) if freedom else math.nan
         named = {name: float(value) for name, value in parameters.items()}

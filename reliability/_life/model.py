@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetrel.reliability._arrays import Floats
+from fleetrel.reliability._phrases import phrase
 
 Formula = Callable[..., Floats]
 
@@ -64,5 +65,5 @@ class Model:
     signed: str | None = None
     # Below this `log_shape` the model cannot be told from its limit, which `at_limit` puts in words.
     least_log_shape: float = np.log(1e-4)
-    at_limit: str = "the likelihood keeps rising as the shape falls towards zero"
+    at_limit: str = phrase("shape_to_zero", "the likelihood keeps rising as the shape falls towards zero")
     extension: Extension | None = None

@@ -17,6 +17,7 @@ from fleetrel.reliability._life.weibulls import (
     WEIBULL_LIMITED,
     WEIBULL_MIXTURE,
 )
+from fleetrel.reliability._phrases import phrase
 
 
 def _normal_score(y: Floats, level: Floats, log_shape: Floats) -> Floats:
@@ -44,7 +45,7 @@ LOGNORMAL = Model(
     log_failure=lambda y, level, log_shape: log_ndtr(_normal_score(y, level, log_shape)),
     signed="mu",
     least_log_shape=np.log(1e-3),
-    at_limit="the likelihood keeps rising as sigma grows without limit",
+    at_limit=phrase("endless_sigma", "the likelihood keeps rising as sigma grows without limit"),
 )
 
 
@@ -85,7 +86,9 @@ GOMPERTZ = Model(
     ),
     working=lambda rate, growth: (-np.log(growth), 1 + np.log(rate / growth), 0),
     least_log_shape=np.log(1e-12),
-    at_limit="the likelihood is highest at zero growth, which is the exponential model",
+    at_limit=phrase(
+        "as_exponential", "the likelihood is highest at zero growth, which is the exponential model"
+    ),
 )
 
 DN = Model(
@@ -102,7 +105,9 @@ DN = Model(
     working=lambda mu, nu: (np.log(mu), 0, -np.log(nu)),
     log_failure=diffusion.dn_log_failure,
     least_log_shape=np.log(1e-8),
-    at_limit="the likelihood keeps rising as nu grows without limit. A known nu allows a fit",
+    at_limit=phrase(
+        "endless_nu", "the likelihood keeps rising as nu grows without limit. A known nu allows a fit"
+    ),
 )
 
 DM = replace(

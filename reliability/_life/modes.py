@@ -1,7 +1,7 @@
 """Failure modes that compete: a fit for each, its share of the items, and the life without it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fleetrel.reliability._arrays import Floats, Mask
+from fleetrel.reliability._charts import STYLES, Axis, Line, Plot, Text
 from fleetrel.reliability._checks import as_amounts, require
 from fleetrel.reliability._columns import MISSING, as_columns, as_labels
 from fleetrel.reliability._display import Result, frame, shown, with_bounds
@@ -17,13 +18,13 @@ from fleetrel.reliability._life.diagnosis import Pattern, failure_pattern
 from fleetrel.reliability._life.fitting import BoundsChoice, Fitter
 from fleetrel.reliability._life.kaplan_meier import SurvivalCurve
 from fleetrel.reliability._life.names import RoundingChoice
-from fleetrel.reliability._life.plots import POINTS, STYLES
+from fleetrel.reliability._life.plots import POINTS
 from fleetrel.reliability._life.readings import UNSEEN_SHARE, Estimate
 from fleetrel.reliability._life.result import LifeFit
 from fleetrel.reliability._life.rounding import with_rounding
 from fleetrel.reliability._life.sample import Sample, checked_rows
 from fleetrel.reliability._life.turnbull import covering, observed_curve
-from fleetrel.reliability._plotting import as_text, axes_for
+from fleetrel.reliability._plotting import draw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 UNKNOWN, OTHERS = "(unknown)", "(other modes)"
 # A mode seldom has the failures that the other models would need to be told apart.
 MODE_MODELS = ("exponential", "weibull")
-_MOST_MODES = 12
+_MOST_MODES, _MODES_DRAWN = 12, 4
 _B10_HAZARD = -math.log(0.9)
 _NO_ESTIMATE = Estimate(math.nan, math.nan, math.nan, extrapolated=False)
 
@@ -114,10 +115,7 @@ class FailureModes(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each mode's incidence against age, as seen and as fitted."""
-        ax = axes_for(ax)
-        draw_incidence(ax, self)
-        ax.set(xlabel="Age", ylabel="Failed by each mode, %")
-        return ax
+        return draw(incidence_plot(self, [mode.mode for mode in self.modes]), ax)
 
     def _summary(self) -> Mapping[str, object]:
         lines = {
@@ -301,22 +299,18 @@ def _lives(causes: Causes | None) -> tuple[Estimate, Estimate]:
     )
 
 
-def draw_incidence(axes: "Axes", found: FailureModes) -> float:
-    """The four commonest modes: steps as seen, and lines as fitted. Returns the highest share."""
+def incidence_plot(found: FailureModes, labels: Sequence[Text]) -> Plot:
+    """The four commonest modes: steps as seen, and lines as fitted."""
     curve = found._curve
     steps = np.concatenate([[curve.start], curve.age[:: curve.age.size // 100 + 1], [curve.end]])
     ages, seen = np.linspace(curve.start, curve.end, POINTS), found.incidence(steps)
     fitted = found.fitted_incidence(ages) if found._all else {}
-    highest, lines, names = 0.0, [], []
-    for mode, (colour, dashes) in zip(found.modes, STYLES, strict=False):
-        (line,) = axes.plot(steps, 100 * seen[mode.mode], color=colour, linewidth=0.6, drawstyle="steps-post")
+    lines = []
+    for mode, label, (colour, dash) in zip(found.modes[:_MODES_DRAWN], labels, STYLES, strict=False):
+        lines.append(Line(steps, 100 * seen[mode.mode], shape="steps", colour=colour))
         if fitted:
             # Like the steps, among the items that reached the youngest age watched.
             shares = 100 * (fitted[mode.mode] - fitted[mode.mode][0]) / found.reliability(curve.start)
-            (line,) = axes.plot(ages, shares, color=colour, linestyle=dashes)
-            highest = max(highest, shares[-1])
-        highest = max(highest, 100 * mode.incidence)
-        lines.append(line)
-        names.append(as_text(mode.mode if len(mode.mode) <= 24 else f"{mode.mode[:23]}…"))
-    axes.legend(lines, names, loc="upper left", frameon=False, borderaxespad=0.1, labelspacing=0.2)
-    return float(highest)
+            lines.append(Line(ages, shares, colour=colour, dash=dash))
+        lines[-1] = replace(lines[-1], label=label)
+    return Plot("Failed by each mode, %", lines, x=Axis("Age", limits=(0, 1.02 * curve.end)))

@@ -10,6 +10,7 @@ from fleetrel.reliability._life.model import Model
 from fleetrel.reliability._life.optimum import LEAST_INFORMATION, NoOptimum, Optimum
 from fleetrel.reliability._life.solvers import difference_step
 from fleetrel.reliability._life.surface import ExtendedLikelihood, derivatives, stencil_around, widths_from
+from fleetrel.reliability._phrases import phrase
 
 _MOST_STEPS = 40
 _ROUGH_BINS = 40
@@ -19,7 +20,7 @@ _LENGTHS = np.array([1, 2, 0.4, 1, 1, 1, 1, 1])[:, None]
 _LONGEST_MOVE = 2.0
 # A search this far below the best one, and with little left to gain, is of no use even to the bounds.
 _NEGLIGIBLE = 10.0
-_FLAT = "the likelihood has no single peak, so these data cannot settle all the parameters"
+_FLAT = phrase("no_peak", "the likelihood has no single peak, so these data cannot settle all the parameters")
 
 
 @dataclass(frozen=True)

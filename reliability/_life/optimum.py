@@ -12,15 +12,17 @@ from fleetrel.reliability._life.likelihood import Likelihood
 from fleetrel.reliability._life.model import Model
 from fleetrel.reliability._life.models import DM, DN, GOMPERTZ
 from fleetrel.reliability._life.solvers import difference_step, line_maximum
+from fleetrel.reliability._phrases import phrase
 
 Surface = Callable[[Floats, Floats], Floats]
 
 MOST_LOG_SHAPE = 30.0
-NO_SCATTER = (
+NO_SCATTER = phrase(
+    "no_scatter",
     "the data allow every failure to fall at one age, which no item outlived, so the likelihood keeps "
-    "rising as the scatter shrinks to nothing"
+    "rising as the scatter shrinks to nothing",
 )
-_FLAT = "the likelihood has no single peak, so these data cannot settle both parameters"
+_FLAT = phrase("no_peak", "the likelihood has no single peak, so these data cannot settle both parameters")
 
 _START_LEVELS = np.sinh(np.arange(-8, 3.1, 0.5))
 _STENCIL = np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]], dtype=float)
@@ -34,7 +36,7 @@ LEAST_INFORMATION = 1e-4
 
 
 class NoOptimum(Exception):
-    """The message is the reason, as a clause."""
+    """The message is the reason, as a clause and a `Phrase`."""
 
 
 @dataclass(frozen=True)
@@ -61,14 +63,18 @@ def optimum_at_known_shape(likelihood: Likelihood, model: Model, log_shape: floa
     padded = np.pad(log_likelihoods, 1, constant_values=-np.inf)
     starts = _START_LEVELS[(log_likelihoods > padded[:-2]) & (log_likelihoods >= padded[2:])]
     if not starts.size:
-        raise NoOptimum("the given shape is too extreme for these ages")
+        raise NoOptimum(phrase("extreme_shape", "the given shape is too extreme for these ages"))
     step = difference_step(float(np.abs(log_likelihoods.max())) ** 0.5)
     level, log_likelihood, width = line_maximum(line, starts, np.full(starts.size, 0.1), step, tolerance=1e-2)
     best = [int(np.argmax(log_likelihood))]
     step = difference_step(log_likelihood[best[0]])
     level, log_likelihood, width = line_maximum(line, level[best], width[best], step, tolerance=1e-5)
     if not np.isfinite(log_likelihood[0]) or width[0] >= 10:
-        raise NoOptimum("at the given shape the likelihood is flat on top, so no one life is best")
+        raise NoOptimum(
+            phrase(
+                "flat_at_shape", "at the given shape the likelihood is flat on top, so no one life is best"
+            )
+        )
     return Optimum(
         level=float(level[0]),
         log_shape=log_shape,

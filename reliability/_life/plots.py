@@ -1,29 +1,20 @@
-"""The life family's drawings, for a notebook and the report alike. Shares are drawn in per cent."""
+"""The life family's plots, for a notebook and the report alike. Shares are drawn in per cent."""
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetrel.reliability._arrays import Floats
-from fleetrel.reliability._plotting import ACCENT, ALERT, BAND, INK, MUTED
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from fleetrel.reliability._charts import Axis, Band, Line, Mark, Plot, Points, Rule
 
 # How far past the oldest age the model is drawn.
 REACH = 1.3
 POINTS = 60
 _PERCENTS = np.array([1e-4, 1e-3, 0.01, 0.1, 1, 3, 10, 30, 63, 90, 99.9])
-_DASHED = (0, (3, 1.5))
-STYLES: tuple[tuple[str, Any], ...] = (
-    (ACCENT, "-"),
-    (ALERT, _DASHED),
-    (INK, (0, (5, 1.5, 1, 1.5))),
-    (MUTED, ":"),
-)
+SURVIVAL = "Still working, %"
 
 
 class Curve(Protocol):
@@ -60,74 +51,53 @@ class Fit(Protocol):
     def b_life(self, percent: ArrayLike, /) -> Floats: ...
 
 
-def tick_label(value: float) -> str:
-    if value and not 1e-3 <= abs(value) < 1e7:
-        mantissa, exponent = f"{value:.2e}".split("e")
-        return f"{float(mantissa):g}e{int(exponent)}"
-    return f"{value:,.8g}"
-
-
-def round_ticks(low: float, high: float, most: int) -> Floats:
-    from matplotlib.ticker import MaxNLocator
-
-    ticks = np.asarray(MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
-    return ticks[(ticks >= low) & (ticks <= high)]
-
-
-def draw_steps(axes: "Axes", curve: Curve, reached: float = 1.0, **style: Any) -> None:
+def step_line(curve: Curve, reached: float = 1.0) -> Line:
     """`reached` is the share of new items that live to the curve's start."""
     ages = np.concatenate([[curve.start], curve.age, [curve.end]])
     shares = 100 * reached * np.concatenate([[1], curve.survival, [curve.at(curve.end)]])
-    style = {"color": INK, "linewidth": 0.8, **style}
-    axes.plot(ages, shares, drawstyle="steps-post", **style)
+    return Line(ages, shares, shape="steps")
 
 
-def draw_survival(axes: "Axes", fit: Fit, curve: Curve | None) -> float:
-    """Returns the lowest share that is worth a place on the axis."""
+def observed_plot(curve: Curve) -> Plot:
+    steps = step_line(curve)
+    return Plot(SURVIVAL, [steps], x=Axis("Age", limits=(0, 1.05 * curve.end)), y=_down_to(steps.y[-1]))
+
+
+def survival_plot(fit: Fit, curve: Curve | None) -> Plot:
     ages = _ages(fit, REACH * _span(fit) * np.linspace(0, 1, POINTS) ** 2)
     shares, (lower, upper) = 100 * fit.reliability(ages), fit.reliability_bounds(ages)
-    _draw_band(axes, ages, 100 * lower, 100 * upper)
-    _draw_model(axes, ages, shares, fit.oldest_age)
+    marks = [Band(ages, 100 * lower, 100 * upper, colour="band"), *_model(ages, shares, fit.oldest_age)]
     lowest = min(shares[-1], 100 * lower[ages <= fit.oldest_age].min())
-    if curve is None:
-        return float(lowest)
-    # With late entry the data show survival only from the youngest age watched.
-    reached = float(fit.reliability(curve.start))
-    draw_steps(axes, curve, reached)
-    return float(min(lowest, 100 * reached * curve.survival[-1]))
+    if curve:
+        # With late entry the data show survival only from the youngest age watched.
+        steps = step_line(curve, float(fit.reliability(curve.start)))
+        marks, lowest = [*marks, steps], min(lowest, steps.y[-1])
+    return Plot(SURVIVAL, marks, x=Axis("Age", limits=(0, REACH * _span(fit))), y=_down_to(lowest))
 
 
-def draw_probability(axes: "Axes", fit: Fit, curve: Curve | None) -> None:
-    """Weibull paper. Both scales are transformed by hand: matplotlib's own logarithmic axes are slow."""
+def probability_plot(fit: Fit, curve: Curve | None) -> Plot:
+    """Weibull paper: ln(−ln survival) against the logarithm of age."""
     x, y = _plotting_positions(curve, float(fit.reliability(curve.start))) if curve else np.empty((2, 0))
     first = curve.age[0] if curve else min(float(fit.b_life(0.5)), _span(fit) / 2)
     ages = _ages(fit, np.geomspace(first / 1.5, REACH * _span(fit), POINTS))
-    decades, line = np.log10(ages), _paper(fit.reliability(ages))
-    _draw_band(axes, decades, *(_paper(bound) for bound in fit.reliability_bounds(ages)))
-    _draw_model(axes, decades, line, float(np.append(decades[ages == fit.oldest_age], np.inf)[0]))
-    # A hundred circles would be 800 curves for the PDF to draw.
-    axes.plot(x, y, color=INK, linestyle="", marker="D", markersize=1.9, markeredgewidth=0)
-
+    line, (lower, upper) = _paper(fit.reliability(ages)), fit.reliability_bounds(ages)
     seen = np.append(y if y.size else max(line[0], -7), min(line[-1], 2))
-    low, high = seen.min() - 0.8, seen.max() + 0.4
-    percents = _spaced(_PERCENTS, _paper(1 - _PERCENTS / 100), low, high, 9)
-    axes.set_yticks(_paper(1 - percents / 100), [f"{percent:g}" for percent in percents])
-    powers = 10.0 ** np.arange(math.floor(decades[0]), math.ceil(decades[-1]) + 1)
-    breadth = decades[-1] - decades[0]
-    ticks = np.outer(powers, [1] if breadth > 2.5 else [1, 2, 5]).ravel()
-    ticks = ticks if breadth > 0.9 else round_ticks(ages[0], ages[-1], 5)
-    ticks = _spaced(ticks, np.log10(ticks), decades[0], decades[-1] - 0.04 * breadth, 6)
-    axes.set_xticks(np.log10(ticks), [tick_label(tick) for tick in ticks])
-    axes.set_xlim(decades[0], decades[-1])
-    axes.set_ylim(low, high)
+    ticks = list(zip(_paper(1 - _PERCENTS / 100).tolist(), _PERCENTS.tolist(), strict=True))
+    band = Band(ages, _paper(upper), _paper(lower), colour="band")
+    return Plot(
+        "Failed, %",
+        [band, *_model(ages, line, fit.oldest_age), Points(x, y)],
+        x=Axis("Age", limits=(ages[0], ages[-1]), is_log=True),
+        y=Axis(limits=(seen.min() - 0.8, seen.max() + 0.4), ticks=ticks),
+    )
 
 
-def draw_rate(
-    axes: "Axes", fit: Fit, rate: Callable[[Floats], Floats], observed: Floats | None = None
-) -> tuple[float, float]:
+def rate_plot(
+    fit: Fit, rate: Callable[[Floats], Floats], observed: Floats | None = None
+) -> tuple[Plot, float]:
     """A density or a hazard, with any `observed` ages, values and standard errors.
 
-    Returns the round amount of use that it is drawn per, and the top of the axis.
+    Also returns the round amount of use that it is drawn per.
     """
     middles, values, errors = np.empty((3, 0)) if observed is None else observed
     ages = _ages(fit, np.linspace(0.004, REACH, POINTS) * _span(fit))
@@ -136,25 +106,29 @@ def draw_rate(
     in_view = (ages > 0.02 * _span(fit)) & (ages <= fit.oldest_age) & np.isfinite(line)
     top = 1.25 * max(line[in_view].max(initial=0), np.nan_to_num(values).max(initial=0)) or 1.0
     per = 1000.0 ** math.ceil(-math.log10(top * 10) / 3) if top < 0.1 else 10.0
-    _draw_model(axes, ages, per * np.minimum(line, 3 * top), fit.oldest_age)
-    draw_points(axes, middles, per * values, per * errors)
-    return per, per * top
+    marks = _model(ages, per * np.minimum(line, 3 * top), fit.oldest_age)
+    marks.append(with_errors(middles, per * values, per * errors))
+    return Plot(None, marks, x=Axis("Age", limits=(0, ages[-1])), y=Axis(limits=(0, per * top))), per
 
 
-def draw_points(axes: "Axes", ages: Floats, values: Floats, errors: Floats) -> None:
-    """With a bar of one standard error each way."""
+def with_errors(ages: Floats, values: Floats, errors: Floats) -> Points:
+    """With a whisker of one standard error each way."""
     errors = np.nan_to_num(errors)
-    bars = np.array([values - errors, values + errors, np.full_like(values, np.nan)]).T.ravel()
-    axes.plot(ages.repeat(3), bars, color=MUTED, linewidth=0.6)
-    axes.plot(ages, values, color=INK, linestyle="", marker="o", markersize=2)
+    return Points(ages, values, y_bounds=(np.maximum(values - errors, 0), values + errors))
 
 
-def draw_cover(axes: "Axes", covers: Floats, spares: int) -> None:
+def cover_plot(covers: Floats, spares: int) -> Plot:
     first, last = np.searchsorted(covers[:-1], [0.001, 0.9995])
     stocks = np.arange(max(first - 1, 0), min(max(last, spares) + 2, covers.size))
-    axes.plot(stocks, 100 * covers[stocks], color=ACCENT, drawstyle="steps-post")
-    axes.plot([spares], [100 * covers[spares]], color=INK, marker="o", markersize=4)
-    axes.locator_params(axis="x", integer=True)
+    line = Line(stocks, 100 * covers[stocks], shape="steps", colour="accent")
+    ticks = [(stock, stock) for stock in stocks[:: len(stocks) // 9 + 1].tolist()]
+    chosen = Points([spares], [100 * covers[spares]])
+    return Plot("Chance that they suffice, %", [line, chosen], x=Axis("Spares", ticks=ticks))
+
+
+def _down_to(lowest: float) -> Axis:
+    margin = 0.04 * max(100 - lowest, 1e-4)
+    return Axis(limits=(max(lowest - margin, 0), 100 + margin))
 
 
 def _span(fit: Fit) -> float:
@@ -170,15 +144,13 @@ def _ages(fit: Fit, grid: Floats) -> Floats:
     return np.union1d(grid, [_span(fit), knot, knot * (1 + 1e-9)])
 
 
-def _draw_model(axes: "Axes", x: Floats, y: Floats, last_seen: float) -> None:
-    axes.plot(x[x <= last_seen], y[x <= last_seen], color=ACCENT)
-    if math.isfinite(last_seen):
-        axes.plot(x[x >= last_seen], y[x >= last_seen], color=ACCENT, linestyle=_DASHED)
-        axes.axvline(last_seen, color=MUTED, linewidth=0.7, linestyle=":")
-
-
-def _draw_band(axes: "Axes", x: Floats, one: Floats, other: Floats) -> None:
-    axes.fill(np.append(x, x[::-1]), np.append(one, other[::-1]), color=BAND, linewidth=0)
+def _model(ages: Floats, values: Floats, oldest: float) -> list[Mark]:
+    """Dashed beyond the oldest age seen."""
+    seen = Line(ages[ages <= oldest], values[ages <= oldest], colour="accent")
+    if math.isinf(oldest):
+        return [seen]
+    beyond = Line(ages[ages >= oldest], values[ages >= oldest], colour="accent", dash="dashed")
+    return [seen, beyond, Rule("x", oldest, colour="muted", dash="dotted")]
 
 
 def _paper(survival: Floats) -> Floats:
@@ -191,14 +163,4 @@ def _plotting_positions(curve: Curve, reached: float) -> Floats:
     before = np.append(1, curve.survival[:-1])
     shares = reached * np.minimum(curve.survival + before * fall, (before + curve.survival) / 2)
     shown = (shares > 0) & (shares < 1)
-    return np.array([np.log10(curve.age[shown]), _paper(shares[shown])])
-
-
-def _spaced(ticks: Floats, places: Floats, low: float, high: float, most: int) -> Floats:
-    """The ticks in range whose labels have room."""
-    kept, last = [], -math.inf
-    for tick, place in zip(ticks, places, strict=True):
-        if low <= place <= high and place - last >= (high - low) / most:
-            kept.append(tick)
-            last = place
-    return np.array(kept)
+    return np.array([curve.age[shown], _paper(shares[shown])])

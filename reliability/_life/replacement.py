@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetrel.reliability._arrays import Floats, Indices
+from fleetrel.reliability._charts import STYLES, Axis, Line, Mark, Plot, Points, Rule, Text
 from fleetrel.reliability._checks import as_amounts, as_finite, require
 from fleetrel.reliability._display import Result, frame, shown, with_bounds
 from fleetrel.reliability._life.causes import Causes, Cells, HasCauses, causes_of
 from fleetrel.reliability._life.diagnosis import FIRM_CHANCE
-from fleetrel.reliability._life.plots import POINTS, REACH, STYLES
+from fleetrel.reliability._life.plots import POINTS, REACH
 from fleetrel.reliability._life.regions import normal_radius
 from fleetrel.reliability._life.result import NO_BOUNDS, Bounds
-from fleetrel.reliability._plotting import BAND, MUTED, axes_for
+from fleetrel.reliability._plotting import draw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,10 +97,7 @@ class Replacement(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The cost against the age of replacement."""
-        ax = axes_for(ax)
-        draw_costs(ax, [self])
-        ax.set(xlabel="Age at replacement", ylabel="Cost, % of running to failure")
-        return ax
+        return draw(cost_plot([self], [None]), ax)
 
     def _summary(self) -> Mapping[str, object]:
         costs = {"costs": f"{shown(self.cost_planned)} planned, {shown(self.cost_failure)} at failure"}
@@ -343,8 +341,8 @@ class _Policy:
         return Cells(edges), np.searchsorted(edges, ages) - 1
 
 
-def draw_costs(axes: "Axes", options: Sequence[Replacement]) -> tuple[float, float, float]:
-    """Each as a share of its own cost of running to failure. Returns the last age, and the axis's range."""
+def cost_plot(options: Sequence[Replacement], labels: Sequence[Text]) -> Plot:
+    """Each option's cost against the age of replacement, as a share of its cost of running to failure."""
     causes = options[0]._policy.causes
     telling = [option.age for option in options if option.advised]
     most_failed = causes.age_at(min(2.5, 0.99 * float(causes.cumulative(causes.cells.edges[-1:])[0])))
@@ -354,20 +352,17 @@ def draw_costs(axes: "Axes", options: Sequence[Replacement]) -> tuple[float, flo
     # Where some items never fail, running to failure costs nothing in the long run.
     bases = [option.run_to_failure or float(option.cost_rate_at(last)) for option in options]
     low, high = 0.8 * 100 * (1 - max(option.saving for option in options)), 125.0 if telling else 200.0
-    for option, base, (colour, dashes) in zip(options, bases, STYLES, strict=False):
+    marks: list[Mark] = []
+    for option, label, base, (colour, dash) in zip(options, labels, bases, STYLES, strict=False):
         shares = np.minimum(100 * option.cost_rate_at(ages) / base, 3 * high)
-        label = f"× {option.cost_failure / option.cost_planned:.3g}"
-        axes.plot(ages, shares, color=colour, linestyle=dashes, label=label)
+        marks.append(Line(ages, shares, colour=colour, dash=dash, label=label))
         if option.advised:
-            axes.plot([option.age], [100 * (1 - option.saving)], color=colour, marker="o", markersize=3.5)
-    if len(options) > 1:
-        axes.legend(loc="lower right", frameon=False, borderaxespad=0.1, labelspacing=0.2)
-    elif telling:
-        axes.axvspan(
-            options[0].age_range[0], min(options[0].age_range[1], last), color=BAND, linewidth=0, zorder=0
-        )
-    axes.axhline(100, color=MUTED, linewidth=0.7)
+            marks.append(Points([option.age], [100 * (1 - option.saving)], colour=colour))
+    if len(options) == 1 and telling:
+        youngest, oldest = options[0].age_range
+        marks.append(Rule("x", youngest, until=min(oldest, last), colour="band"))
+    marks.append(Rule("y", 100, colour="muted"))
     if causes.oldest_age < last:
-        axes.axvline(causes.oldest_age, color=MUTED, linewidth=0.7, linestyle=":")
-    axes.set(xlim=(0, last), ylim=(low, high))
-    return last, low, high
+        marks.append(Rule("x", causes.oldest_age, colour="muted", dash="dotted"))
+    x, y = Axis("Age at replacement", limits=(0, last)), Axis(limits=(low, high))
+    return Plot("Cost, % of running to failure", marks, x=x, y=y)

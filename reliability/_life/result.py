@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
@@ -20,7 +20,7 @@ from fleetrel.reliability._life.profile import Quantity
 from fleetrel.reliability._life.regions import BoundsMethod
 from fleetrel.reliability._life.sample import Rounding, Sample
 from fleetrel.reliability._life.turnbull import observed_curve
-from fleetrel.reliability._plotting import axes_for
+from fleetrel.reliability._plotting import draw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -147,19 +147,13 @@ class LifeFit(Result):
         """
         check_choice("kind", kind, get_args(PlotKind))
         self._fitted()
-        ax = axes_for(ax)
         curve = thinned(observed_curve(self._sample, self.confidence), 500) if self._sample else None
         if kind == "survival":
-            plots.draw_survival(ax, self, curve)
-            ax.set_ylabel("Still working, %")
-        elif kind == "probability":
-            plots.draw_probability(ax, self, curve)
-            ax.set_ylabel("Failed, %")
-        else:
-            per, top = plots.draw_rate(ax, self, getattr(self, kind))
-            ax.set(ylim=(0, top), ylabel=f"{kind.capitalize()}, per {plots.tick_label(per)} units of age")
-        ax.set_xlabel("Age")
-        return ax
+            return draw(plots.survival_plot(self, curve), ax)
+        if kind == "probability":
+            return draw(plots.probability_plot(self, curve), ax)
+        plot, per = plots.rate_plot(self, getattr(self, kind))
+        return draw(replace(plot, title=f"{kind.capitalize()}, per {per:,.8g} units of age"), ax)
 
     def _figures(self) -> dict[str, tuple[float, float, float]]:
         figures = {

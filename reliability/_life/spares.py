@@ -13,11 +13,11 @@ from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._checks import as_amounts, as_column, as_counts, as_flat, require
 from fleetrel.reliability._display import Result, frame, shown, with_bounds
 from fleetrel.reliability._life.causes import Causes, HasCauses, causes_of
-from fleetrel.reliability._life.plots import draw_cover
+from fleetrel.reliability._life.plots import cover_plot
 from fleetrel.reliability._life.readings import Estimate, LifeForecast
 from fleetrel.reliability._life.regions import normal_radius
 from fleetrel.reliability._life.result import Bounds
-from fleetrel.reliability._plotting import axes_for
+from fleetrel.reliability._plotting import draw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,10 +62,7 @@ class Spares(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The chance that a stock suffices, against its size."""
-        ax = axes_for(ax)
-        draw_cover(ax, self._chances.cumsum(), self.spares)
-        ax.set(xlabel="Spares", ylabel="Chance that they suffice, %")
-        return ax
+        return draw(cover_plot(self._chances.cumsum(), self.spares), ax)
 
     def _summary(self) -> Mapping[str, object]:
         return {

@@ -8,6 +8,7 @@ from scipy.special import chdtrc, expit, gammaincc, gammaln, log_expit, logit
 from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._life.model import Extension, Model
 from fleetrel.reliability._life.solvers import find_root
+from fleetrel.reliability._phrases import phrase
 
 _LEVELS = (-60.0, 60.0)
 _LOG_SHAPES = (np.log(0.02), np.log(300))
@@ -119,8 +120,12 @@ WEIBULL_LIMITED = Model(
         anchor=lambda y: 0.0,
         starts=_limited_starts,
         limits=(_LEVELS, _LOG_SHAPES, (-20, 20)),
-        at_limit="the likelihood keeps rising as the weak items' shape goes to an extreme",
-        as_plain="the likelihood is highest with every item weak, which is the plain Weibull model",
+        at_limit=phrase(
+            "extreme_weak_shape", "the likelihood keeps rising as the weak items' shape goes to an extreme"
+        ),
+        as_plain=phrase(
+            "all_weak", "the likelihood is highest with every item weak, which is the plain Weibull model"
+        ),
         least_failures=4,
         # The share is on its boundary, so half of all samples gain nothing.
         chance=lambda statistic: float(chdtrc(1, statistic)) / 2,
@@ -189,8 +194,12 @@ WEIBULL3 = Model(
         # Below a shape of 1 the likelihood is endless at the first failure.
         limits=(_LEVELS, (0, np.log(1e4)), (-9, 9)),
         has_true_limits=True,
-        at_limit="the likelihood keeps rising as the threshold nears the first failure",
-        as_plain="the likelihood is highest without a threshold, which is the plain Weibull model",
+        at_limit=phrase(
+            "threshold_at_failure", "the likelihood keeps rising as the threshold nears the first failure"
+        ),
+        as_plain=phrase(
+            "no_threshold", "the likelihood is highest without a threshold, which is the plain Weibull model"
+        ),
         least_failures=4,
         # The estimate is irregular. As the shape nears 1, the statistic has two degrees of freedom.
         chance=lambda statistic: float(chdtrc(2, statistic)),
@@ -306,9 +315,13 @@ WEIBULL_MIXTURE = Model(
         anchor=np.max,
         starts=_mixture_starts,
         limits=((-25, 25), (-40, 40), _LOG_SHAPES, (-30, 300), _LOG_SHAPES),
-        at_limit=f"one part vanishes, never fails, or narrows on fewer than {FAILURES_A_PART} failures",
+        at_limit=phrase(
+            "part_vanishes",
+            f"one part vanishes, never fails, or narrows on fewer than {FAILURES_A_PART} failures",
+            FAILURES_A_PART,
+        ),
         is_plain_at_zero=False,
-        as_plain="the two parts come out alike, which is the plain Weibull model",
+        as_plain=phrase("parts_alike", "the two parts come out alike, which is the plain Weibull model"),
         least_failures=10,
         # χ² does not hold for one part against two. This tail lies above the simulated ones.
         chance=lambda statistic: float(chdtrc(8, statistic)),

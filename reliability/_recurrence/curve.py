@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from fleetrel.reliability._arrays import Floats, Indices
+from fleetrel.reliability._charts import Axis, Band, Line, Plot
 from fleetrel.reliability._checks import as_amounts
 from fleetrel.reliability._display import Result, frame, shown, with_bounds
-from fleetrel.reliability._plotting import ACCENT, BAND, axes_for
+from fleetrel.reliability._plotting import draw
 from fleetrel.reliability._recurrence.histories import Histories
 
 if TYPE_CHECKING:
@@ -94,10 +95,7 @@ class MeanCumulative(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The function with its bounds. It bends upward where failures grow more frequent."""
-        ax = axes_for(ax)
-        draw_mean_cumulative(ax, self)
-        ax.set(xlabel="Age", ylabel="Failures per unit")
-        return ax
+        return draw(mean_cumulative_plot(self), ax)
 
     def _summary(self) -> Mapping[str, object]:
         last = {
@@ -138,7 +136,7 @@ def _earlier(values: Floats, groups: Indices) -> Floats:
     return np.asarray(before - before[np.searchsorted(groups, groups)])
 
 
-def draw_mean_cumulative(ax: "Axes", curve: MeanCumulative) -> None:
+def mean_cumulative_plot(curve: MeanCumulative) -> Plot:
     drawn = curve.thinned(_MOST_STEPS_DRAWN)
     ages = np.concatenate([[curve.from_age], drawn.age, [curve.oldest_age]])
 
@@ -147,15 +145,7 @@ def draw_mean_cumulative(ax: "Axes", curve: MeanCumulative) -> None:
 
     # Steps through a few of many failures would lag behind the curve.
     has_every_step = 2 * len(drawn.age) > curve.failures or len(drawn.age) < _MOST_STEPS_DRAWN / 5
-    ax.fill_between(
-        ages,
-        padded(drawn.lower),
-        padded(drawn.upper),
-        step="post" if has_every_step else None,
-        color=BAND,
-        linewidth=0,
-    )
-    style = "steps-post" if has_every_step else "default"
-    ax.plot(ages, padded(drawn.value), color=ACCENT, drawstyle=style, linewidth=1.3)
-    ax.set_xlim(curve.from_age, curve.oldest_age)
-    ax.set_ylim(bottom=0)
+    shape: Literal["steps", "straight"] = "steps" if has_every_step else "straight"
+    band = Band(ages, padded(drawn.lower), padded(drawn.upper), shape=shape, colour="band")
+    line = Line(ages, padded(drawn.value), shape=shape, colour="accent")
+    return Plot("Failures per unit", [band, line], x=Axis("Age", limits=(curve.from_age, curve.oldest_age)))

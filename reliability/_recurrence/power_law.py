@@ -11,9 +11,11 @@ from scipy.optimize import brentq
 from scipy.special import chdtri
 
 from fleetrel.reliability._arrays import Floats
+from fleetrel.reliability._charts import Axis, Line, Plot
 from fleetrel.reliability._checks import as_amounts, require
 from fleetrel.reliability._display import Result, with_bounds
-from fleetrel.reliability._plotting import INK, axes_for
+from fleetrel.reliability._phrases import phrase
+from fleetrel.reliability._plotting import draw
 from fleetrel.reliability._recurrence.histories import Histories
 
 if TYPE_CHECKING:
@@ -52,7 +54,7 @@ class PowerLaw(Result):
         oldest, failures = float(histories.end.max()), histories.failures
         unfitted = cls(
             status="no_fit",
-            reason="There are no failures.",
+            reason=phrase("no_failures", "There are no failures."),
             confidence=confidence,
             from_age=float(histories.start.min()),
             oldest_age=oldest,
@@ -64,10 +66,16 @@ class PowerLaw(Result):
             return unfitted
         profile = _Profile(histories) if histories.since is None else _GroupedProfile(histories)
         if profile.score(_MOST_BETA) >= 0:
-            reason = "The likelihood has no finite maximum: every failure is at the end of the watch."
+            reason = phrase(
+                "all_at_end",
+                "The likelihood has no finite maximum: every failure is at the end of the watch.",
+            )
             return replace(unfitted, reason=reason)
         if profile.score(_LEAST_BETA) <= 0:
-            reason = "The likelihood has no maximum: failures thin out faster than any power law allows."
+            reason = phrase(
+                "thins_too_fast",
+                "The likelihood has no maximum: failures thin out faster than any power law allows.",
+            )
             return replace(unfitted, reason=reason)
         beta = _root(profile.score, _LEAST_BETA, _MOST_BETA)
         free = float(histories.free_count.sum())
@@ -105,12 +113,7 @@ class PowerLaw(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Failures per unit from `from_age` on, to lay over the mean cumulative function."""
-        ages = np.linspace(self.from_age, self.oldest_age, 60)
-        expected = self.expected(ages)
-        ax = axes_for(ax)
-        ax.plot(ages, expected - expected[0], color=INK, linestyle=(0, (4, 2)), linewidth=0.9)
-        ax.set(xlabel="Age", ylabel="Failures per unit")
-        return ax
+        return draw(Plot("Failures per unit", [power_law_line(self)], x=Axis("Age")), ax)
 
     def _summary(self) -> Mapping[str, object]:
         figures = {name: value for name, value in self._single_values() if value == value}
@@ -118,6 +121,12 @@ class PowerLaw(Result):
             figures["beta"] = with_bounds(self.beta, self.beta_lower, self.beta_upper)
         hidden = dict.fromkeys(("beta_lower", "beta_upper"))
         return figures | hidden | {"failures_left_out": self.failures_left_out or None}
+
+
+def power_law_line(law: PowerLaw) -> Line:
+    ages = np.linspace(law.from_age, law.oldest_age, 60)
+    expected = law.expected(ages)
+    return Line(ages, expected - expected[0], dash="dashed")
 
 
 class _Profile:

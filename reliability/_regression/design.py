@@ -8,6 +8,7 @@ import numpy as np
 from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._columns import MISSING, RARE, Column, as_days, as_labels, as_measures
 from fleetrel.reliability._errors import InputError
+from fleetrel.reliability._phrases import phrase
 
 _DAYS_A_YEAR = 365.25
 _MOST_LEVELS = 50
@@ -55,7 +56,7 @@ Coding = Slope | Contrast
 def code(name: str, column: Column, failures: Floats) -> list[Coding] | str:
     """The terms of a column without gaps, or the reason why it has none. `failures` are those of each row."""
     if (column == column[0]).all():
-        return "it has the same value for every item"
+        return phrase("constant", "it has the same value for every item")
     days = as_days(column) if column.dtype.kind == "U" else None
     if column.dtype.kind == "U" and days is None:
         return _contrasts(name, column, failures)
@@ -66,7 +67,7 @@ def code(name: str, column: Column, failures: Floats) -> list[Coding] | str:
     deviations = np.abs(some[some != centre] - centre)
     span = _middle(deviations) if deviations.size else float(np.ptp(values))
     if span and (np.ptp(values) > _LARGEST_SCALE * span or not 1 / _LARGEST_SCALE < span < _LARGEST_SCALE):
-        return "its values are too large, too small or too unlike to be fitted"
+        return phrase("extreme_values", "its values are too large, too small or too unlike to be fitted")
     return [Slope(name, days is not None, centre, span or 1.0)]
 
 
@@ -79,7 +80,12 @@ def _contrasts(name: str, column: Column, failures: Floats) -> list[Coding] | st
     by_value = np.bincount(positions, failures)
     own = np.sort(np.lexsort((-rows, -by_value))[:_MOST_LEVELS])
     if len(values) > _MOST_LEVELS and 2 * len(values) > len(column):
-        return f"it has {len(values):,} different values in {len(column):,} rows, like an identifier"
+        return phrase(
+            "identifier",
+            f"it has {len(values):,} different values in {len(column):,} rows, like an identifier",
+            len(values),
+            len(column),
+        )
     levels: dict[str, tuple[str, ...]] = {str(value): (str(value),) for value in values[own]}
     enough = by_value[own] >= min(_REFERENCE_FAILURES, by_value.max() / 2)
     reference = str(values[own][np.lexsort((values[own] == MISSING, ~enough))[0]])

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri
 
 from fleetrel.reliability._arrays import Floats, Mask
+from fleetrel.reliability._phrases import phrase
 from fleetrel.reliability._regression.cox import PartialLikelihood, Ties
 from fleetrel.reliability._regression.design import Coding, Contrast
 from fleetrel.reliability._regression.newton import DIVERGENT_STEP, identified, maximise
@@ -14,7 +15,7 @@ from fleetrel.reliability._regression.result import ProportionalHazards, Regress
 from fleetrel.reliability._regression.table import Table
 from fleetrel.reliability._regression.weibull import WeibullLikelihood
 
-_NO_TERM = "No covariate differs among the items that were at risk together."
+_NO_TERM = phrase("no_covariate_differs", "No covariate differs among the items that were at risk together.")
 
 
 def cox(table: Table, ties: Ties, confidence: float) -> Regression:
@@ -77,7 +78,11 @@ def weibull(table: Table, confidence: float) -> Regression:
     se = np.sqrt(np.einsum("ij,jk,ik->i", jacobian, covariance, jacobian))
     intercept = Term(term="intercept", coefficient=float(coefficient[0]), se=float(se[0]))
     if not finite[2:].all() and abs(to_units[1] @ best.step) > DIVERGENT_STEP:
-        intercept = Term(term="intercept", status="no_fit", reason="It grows without end, with another term.")
+        intercept = Term(
+            term="intercept",
+            status="no_fit",
+            reason=phrase("endless_intercept", "It grows without end, with another term."),
+        )
     ratios = _ratios(point[2:], np.sqrt(np.diag(covariance))[2:], confidence)
     baseline = np.array([shape, best.point[1] - shape * likelihood.log_unit])
     return replace(
@@ -98,10 +103,10 @@ def weibull(table: Table, confidence: float) -> Regression:
 def _unfitted(model: Literal["cox", "weibull"], table: Table, confidence: float) -> Regression:
     """With a reason if it is plain beforehand that there can be no fit."""
     reason = None
-    if not table.sample.failures:
-        reason = (
-            "There are no failures" + " among the items that can be used" * bool(table.items_left_out) + "."
-        )
+    if not table.sample.failures and table.items_left_out:
+        reason = phrase("no_usable_failures", "There are no failures among the items that can be used.")
+    elif not table.sample.failures:
+        reason = phrase("no_failures", "There are no failures.")
     elif not table.x.any():
         reason = _NO_TERM
     return Regression(model=model, status="no_fit", reason=reason, confidence=confidence, **table.sizes())
@@ -110,17 +115,31 @@ def _unfitted(model: Literal["cox", "weibull"], table: Table, confidence: float)
 def _why_no_maximum(table: Table) -> str:
     for coding, values in zip(table.codings, table.x, strict=True):
         if np.ptp(values[table.sample.failed]) == 0:
-            return f"The likelihood has no finite maximum. {_why_infinite(table, coding, values)}"
-    return "The likelihood has no finite maximum: the failures are too few, or too alike."
+            why = _why_infinite(table, coding, values)
+            return phrase("no_maximum", f"The likelihood has no finite maximum. {why}", why)
+    return phrase(
+        "failures_too_alike", "The likelihood has no finite maximum: the failures are too few, or too alike."
+    )
 
 
 def _why_infinite(table: Table, coding: Coding, values: Floats) -> str:
     of_failures = values[table.sample.failed]
     if isinstance(coding, Contrast) and not of_failures.any():
-        return f"No item with {coding.covariate} {coding.level} has failed."
+        return phrase(
+            "level_never_failed",
+            f"No item with {coding.covariate} {coding.level} has failed.",
+            coding.covariate,
+            coding.level,
+        )
     if np.ptp(of_failures) == 0:
-        return f"Every failure has the same value of {coding.covariate}."
-    return f"With the other terms, {coding.covariate} tells exactly which items fail first."
+        return phrase(
+            "one_value_failed", f"Every failure has the same value of {coding.covariate}.", coding.covariate
+        )
+    return phrase(
+        "separates",
+        f"With the other terms, {coding.covariate} tells exactly which items fail first.",
+        coding.covariate,
+    )
 
 
 def _ratios(log_ratio: Floats, se: Floats, confidence: float) -> dict[str, Floats]:
@@ -154,12 +173,15 @@ def _terms(table: Table, kept: Mask, finite: Mask, figures: dict[str, Floats]) -
         if not is_kept:
             own |= {
                 "status": "no_fit",
-                "reason": "Among the items at risk, it adds nothing to the terms before it.",
+                "reason": phrase(
+                    "adds_nothing", "Among the items at risk, it adds nothing to the terms before it."
+                ),
             }
         elif not finite[place]:
+            why = _why_infinite(table, coding, values)
             own |= {
                 "status": "no_fit",
-                "reason": f"No finite coefficient. {_why_infinite(table, coding, values)}",
+                "reason": phrase("no_coefficient", f"No finite coefficient. {why}", why),
             }
         else:
             own |= {name: float(column[place]) for name, column in figures.items()}

@@ -13,9 +13,9 @@ from fleetrel.reliability._checks import as_amounts, require
 from fleetrel.reliability._columns import as_columns
 from fleetrel.reliability._display import Result, frame, shown, with_bounds
 from fleetrel.reliability._errors import InputError
-from fleetrel.reliability._plotting import axes_for
+from fleetrel.reliability._plotting import draw
 from fleetrel.reliability._regression.design import Coding, matrix
-from fleetrel.reliability._regression.plots import draw_hazard_ratios
+from fleetrel.reliability._regression.plots import hazard_ratio_plot
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,10 +114,8 @@ class Regression(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each term's hazard ratio with its bounds."""
-        ax = axes_for(ax)
-        draw_hazard_ratios(ax, self.terms, [term.term for term in self.terms])
-        ax.set_xlabel(f"Hazard ratio, with {100 * self.confidence:g} % bounds")
-        return ax
+        label = f"Hazard ratio, with {100 * self.confidence:g} % bounds"
+        return draw(hazard_ratio_plot(self.terms, [term.term for term in self.terms], label), ax)
 
     def _summary(self) -> Mapping[str, object]:
         whole = {name: value for name, value in self._single_values() if value == value}

@@ -11,6 +11,7 @@ from fleetrel.reliability._arrays import Floats, Mask
 from fleetrel.reliability._checks import as_column
 from fleetrel.reliability._columns import Column, as_columns
 from fleetrel.reliability._life import Sample, make_sample
+from fleetrel.reliability._phrases import phrase
 from fleetrel.reliability._regression.design import Coding, code, known, matrix
 
 
@@ -49,7 +50,7 @@ def make_table(
     for name, column in columns.items():
         has_value = np.isfinite(known(column))
         if 2 * everything.count.sum(where=has_value) < everything.items:
-            skipped[name] = "it is missing for most items"
+            skipped[name] = phrase("mostly_missing", "it is missing for most items")
         else:
             complete &= has_value
     sample = everything.take(complete)

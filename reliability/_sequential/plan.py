@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from fleetrel.reliability._display import Result, frame, shown
-from fleetrel.reliability._plotting import axes_for
+from fleetrel.reliability._plotting import draw
 from fleetrel.reliability._sequential.hypotheses import Stretch, check_errors, drift_until, stretches_of
 from fleetrel.reliability._sequential.performance import performance
-from fleetrel.reliability._sequential.plots import Staircase, draw_test
+from fleetrel.reliability._sequential.plots import Staircase, horizon_of, staircase_plot
 from fleetrel.reliability._sequential.thresholds import segment_threshold, solve_thresholds, wald_thresholds
 
 if TYPE_CHECKING:
@@ -91,7 +91,8 @@ class SequentialPlan(Thresholds, Result):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The boundaries between which the count of failures leaves the test undecided."""
         stairs = Staircase(self.segments, self.lower, self.upper, [], 0.0)
-        return draw_test(axes_for(ax), stairs, [self.expected_duration.h0, self.expected_duration.h1])
+        horizon = horizon_of(stairs, [self.expected_duration.h0, self.expected_duration.h1])
+        return draw(staircase_plot(stairs, horizon), ax)
 
     def _summary(self) -> Mapping[str, object]:
         means = {"expected_duration": self.expected_duration, "expected_failures": self.expected_failures}

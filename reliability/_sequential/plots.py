@@ -3,20 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fleetrel.reliability._plotting import ACCENT, ALERT, BAND, INK, MUTED
+from fleetrel.reliability._charts import Axis, Band, Line, Mark, Plot, Points, Rule, Text
 from fleetrel.reliability._sequential.hypotheses import Stretch, drift_until, jumps_at
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # Beyond this many steps a staircase looks like a line.
 _MOST_STEPS = 400
-H1_LINE = {"color": ALERT, "linestyle": "--", "linewidth": 1.0, "label": "accept H1"}
-H0_LINE = {"color": ACCENT, "linestyle": "-.", "linewidth": 1.0, "label": "accept H0"}
+_LABELS = ("accept H0", "accept H1", "failures")
 
 
 @dataclass(frozen=True)
@@ -55,44 +50,29 @@ def boundaries(stairs: Staircase, horizon: float) -> Iterator[tuple[list[float],
         count, evidence = level[1], 0.0
 
 
-def draw_staircase(axes: "Axes", stairs: Staircase, horizon: float) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    highest = float(len(stairs.failures))
-    for index, (times, h0, h1) in enumerate(boundaries(stairs, horizon)):
-        placed = np.add(times, stairs.origin)
-        axes.fill_between(placed, h0, h1, color=BAND, alpha=0.55, linewidth=0)
-        for counts, style in ((h1, H1_LINE), (h0, H0_LINE)):
-            axes.plot(placed, counts, **(style | ({"label": None} if index else {})))  # type: ignore[arg-type]
-        highest = max(highest, *h0, *h1)
-    for segment in stairs.segments[1:]:
-        if segment.start < horizon:
-            axes.axvline(stairs.origin + segment.start, color=MUTED, linestyle=":", linewidth=0.8)
-    if stairs.until or stairs.failures:
+def staircase_plot(stairs: Staircase, horizon: float, labels: Sequence[Text] = _LABELS) -> Plot:
+    """`labels` name the boundary of H0, that of H1, and the failures."""
+    # A column of NaN parts each segment from the next.
+    parts = [np.column_stack([part, np.full(3, np.nan)]) for part in boundaries(stairs, horizon)]
+    times, h0, h1 = np.hstack([np.empty((3, 0)), *parts])
+    times, count = times + stairs.origin, len(stairs.failures)
+    marks: list[Mark] = [
+        Band(times, h0, h1, colour="band"),
+        Line(times, h1, colour="alert", dash="dashed", label=labels[1]),
+        Line(times, h0, colour="accent", dash="dash_dot", label=labels[0]),
+    ]
+    knots = [stairs.origin + segment.start for segment in stairs.segments[1:] if segment.start < horizon]
+    marks += [Rule("x", knot, colour="muted", dash="dotted") for knot in knots]
+    if stairs.until or count:
         corners = np.array([0.0, *stairs.failures, stairs.until]) + stairs.origin
-        heights = np.minimum(np.arange(len(corners)), len(stairs.failures))
-        kept = np.unique(np.linspace(0, len(corners) - 1, _MOST_STEPS).round().astype(int))
-        axes.step(
-            corners[kept],
-            heights[kept],
-            where="post",
-            color=INK,
-            marker="o",
-            markersize=4,
-            markevery=[len(kept) - 1],
-            label="failures",
-            clip_on=False,
-            zorder=3,
-        )
+        kept = np.unique(np.linspace(0, count + 1, _MOST_STEPS).round().astype(int))
+        marks.append(Line(corners[kept], kept.clip(max=count), shape="steps", label=labels[2]))
+        marks.append(Points(corners[-1:], [count]))
+    highest = float(np.nanmax([count, 1, *h0, *h1]))
     # Where failures speak for H0, a boundary can lie far above anything that happened.
-    top = min(highest, 50 + 5.0 * len(stairs.failures)) if stairs.until else highest
-    axes.set(xlim=(stairs.origin, stairs.origin + horizon), ylim=(0, 1.08 * max(top, 1)))
-    axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    plain_numbers(axes, "xy")
-    axes.legend(
-        loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, borderaxespad=0, columnspacing=1, frameon=False
-    )
+    top = min(highest, 50 + 5.0 * count) if stairs.until else highest
+    x = Axis("Time on test", limits=(stairs.origin, stairs.origin + horizon))
+    return Plot("Failures so far", marks, x=x, y=Axis(limits=(0, max(1.08 * top, 4))))
 
 
 def horizon_of(stairs: Staircase, durations: Sequence[float]) -> float:
@@ -100,17 +80,3 @@ def horizon_of(stairs: Staircase, durations: Sequence[float]) -> float:
     if stairs.until:
         return min(1.12 * stairs.until, *(part.end for part in stairs.segments if part.end >= stairs.until))
     return 1.5 * max(durations) if math.isfinite(max(durations)) else stairs.segments[-1].start
-
-
-def plain_numbers(axes: "Axes", which: str) -> None:
-    from matplotlib.ticker import FuncFormatter
-
-    for name in which:
-        getattr(axes, f"{name}axis").set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.9g}"))
-
-
-def draw_test(axes: "Axes", stairs: Staircase, durations: Sequence[float]) -> "Axes":
-    """A test from its start. `durations` are its mean ones."""
-    draw_staircase(axes, stairs, horizon_of(stairs, durations))
-    axes.set(xlabel="Time on test", ylabel="Failures so far")
-    return axes

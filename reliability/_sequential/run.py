@@ -12,10 +12,10 @@ from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._checks import as_flat
 from fleetrel.reliability._display import Result
 from fleetrel.reliability._errors import InputError
-from fleetrel.reliability._plotting import axes_for
+from fleetrel.reliability._plotting import draw
 from fleetrel.reliability._sequential.hypotheses import Stretch, drift_until, jumps_at
 from fleetrel.reliability._sequential.plan import SequentialPlan
-from fleetrel.reliability._sequential.plots import Staircase, draw_test
+from fleetrel.reliability._sequential.plots import Staircase, horizon_of, staircase_plot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +51,8 @@ class PlanOutcome(Result):
         plan, times = self._run
         until = self.until if self.decided_at is None else self.decided_at
         stairs = Staircase(plan.segments, plan.lower, plan.upper, times, until)
-        return draw_test(axes_for(ax), stairs, [plan.expected_duration.h0, plan.expected_duration.h1])
+        horizon = horizon_of(stairs, [plan.expected_duration.h0, plan.expected_duration.h1])
+        return draw(staircase_plot(stairs, horizon), ax)
 
 
 @dataclass(frozen=True)

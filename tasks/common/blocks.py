@@ -14,7 +14,7 @@ from fleetrel.tasks.common.plots import Plot
 from fleetrel.tasks.common.sentences import Sentence, Text
 
 if TYPE_CHECKING:
-    from fleetrel.tasks.common.plots import Series
+    from fleetrel.reliability._charts import Series
 
 Format = Literal[
     "number", "whole", "amount", "estimated", "exact", "rounded", "percent", "probability", "day", "period"

@@ -220,4 +220,5 @@ FILTERS: dict[str, Callable[..., str]] = {
     "shorten": shorten,
     "unit": unit,
     "whole": whole,
+    "written": written,
 }

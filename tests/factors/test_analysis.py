@@ -9,10 +9,10 @@ import pytest
 from fleetrel.reliability._factors import items
 from fleetrel.tasks.analyses.factors import analyse as analysis
 from fleetrel.tasks.analyses.factors.analyse import analyse_factors
-from fleetrel.tasks.analyses.factors.view import factors_section
+from fleetrel.tasks.analyses.factors.blocks import in_brief
 from fleetrel.tasks.common.files import to_json
-from fleetrel.tasks.common.rendering import render
 from fleetrel.tasks.settings.factors import FactorSettings
+from support.blocks import plots_of, text_of
 from support.factors import as_lifetimes, simulate
 
 QUICK = FactorSettings(permutations=99)
@@ -25,17 +25,14 @@ def batches(**columns):
     return as_lifetimes(rows | covariates | {"count": [2, 3, 45, 15, 10, 25]} | columns)
 
 
-def section(result, tmp_path):
-    template = tmp_path / "page.html.j2"
-    template.write_text('{% from "sections/factors.html.j2" import section %}{{ section(view) }}')
-    return render("", {"view": factors_section(result, hours_label="hours")}, template)
+def section(result):
+    return text_of(in_brief(result, "hours"))
 
 
-def test_headline_gives_sizes_and_calls_it_an_association():
+def test_a_finding_gives_its_sizes():
     result = pickle.loads(pickle.dumps(analyse_factors(batches(), QUICK, hours_label="cycles")))
-    assert result.headline().replace("\xa0", " ") == (
-        "Earlier failure is associated with batch B: 50 items, "
-        "50 % failed by 30 cycles, against 10 % of the rest."
+    assert result.lead.sentence.replace("\xa0", " ") == (
+        "Of the 50 items with batch B, 50 % failed by 30 cycles, against 10 % of the rest"
     )
     (finding,) = json.loads(to_json(result))["findings"]
     assert (finding["variables"], finding["cuts"], finding["p_adjusted"]) == (["batch"], [["B"]], 0.01)
@@ -66,10 +63,10 @@ def test_items_in_service_are_working_ones_of_the_bad_group_first():
         ({"count": [5, 5, 40] * 2}, "nothing_found", "100 items with 20 failures"),
     ],
 )
-def test_what_yields_nothing_says_why(columns, status, words, tmp_path):
+def test_what_yields_nothing_says_why(columns, status, words):
     result = analyse_factors(batches(**columns), QUICK, predict=pd.DataFrame(index=range(2)))
-    assert (result.status, result.headline(), len(result.predictions)) == (status, None, 2)
-    assert words in section(result, tmp_path)
+    assert (result.status, result.lead, len(result.predictions)) == (status, None, 2)
+    assert words in section(result)
 
 
 def test_a_stray_interval_and_failures_at_age_zero_are_noted():
@@ -89,9 +86,9 @@ def test_a_column_that_gives_the_outcome_away_is_flagged_and_can_be_ignored():
 
 def test_a_column_named_like_an_outcome_is_not_offered_as_the_cause():
     result = analyse_factors(batches(covariates={"taken_out": list("NNNYYY")}), QUICK)
-    assert (result.status, result.headline()) == ("found", None)
+    assert (result.status, result.lead) == ("found", None)
     assert "name of an outcome" in result.notes[0]
-    assert analyse_factors(batches(covariates={"route": list("NNNYYY")}), QUICK).headline()
+    assert analyse_factors(batches(covariates={"route": list("NNNYYY")}), QUICK).lead
 
 
 def test_enormous_counts_are_sampled_and_that_is_said(monkeypatch):
@@ -103,41 +100,42 @@ def test_enormous_counts_are_sampled_and_that_is_said(monkeypatch):
     assert "random sample" in result.notes[0]
 
 
-def test_a_ratio_is_quoted_for_a_step_that_items_differ_by(tmp_path):
+def test_a_ratio_is_quoted_for_a_step_that_items_differ_by():
     random = np.random.default_rng(0)
     rpm = random.normal(9000, 1500, 2000)
     rows = {"age": random.exponential(2 ** (-rpm / 1000)), "failed": True, "covariates": {"rpm": rpm}}
     result = analyse_factors(as_lifetimes(rows), QUICK)
-    ratio = re.search(r"multiplied by (\S+) \(.*\) for rpm higher by 1,000\.", section(result, tmp_path))[1]
+    ratio = re.search(r"multiplied by (\S+) \(.*\) for rpm higher by 1,000\.", section(result))[1]
     assert float(ratio) == pytest.approx(2, rel=0.06)
     assert result.regression.cox[0].hazard_ratio ** 1000 == pytest.approx(float(ratio), abs=0.005)
 
 
-def test_a_ratio_that_changes_with_age_is_called_an_average(tmp_path):
+def test_a_ratio_that_changes_with_age_is_called_an_average():
     shape = np.repeat([0.7, 3], 150)
     rows = {"age": np.random.default_rng(0).weibull(shape), "failed": True, "covariates": {"make": shape}}
-    assert "changes with age" in section(analyse_factors(as_lifetimes(rows), QUICK), tmp_path)
+    assert "changes with age" in section(analyse_factors(as_lifetimes(rows), QUICK))
 
 
-def test_failures_found_at_inspections_get_weibull_regression(tmp_path):
+def test_failures_found_at_inspections_get_weibull_regression():
     result = analyse_factors(batches(age_upper=[20, 30, np.nan] * 2), QUICK)
     assert (result.status, result.regression.cox) == ("interval_data", ())
     # Of each batch, the cumulative hazard by the last inspection.
     assert result.regression.weibull[1].hazard_ratio == pytest.approx(np.log(0.5) / np.log(0.9), rel=0.05)
-    assert "(Weibull regression)" in section(result, tmp_path)
+    assert "(Weibull regression)" in section(result)
 
 
-def test_regression_owns_up_to_what_it_cannot_estimate(tmp_path):
+def test_regression_owns_up_to_what_it_cannot_estimate():
     leak = batches(covariates={"batch": list("AAABBB"), "cause": ["worn", "worn", "none"] * 2})
-    assert "No ratio can be given for cause none against worn" in section(
-        analyse_factors(leak, QUICK), tmp_path
-    )
+    assert "No ratio can be given for cause none against worn" in section(analyse_factors(leak, QUICK))
     wide = analyse_factors(as_lifetimes(simulate(1, items=19, covariates=8)), QUICK)
-    assert "Regression says little here" in section(wide, tmp_path)
+    assert "Regression says little here" in section(wide)
 
 
-def test_names_stay_text_in_the_section(tmp_path):
+def test_names_stay_text_in_the_section():
     lifetimes = batches(covariates={"_<b>$x$": ["Север"] * 3 + ["<i>&"] * 3})
-    page = section(analyse_factors(lifetimes, QUICK), tmp_path)
-    assert "_&lt;b&gt;$x$ &lt;i&gt;&amp;: 50 items" in page
-    assert "data:image/svg+xml" in page
+    blocks = in_brief(analyse_factors(lifetimes, QUICK), "hours")
+    assert "50 items with _<b>$x$ <i>&," in text_of(blocks)
+    assert [str(mark.label) for mark in plots_of(blocks)[0].marks[1:]] == [
+        "_<b>$x$ <i>& (50)",
+        "_<b>$x$ Север (50)",
+    ]

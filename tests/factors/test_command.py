@@ -47,7 +47,7 @@ def test_terminal_and_document_tell_the_finding(cli, lives):
     outcome = cli("factors", "lives.csv", "--predict", "lives.csv", "--out", "out", "--horizon", 250, *QUICK)
     document = text_of("out/factors.pdf")
     for text in (outcome.out, document):
-        assert f"batch B: {(lives['batch'] == 'B').sum()} items" in text
+        assert f"{(lives['batch'] == 'B').sum()} items with batch B" in text
         assert "next 250 hours" in text
         assert "Brier" in text
         assert "batch B against A" in text

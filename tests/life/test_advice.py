@@ -9,11 +9,11 @@ import pytest
 import fleetrel
 from fleetrel.reliability import fit_life, replacement_age
 from fleetrel.tasks.analyses.life.analyse import analyse_life
-from fleetrel.tasks.analyses.life.view import life_section, section
+from fleetrel.tasks.analyses.life.blocks import in_brief, in_full
 from fleetrel.tasks.settings.life import LifeSettings
-from fleetrel.tasks.settings.model import Settings
+from support.blocks import plots_of, table_of, text_of
 from support.life import draw, lifetimes
-from support.reviews import types_in, write_records
+from support.reviews import all_text_of, types_in, write_records
 
 COSTS = ["--cost-planned", "200", "--cost-failure", "1500"]
 
@@ -100,14 +100,14 @@ def test_modes_show_the_wear_out_that_pooling_hides(cli, field):
     assert life["forecast"]["failures"]["value"] == pytest.approx(8 * -np.expm1(-hazard[0]), rel=1e-5)
 
 
-@pytest.mark.parametrize("in_full", [False, True])
-def test_a_modes_name_stays_text(in_full):
+def test_a_modes_name_stays_text():
     sample = draw("weibull", "suspended", 1)
     modes = np.where(np.arange(60) % 2, "_$x^$ <b>", None)
     result = analyse_life(lifetimes(**sample, mode=modes), LifeSettings(replacement_interval=50))
-    view = life_section(result, hours_label="km", in_full=in_full)
-    assert [row[0] for row in view.tables[0].rows] == ["_$x^$ <b>", "(unknown)"]
-    assert "unknown mode may belong" in view.tables[0].note
+    for blocks in (in_full(result, "km"), in_brief(result, "km", has_forecast=True)):
+        assert [row[0] for row in table_of(blocks, "failure_modes")] == ["_$x^$ <b>", "(unknown)"]
+        assert "unknown mode may belong" in text_of(blocks)
+    assert "_$x^$ <b>" in [str(mark.label) for plot in plots_of(in_full(result, "km")) for mark in plot.marks]
 
 
 def fleet_files(shape, outbreak=0, **catalogue):
@@ -151,10 +151,13 @@ def test_the_review_takes_costs_from_the_catalogue_and_its_forecast_from_the_age
     ("shape", "outbreak", "catalogue"), [(1, 0, {}), (3, 50, {}), (3, 0, {"replacement_interval": 2500})]
 )
 def test_otherwise_the_counts_give_the_one_forecast(shape, outbreak, catalogue):
-    pump = fleetrel.review(fleet_files(shape, outbreak, **catalogue))["pump"]
+    found = fleetrel.review(fleet_files(shape, outbreak, **catalogue))
+    pump = found["pump"]
     assert pump.forecast.basis != "ages"
     assert pump.life.spares
-    assert "spares cover" not in " ".join(section(pump, None, Settings()).paragraphs)
+    text = all_text_of(found.write_report("report.pdf"))
+    assert "How long items last" in text
+    assert "If every item in service" not in text
 
 
 def test_a_lone_cost_in_the_catalogue_is_pointed_out():

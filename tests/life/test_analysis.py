@@ -1,6 +1,5 @@
 """The analysis of one type, and what the report says of it."""
 
-import base64
 import json
 import pickle
 
@@ -9,15 +8,21 @@ import pytest
 
 from fleetrel.reliability._life.models import MODELS
 from fleetrel.tasks.analyses.life.analyse import analyse_life
-from fleetrel.tasks.analyses.life.cautions import WORDS
-from fleetrel.tasks.analyses.life.view import life_section, life_summary
+from fleetrel.tasks.analyses.life.blocks import in_brief, in_full, summary_cells
 from fleetrel.tasks.common.files import to_json
+from fleetrel.tasks.common.paper.charts import draw_chart
+from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.settings.life import LifeSettings
+from support.blocks import plots_of, text_of
 from support.life import draw, lifetimes
 
 
 def analyse(sample, horizon=None, **settings):
     return analyse_life(lifetimes(**sample), LifeSettings(**settings), horizon=horizon)
+
+
+def answer(result, unit="hours"):
+    return text_of(in_full(result, unit)[:1])
 
 
 def weibull(shape, rows):
@@ -35,14 +40,14 @@ def test_the_settings_offer_every_model():
         (weibull(0.5, 60), "early", "early failures"),
         (weibull(1, 800), "random", "random"),
         (weibull(1.2, 12), "unclear", "do not settle"),
-        (draw("lognormal", "complete", 1, 400, {"mu": 4, "sigma": 1}), "mixed", "not as one steady trend"),
+        (draw("lognormal", "complete", 1, 400, {"mu": 4, "sigma": 1}), "mixed", "not in one direction"),
         ({"age": [99, 100, 101], "failed": [1, 1, 0]}, "unclear", "do not show"),
     ],
 )
 def test_a_pattern_is_named_only_if_the_bounds_support_it(sample, kind, words):
     result = analyse(sample)
     assert result.pattern.kind == kind
-    assert words in WORDS.headline(result, "hours")
+    assert words in answer(result)
 
 
 def test_a_given_shape_is_no_evidence_of_wear_out():
@@ -53,8 +58,8 @@ def test_three_batches_are_reported_as_a_poor_fit():
     random = np.random.default_rng(1)
     result = analyse({"age": random.normal([100, 300, 900], 5, (70, 3)).ravel()})
     assert result.fits_poorly
-    assert "fits poorly; the observed curve gives 9" in WORDS.headline(result, "hours")
-    assert life_summary(result).model.endswith("poor fit")
+    assert "fits poorly, and the observed curve gives 9" in answer(result)
+    assert str(summary_cells(result, "km", {"km"})[0]).endswith("poor fit")
     assert not analyse(weibull(2, 200)).fits_poorly
 
 
@@ -75,18 +80,17 @@ def test_what_lies_outside_the_ages_seen_is_marked():
     assert [life.extrapolated for life in result.readings.b_lives] == [True, False, True]
     assert result.readings.mean_life.extrapolated
     assert "No item was watched before the age of 50" in " ".join(result.notes)
-    assert "extrapolation" in WORDS.headline(result, "hours")
-    assert life_summary(result).b10_text.endswith("†")
+    assert "extrapolation" in answer(result)
+    assert summary_cells(result, "km", {"km"})[-1].is_extrapolated
 
 
 def test_without_a_failure_there_is_a_lower_bound():
     sample = {"age": [1000], "failed": False, "count": 50}
     result = analyse(sample, horizon=100)
-    summary = life_summary(result)
     # 50,000 hours without a failure: the rate is below ln(10) / 50,000.
-    assert (result.best, summary.model) == (None, None)
-    assert summary.b10_lower == pytest.approx(-np.log(0.9) * 50_000 / np.log(10))
-    assert "At a constant rate, nine items in ten reach at least 2,290 km" in WORDS.headline(result, "km")
+    assert result.best is None
+    assert result.basis.b10_bounds[0] == pytest.approx(-np.log(0.9) * 50_000 / np.log(10))
+    assert "At a constant rate, nine items in ten reach at least 2,290 km" in answer(result, "km")
     assert result.forecast.failures.upper == pytest.approx(50 * (1 - 10 ** (-100 / 50_000)))
     assert analyse(sample, shape=2).readings.model == "weibull"
 
@@ -112,18 +116,18 @@ def test_the_json_is_bounded_and_survives_pickling():
     ],
 )
 def test_any_result_can_be_shown(sample, has_chart):
-    view = life_section(analyse(sample, horizon=1), hours_label="$цикл$", in_full=True)
-    text = " ".join([view.headline, *view.paragraphs, *(str(table.rows) for table in view.tables)])
-    assert not {"nan", "inf"} & set(text.replace("'", " ").split())
-    assert (view.chart is not None) == has_chart
-    if has_chart:
-        assert "Age, $цикл$" in base64.b64decode(view.chart.partition(",")[2]).decode()
+    result = analyse(sample, horizon=1)
+    for blocks in (in_full(result, "$цикл$"), in_brief(result, "$цикл$", has_forecast=True)):
+        assert not {"nan", "inf", "None"} & set(text_of(blocks).replace("(", " ").replace(")", " ").split())
+        assert bool(plots := plots_of(blocks)) == has_chart
+        assert not plots or "Age, $цикл$" in "".join(draw_chart(plots).shapes)
 
 
 def test_bounds_are_never_rounded_to_look_equal():
-    assert WORDS.span(18_312.4, 18_339.1) == "18,310 to 18,340"
-    assert WORDS.span(1234.5, 98_765) == "1,230 to 98,800"
-    assert [WORDS.span(0, 5), WORDS.span(5, np.inf), WORDS.span(0, np.inf)] == [
+    span = Words("life").span
+    assert span(18_312.4, 18_339.1) == "18,310 to 18,340"
+    assert span(1234.5, 98_765) == "1,230 to 98,800"
+    assert [span(0, 5), span(5, np.inf), span(0, np.inf)] == [
         "at most 5.00",
         "at least 5.00",
         "no limits",

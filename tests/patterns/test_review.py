@@ -215,7 +215,7 @@ def test_a_rise_in_every_mode_alike_is_blamed_on_none(review):
         report=True,
     )
     assert [one["share_of_rise"] for one in types_in()["pump"]["causes"]["grown"]] == [approx(1 / 3)] * 3
-    assert ("these modes have grown" in text_of(), "What grew most" in text_of()) == (True, False)
+    assert ("at its earlier rate" in text_of(), "would be usual" in text_of()) == (True, False)
 
 
 @pytest.mark.parametrize(("day", "is_named"), [(45, True), (31, False)])
@@ -224,7 +224,7 @@ def test_a_day_that_holds_most_of_a_rise_is_named_unless_it_stands_for_a_month(r
         usage(), log(*spread(), *(event(day, UNITS[turn % 10], id=turn) for turn in range(30))), report=True
     )
     assert types_in()["pump"]["verdict"] == "H1"
-    assert ("30 of 40 were logged on one day" in text_of()) == is_named
+    assert ("30 of the 40 failures were logged on one day" in text_of()) == is_named
 
 
 def test_an_alerted_types_page_lists_its_events_as_text(review):

@@ -25,7 +25,9 @@ def test_terminal_and_document_give_the_answer(cli):
     rows = "".join(f"<b>,{age},1\n" for age in ages) + "<b>,1000,0\n"
     outcome = cli("recurrence", written("unit,age (km),event\n" + rows), "--out", "out")
     for text in (" ".join(outcome.out.split()), text_of("out/recurrence.pdf")):
-        assert "Failures grow more frequent with age: 9 failures fell in the later half" in text
+        assert (
+            "Failures grow more frequent with age. The later half of each unit's recorded use holds 9" in text
+        )
         assert "by 1,000 km" in text
     assert Path("out/recurrence.json").exists()
 

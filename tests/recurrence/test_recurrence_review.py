@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from fleetrel.reliability._recurrence import find_recurrence_trend
-from support.reviews import results_in, text_of, types_in
+from support.reviews import all_text_of, results_in, types_in
 
 UNITS, MONTHS, HOURS = 16, pd.period_range("2022-01", "2025-12", freq="M"), 100
 
@@ -40,8 +40,8 @@ def test_older_units_are_found_by_their_meters(reviewed):
     pump, valve = (types_in()[name]["recurrence"] for name in ("pump", "valve"))
     assert pump["power_law"]["beta"] == pytest.approx(2, abs=0.25)
     assert pump["older_units"]["p_value"] < 0.01 < valve["older_units"]["p_value"]
-    text = text_of()
-    assert "16 units since 2022-H1: yes" in text
+    text = all_text_of()
+    assert "Yes. The records cover 16 units since 2022-H1" in text
     assert "Types that fail more often on older units: pump" in text
 
 

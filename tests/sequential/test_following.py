@@ -37,7 +37,7 @@ def test_poisson_evidence_adds_up_and_starts_afresh():
     )
     assert (result.decision, result.alerts, result.earlier_h1) == ("H1", True, ["2001-H2"])
     assert result.explain("cycles") == (
-        "Since 2002-H1 there were 13 failures in 3.00 cycles, against 6.0 expected; a doubled rate explains "
+        "Since 2002-H1 there were 13 failures in 3.00 cycles, against 6.0 expected. A doubled rate explains "
         "this 20 times better than the usual rate, so reliability has fallen."
     )
 

@@ -1,4 +1,3 @@
-import base64
 import math
 
 import numpy as np
@@ -7,63 +6,49 @@ from pytest import approx
 
 from fleetrel.reliability._sequential.plan import design_plan
 from fleetrel.reliability._sequential.plots import Staircase, boundaries
-from fleetrel.tasks.analyses.results import TypeResult
-from fleetrel.tasks.analyses.sequential.view import section
-from fleetrel.tasks.common.rendering import render
+from fleetrel.tasks.analyses.results import Findings, TypeResult
+from fleetrel.tasks.analyses.scope import Scope
+from fleetrel.tasks.analyses.sequential.view import VIEW
 from fleetrel.tasks.settings.model import Settings
+from support.blocks import codes, plots_of, text_of
 from support.sequential import EXAMPLE, follow_all, panel_of
 
 
-@pytest.fixture
-def shown(tmp_path):
-    """The section's HTML followed by its chart's SVG; None without a section."""
-    page = tmp_path / "page.j2"
-    page.write_text(
-        '{% import "sections/sequential.html.j2" as part with context %}'
-        "{{ part.fact(view) }}{{ part.section(view) }}{{ part.appendix(view) }}"
-    )
-
-    def show(panel, hours_label="hours", **criteria):
-        result = TypeResult("pump")
-        result.sequential, result.change_point = follow_all(panel, **criteria)[0]
-        if (view := section(result, panel, Settings(hours_label=hours_label))) is None:
-            return None
-        units = {"hours_label": hours_label, "per": 1000, "rate_label": "per 1,000 hours"}
-        html = render("", {"view": view, "calendar": panel.calendar, **units}, page)
-        return " ".join(html.split()) + base64.b64decode((view.chart or "").partition(",")[2]).decode()
-
-    return show
+def shown(panel, hours_label="hours", **criteria):
+    result = TypeResult("pump")
+    result.sequential, result.change_point = follow_all(panel, **criteria)[0]
+    settings = Settings(hours_label=hours_label)
+    scope = Scope(results=[result], findings=Findings(), settings=settings, panel=panel, period="2006-H1")
+    return [*VIEW.facts(result, scope), *VIEW.type_blocks(result, scope)]
 
 
-def test_a_rise_is_told_in_sentences(shown):
-    text = shown(panel_of([10] * 10 + [40] * 3, hours=5000), instability="rate")
-    assert "H1 is accepted." in text
-    assert "H1 was accepted before, in 2005-H1, 2005-H2." in text
-    assert "rose, most likely in 2005-H1, from 2.00 to 8.00 failures per 1,000 hours" in text
-    assert "accept H1" in text
+def test_a_rise_is_told_in_sentences_and_drawn():
+    blocks = shown(panel_of([10] * 10 + [40] * 3, hours=5000), instability="rate")
+    assert "H1 is accepted." in text_of(blocks)
+    assert "H1 was accepted before, in 2005-H1, 2005-H2." in text_of(blocks)
+    assert "rose from 2.00 to 8.00 failures per 1,000 hours, most likely in 2005-H1" in str(blocks[0])
+    [plot] = plots_of(blocks)
+    [accepted] = [mark for mark in plot.marks if getattr(mark, "shape", "") == "up"]
+    assert [plot.x.categories[place] for place in accepted.x] == ["2005-H1", "2005-H2", "2006-H1"]
 
 
-def test_scatter_is_not_called_a_change(shown):
-    text = shown(panel_of([3, 5, 2, 4, np.nan, 3, 6, 2], hours=1e7))
-    assert "A search of the whole record cannot date" in text
-    assert "<svg" not in text
+def test_scatter_is_not_called_a_change():
+    blocks = shown(panel_of([3, 5, 2, 4, np.nan, 3, 6, 2], hours=1e7))
+    assert "A search of the whole record cannot date" in text_of(blocks)
+    assert ("sequential.step" in codes(blocks), plots_of(blocks)) == (False, [])
 
 
-def test_a_plan_gets_its_staircase_and_owns_up_to_missing_dates(shown):
-    text = shown(panel_of([2]), plan={"rates0": 1, "rates1": 2})
-    assert "spaced 2 failures evenly" in text
-    assert "hours since the plan began" in text
+def test_a_plan_gets_its_staircase_and_owns_up_to_missing_dates():
+    blocks = shown(panel_of([2]), "<b>год$_$", plan={"rates0": 1, "rates1": 2})
+    assert "sequential.undated" in codes(blocks)
+    [plot] = plots_of(blocks)
+    assert str(plot.x.label).endswith("<b>год$_$")
+    assert list(plot.marks[-1].y) == [2]
 
 
-def test_either_half_can_stand_alone(shown):
-    assert "<strong>" not in shown(panel_of([1, 2, 3]))
-    assert shown(panel_of([0, 0, 0, 0])).count("<p>") == 1
-    assert shown(panel_of([1])) is None
-
-
-def test_the_users_label_stays_text(shown):
-    html, _, drawing = shown(panel_of([2]), "<b>год$_$", plan={"rates0": 1, "rates1": 2}).partition("<svg")
-    assert ("&lt;b&gt;год$_$" in html, "&lt;b&gt;год$_$" in drawing) == (True, True)
+def test_either_half_can_stand_alone():
+    assert codes(shown(panel_of([1, 2, 3]))) == ["sequential.change_lead", "sequential.change"]
+    assert codes(shown(panel_of([1]))) == []
 
 
 @pytest.mark.parametrize("count", [1, 2, 3])

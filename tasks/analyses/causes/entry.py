@@ -9,7 +9,7 @@ import pandas as pd
 from fleetrel.tasks.analyses.analysis import Analysis, Batch
 from fleetrel.tasks.analyses.causes.growth import Causes, Event, grown_causes
 from fleetrel.tasks.analyses.results import TypeResult
-from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.common.sentences import Sentence
 from fleetrel.tasks.settings.model import Settings
 
 _TEXTS = ["unit", "serial", "mode", "description"]
@@ -70,9 +70,9 @@ def _start_of_rise(result: TypeResult, batch: Batch) -> int:
     return max(parse(test.since) for test in (result.sequential, result.trend) if test and test.alerts)
 
 
-def _explain(result: TypeResult, settings: Settings) -> str | None:
+def _explain(result: TypeResult, settings: Settings) -> Sentence | None:
     found = result.causes
-    return Words("causes").in_brief(found, "period" in result.alert_kinds) if found else None
+    return Sentence("causes.in_brief", (found, "period" in result.alert_kinds)) if found else None
 
 
 ANALYSIS = Analysis(

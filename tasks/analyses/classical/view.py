@@ -1,22 +1,54 @@
 """The table of rolling rates and classical levels, for short periods or on request."""
 
-from collections.abc import Sequence
+import math
 
-from fleetrel.tasks.analyses.results import Findings, TypeResult
-from fleetrel.tasks.common.words import Words
-from fleetrel.tasks.settings.model import Settings
+from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.scope import Scope, View
+from fleetrel.tasks.common.blocks import Cell, Column, Note, Row, Section, Table
+from fleetrel.tasks.common.sentences import Sentence, Sentences
 
-
-def fleet_section(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[TypeResult]:
-    def has_figures(result: TypeResult) -> bool:
-        rolling = result.rolling if settings.calendar.is_short else None
-        return bool(result.classical or (rolling and rolling.rate_per_1000_3_months >= 0))
-
-    return [result for result in results if result.observed and has_figures(result)]
+_say, _terms = Sentences("classical"), Sentences("terms")
 
 
-def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
-    if not any(result.classical for result in results):
+def _fleet_blocks(scope: Scope) -> list[Section]:
+    wanted, spans = scope.settings.classical, [months for months in (3, 12) if months > scope.calendar.months]
+    rows = [_row(result, spans, scope) for result in scope.results if _has_figures(result, scope)]
+    if not rows:
         return []
-    above = [result.type for result in results if (own := result.classical) and own.exceeded]
-    return [Words("classical").above(above, settings.classical.k)]
+    heads = [_say.own_period(scope.period), *map(_say.months, spans)]
+    if wanted.k:
+        heads += [_say.level_head(), _say.above_head(), _say.own_level_head()]
+    table = Table([Column(_terms.type()), *(Column(head, "number") for head in heads)], rows, key="rolling")
+    level = _say.level(wanted.k, wanted.periods) if wanted.k else None
+    intro = Note(_say.intro(scope.rate_unit(), scope.period), level)
+    return [Section("rolling", _say.title(bool(wanted.k)), [intro, table])]
+
+
+def _has_figures(result: TypeResult, scope: Scope) -> bool:
+    rolling = result.rolling if scope.calendar.is_short else None
+    return bool(result.observed and (result.classical or (rolling and rolling.rate_per_1000_3_months >= 0)))
+
+
+def _row(result: TypeResult, spans: list[int], scope: Scope) -> Row:
+    assert result.observed
+    rolling = (getattr(result.rolling, f"rate_per_1000_{months}_months") for months in spans)
+    rates: list[Cell] = [scope.rate(rate, result) for rate in (result.observed.rate_per_1000, *rolling)]
+    if scope.settings.classical.k:
+        own = result.classical
+        rates += [
+            own and scope.rate(own.level_per_1000, result),
+            own and (_terms.yes() if own.exceeded else _terms.no()),
+            scope.rate(1000 * (result.alert_count or math.nan) / result.hours, result),
+        ]
+    rates[0] = scope.in_own_unit(rates[0], result)
+    return Row([scope.name(result.type), *rates], "strong" if result.alert_kinds else None)
+
+
+def _highlights(scope: Scope) -> list[Sentence]:
+    if not any(result.classical for result in scope.results):
+        return []
+    above = [result.type for result in scope.results if (own := result.classical) and own.exceeded]
+    return [_say.above(above, scope.settings.classical.k)]
+
+
+VIEW = View(fleet_blocks=_fleet_blocks, highlights=_highlights)

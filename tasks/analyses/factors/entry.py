@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from fleetrel.tasks.analyses.analysis import Analysis, Batch
 from fleetrel.tasks.analyses.items import age_unit, next_use
 from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.common.sentences import Sentence
+from fleetrel.tasks.settings.model import Settings
 
 
 def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
@@ -24,10 +26,15 @@ def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
         result.age_unit = unit
 
 
+def _explain(result: TypeResult, settings: Settings) -> Sentence | None:
+    lead = result.factors and result.factors.lead
+    return Sentence("factors.headline", (lead, result.age_unit)) if lead else None
+
+
 ANALYSIS = Analysis(
     title="the search for factors",
     needs=("trend",),
     run=_run,
     fields=("age_unit", "factors"),
-    explain=lambda result, settings: result.factors.headline() if result.factors else None,
+    explain=_explain,
 )

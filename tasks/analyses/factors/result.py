@@ -90,6 +90,3 @@ class FactorsResult:
         return next(
             (each for each in self.findings if not any(map(sounds_like_outcome, each.variables))), None
         )
-
-    def headline(self) -> str | None:
-        return WORDS.headline(self.lead) if self.lead else None

@@ -12,7 +12,7 @@ from fleetrel.tasks.analyses.counts.replay import Replay
 from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.analyses.trend.judge import Trend, judge, latest_trends
 from fleetrel.tasks.common.names import type_key
-from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.common.sentences import Sentence
 from fleetrel.tasks.fleet.panel import Panel
 
 
@@ -130,9 +130,9 @@ def _conclude(whole: WholeFleet) -> None:
     whole.findings.groups = roll_up(whole)
 
 
-def _headline(findings: Findings) -> str | None:
+def _headline(findings: Findings) -> Sentence | None:
     thin = [group for group in findings.groups if group.is_thin_rise]
-    return Words("groups").headline(thin) if thin else None
+    return Sentence("groups.headline", (thin,)) if thin else None
 
 
 ANALYSIS = Analysis(

@@ -3,8 +3,12 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from fleetrel.reliability._life import (
+    MODE_MODELS,
+    MODEL_NAMES,
+    Causes,
     FailureMode,
     FailureModes,
     Fitter,
@@ -19,6 +23,7 @@ from fleetrel.reliability._life import (
     Sample,
     Spares,
     SurvivalCurve,
+    advise,
     causes_of,
     checked_rows,
     failure_pattern,
@@ -29,22 +34,26 @@ from fleetrel.reliability._life import (
     misfit_p_value,
     observed_curve,
     read_off,
+    separate_modes,
     spares_for,
     tabulate,
     thinned,
     with_rounding,
 )
-from fleetrel.tasks.analyses.life.cautions import MISFIT, WORDS, cautions, lone_cost
-from fleetrel.tasks.analyses.life.decisions import (
-    hides_wear_out,
-    modes_of,
-    replacement_options,
-)
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.lifetimes import Lifetimes
+from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.settings.life import LifeSettings
 
 _MOST_STEPS = 500
+# A model with a lower p-value than this fits poorly.
+_MISFIT = 0.01
+_FEW_FAILURES = 10
+_FEW_AT_RISK = 5
+# How many planned replacements a failure is taken to cost, where no costs are given.
+_COST_RATIOS = (2.0, 5.0, 10.0)
+
+_words = Words("life")
 
 
 @dataclass(frozen=True)
@@ -80,11 +89,6 @@ class LifeResult:
     _modes: FailureModes | None = field(repr=False)
 
     @property
-    def fields(self) -> dict[str, object]:
-        """Those of the JSON."""
-        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
-
-    @property
     def failure_modes(self) -> FailureModes | None:
         return self._modes
 
@@ -108,7 +112,7 @@ class LifeResult:
 
     @property
     def fits_poorly(self) -> bool:
-        return self.misfit_p_value < MISFIT
+        return self.misfit_p_value < _MISFIT
 
 
 def analyse_life(
@@ -130,12 +134,12 @@ def analyse_life(
     curve = observed_curve(sample, settings.confidence)
     misfit = misfit_p_value(sample, best) if best else np.nan
     table, table_notes = _life_table(sample, settings.table_width)
-    pattern, modes = failure_pattern(fitter, fits), modes_of(lifetimes.items, fitter, settings)
-    by_modes = best is not None and hides_wear_out(pattern, modes)
+    pattern, modes = failure_pattern(fitter, fits), _modes_of(lifetimes.items, fitter, settings)
+    by_modes = best is not None and _hides_wear_out(pattern, modes)
     life = causes_of(modes if modes and by_modes else best) if best else None
     options = []
     if best and life:
-        options = replacement_options(life, by_modes or leaves_room_for_wear_out(pattern, best), settings)
+        options = _replacement_options(life, by_modes or leaves_room_for_wear_out(pattern, best), settings)
 
     working, further = lifetimes.in_service.to_numpy(), float(settings.horizon or horizon or 0)
     forecast = spares = None
@@ -165,7 +169,7 @@ def analyse_life(
         kaplan_meier=thinned(curve, _MOST_STEPS),
         life_table=table,
         fits=fits,
-        notes=cautions(sample, curve, best, misfit) + lone_cost(settings) + table_notes,
+        notes=_cautions(sample, curve, best, misfit) + _lone_cost(settings) + table_notes,
         _modes=modes,
     )
 
@@ -182,4 +186,59 @@ def _life_table(sample: Sample, width: float | None) -> tuple[LifeTable | None, 
     try:
         return tabulate(sample, width), []
     except InputError as obstacle:
-        return None, [WORDS.no_life_table(obstacle)]
+        return None, [_words.no_life_table(obstacle.args[0])]
+
+
+def _modes_of(items: pd.DataFrame, fitter: Fitter, settings: LifeSettings) -> FailureModes | None:
+    """None unless the failures are of two kinds or more."""
+    if "mode" not in items or items["mode"].isna().all():
+        return None
+    sample = fitter.sample
+    if items["mode"][sample.watched][sample.failed].nunique(dropna=False) < 2:
+        return None
+    models = list(MODE_MODELS) if set(settings.models) == set(MODEL_NAMES) else settings.models
+    # A known shape is that of the type, and no one mode's.
+    return separate_modes(Fitter(sample, fitter.bounds, fitter.confidence), items["mode"], models)
+
+
+def _hides_wear_out(pattern: Pattern, modes: FailureModes | None) -> bool:
+    """Whether the pooled fit misses one mode's wear-out among the other failures."""
+    if modes is None or pattern.kind == "wear_out" or not all(mode.best for mode in modes.modes):
+        return False
+    return any(mode.pattern.kind == "wear_out" for mode in modes.modes)
+
+
+def _replacement_options(life: Causes, may_wear_out: bool, settings: LifeSettings) -> list[Replacement]:
+    """At the costs given, or else at a few ratios."""
+    costs = [(1.0, ratio) for ratio in _COST_RATIOS]
+    if settings.cost_planned and settings.cost_failure:
+        costs = [(settings.cost_planned, settings.cost_failure)]
+    return [advise(life, *pair, settings.replacement_interval, may_wear_out=may_wear_out) for pair in costs]
+
+
+def _cautions(sample: Sample, curve: SurvivalCurve, best: LifeFit | None, misfit: float) -> list[str]:
+    notes = []
+    if sample.rounding:
+        notes.append(_words.rounded(sample.rounding))
+    elif sample.suspected_step and sample.failures >= 2 * np.unique(sample.age[sample.failed]).size:
+        notes.append(_words.tied(sample.suspected_step))
+    if sample.failures_at_entry:
+        notes.append(_words.failures_at_entry(sample.failures_at_entry))
+    if 0 < sample.failures < _FEW_FAILURES:
+        notes.append(_words.few_failures(sample.failures))
+    if best and best.model == "weibull3":
+        notes.append(_words.threshold())
+    if misfit < _MISFIT:
+        notes.append(_words.misfit(_MISFIT))
+    if curve.start > 0.05 * curve.end:
+        notes.append(_words.late_start(curve.start))
+    if curve.bridged:
+        notes.append(_words.bridged(curve.bridged))
+    elif curve.age.size and (curve.at_risk[: curve.at_risk.argmax()] < _FEW_AT_RISK).any():
+        notes.append(_words.few_at_risk())
+    return notes
+
+
+def _lone_cost(settings: LifeSettings) -> list[str]:
+    """A catalogue can give one cost without the other."""
+    return [_words.lone_cost()] if (settings.cost_planned is None) != (settings.cost_failure is None) else []

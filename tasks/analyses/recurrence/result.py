@@ -4,9 +4,6 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from fleetrel.reliability._recurrence import Histories, MeanCumulative, OlderUnits, PowerLaw, RecurrenceTrend
-from fleetrel.tasks.common.words import Words
-
-WORDS = Words("recurrence")
 
 
 @dataclass(frozen=True, kw_only=True)

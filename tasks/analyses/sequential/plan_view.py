@@ -1,96 +1,138 @@
-"""A continuous plan and its outcome in words and tables, for the terminal and for the document."""
+"""`fleetrel sequential`: a continuous plan and its outcome, as blocks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from fleetrel.reliability._sequential import PlanOutcome, SequentialPlan, Thresholds
-from fleetrel.tasks.common.formats import MISSING, number, percent
-from fleetrel.tasks.common.listing import Listing
-from fleetrel.tasks.common.words import Words
+from fleetrel.reliability._sequential import (
+    PlanOutcome,
+    SequentialPlan,
+    Staircase,
+    Thresholds,
+    horizon_of,
+    staircase_plot,
+)
+from fleetrel.tasks.common.blocks import Block, Cell, Chart, Format, Note, Paragraph, Table
+from fleetrel.tasks.common.plots import Axis, Line, Plot, Points, titled
+from fleetrel.tasks.common.sentences import Sentence, Sentences
 
-_words = Words("plan")
+_say = Sentences("plan")
+_FINE: tuple[Format, int] = ("number", 5)
 
 
 def has_run(outcome: PlanOutcome) -> bool:
     return outcome.until > 0 or outcome.failures_used > 0
 
 
-def plan_sentences(plan: SequentialPlan, outcome: PlanOutcome) -> list[str]:
-    """The first is the answer: the decision, or without a run the rule."""
-    return [*(_outcome(outcome) if has_run(outcome) else ()), *_rule(plan)]
+def worded_staircase(stairs: Staircase, horizon: float, x_label: Sentence, height_mm: float) -> Plot:
+    plot = staircase_plot(stairs, horizon, (_say.accept("H0"), _say.accept("H1"), _say.failures_key()))
+    return titled(plot, _say.staircase_title(), x_label, height_mm)
 
 
-def _outcome(outcome: PlanOutcome) -> Iterator[str]:
-    if outcome.decided_at is None:
-        yield _words.undecided(outcome, _time(outcome.until))
-    else:
-        yield _words.decided(outcome, _time(outcome.decided_at))
-    yield _words.discrete(outcome.discrete)
+def plan_blocks(plan: SequentialPlan, outcome: PlanOutcome, times: Sequence[float]) -> list[Block]:
+    """The answer comes first: the decision, or without a run the rule."""
+    answer, *others = *(_outcome(outcome) if has_run(outcome) else ()), *_rule(plan)
+    return [
+        Note(answer, tone="alert" if outcome.decision == "H1" else "caution"),
+        Paragraph(*others),
+        _staircase(plan, outcome, times),
+        _thresholds_table(plan),
+        _segments_table(plan),
+        _characteristic_table(plan),
+        Chart(lambda: _characteristic_plots(plan), [_say.characteristic_caption()], key="characteristic"),
+    ]
 
 
-def _rule(plan: SequentialPlan) -> Iterator[str]:
-    yield _words.rule(plan)
+def _outcome(outcome: PlanOutcome) -> list[Sentence]:
+    decision = _say.undecided(outcome) if outcome.decided_at is None else _say.decided(outcome)
+    return [decision, _say.discrete(outcome.discrete)]
+
+
+def _rule(plan: SequentialPlan) -> Iterator[Sentence]:
+    yield _say.rule(plan)
     for error, real, asked in (
         ("alpha", plan.alpha, plan.nominal_alpha),
         ("beta", plan.beta, plan.nominal_beta),
     ):
         if real < 0.99 * asked:
-            yield _words.inexact(error, asked, real)
+            yield _say.inexact(error, asked, real)
     if plan.undecided.h0 or plan.undecided.h1:
-        yield _words.may_never_decide(plan.undecided)
+        yield _say.may_never_decide(plan.undecided)
 
 
-def plan_tables(plan: SequentialPlan) -> list[Listing]:
-    return [
-        Listing.headed(
-            _words.thresholds_table(),
-            [_thresholds(_words.this_plan(), plan), _thresholds(_words.walds_plan(), plan.wald)],
-            _words.thresholds_note(),
-        ),
-        Listing.headed(
-            _words.segments_table(),
-            [
-                [
-                    _words.segment(_time(row.start), _time(row.end) if row.end < math.inf else None),
-                    f"{row.rate0:.6g}",
-                    f"{row.rate1:.6g}",
-                    number(row.ratio, 5),
-                    number(row.slope, 5),
-                    *map(_fixed, (row.offset, row.K, row.a, row.J)),
-                ]
-                for row in plan.segments
-            ],
-            _words.segments_note(),
-        ),
-        Listing.headed(
-            _words.characteristic_table(),
-            [
-                [
-                    ", ".join(f"{rate:.4g}" for rate in point.rates)
-                    + {0.0: " (H0)", 1.0: " (H1)"}.get(point.position, ""),
-                    percent(point.accept_h1),
-                    percent(point.accept_h0),
-                    number(point.duration),
-                    number(point.failures),
-                ]
-                for point in plan.operating_characteristic
-            ],
-        ),
-    ]
-
-
-def _thresholds(name: str, found: Thresholds) -> list[str]:
-    means = (
-        number(mean)
-        for pair in (found.expected_duration, found.expected_failures)
-        for mean in (pair.h0, pair.h1)
+def _staircase(plan: SequentialPlan, outcome: PlanOutcome, times: Sequence[float]) -> Chart:
+    until = outcome.until if outcome.decided_at is None else outcome.decided_at
+    stairs = Staircase(plan.segments, plan.lower, plan.upper, sorted(times)[: outcome.failures_used], until)
+    horizon = horizon_of(stairs, [plan.expected_duration.h0, plan.expected_duration.h1])
+    drawn = [segment for segment in plan.segments if segment.start < horizon]
+    caption = _say.staircase_caption(
+        has_knot=len(drawn) > 1,
+        has_knot_ahead=any(segment.start > until for segment in drawn),
+        has_gap=any(not segment.jump for segment in drawn),
     )
-    return [name, _fixed(found.upper), _fixed(found.lower), number(found.alpha), number(found.beta), *means]
+    return Chart(
+        lambda: [worded_staircase(stairs, horizon, _say.time_axis(), 36)], [caption], key="staircase"
+    )
 
 
-def _fixed(value: float) -> str:
-    return f"{value:,.4f}" if math.isfinite(value) else MISSING
+def _thresholds_table(plan: SequentialPlan) -> Table:
+    def row(name: Sentence, found: Thresholds) -> list[Cell]:
+        time, failures = found.expected_duration, found.expected_failures
+        return [
+            name,
+            found.upper,
+            found.lower,
+            found.alpha,
+            found.beta,
+            time.h0,
+            time.h1,
+            failures.h0,
+            failures.h1,
+        ]
+
+    return Table.headed(
+        _say.thresholds_table(),
+        [None, _FINE, _FINE, *(("number", 3) for _ in range(6))],
+        [row(_say.this_plan(), plan), row(_say.walds_plan(), plan.wald)],
+        _say.thresholds_note(),
+        key="thresholds",
+    )
 
 
-def _time(value: float) -> str:
-    return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.5g}"
+def _segments_table(plan: SequentialPlan) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            _say.segment(own.start, own.end),
+            own.rate0,
+            own.rate1,
+            own.ratio,
+            own.slope,
+            round(own.offset, 10),
+            own.K,
+            own.a,
+            own.J,
+        ]
+        for own in plan.segments
+    ]
+    heading, note = _say.segments_table(), _say.segments_note()
+    return Table.headed(heading, [None, "exact", "exact", *[_FINE] * 6], rows, note, key="segments")
+
+
+def _characteristic_table(plan: SequentialPlan) -> Table:
+    rows: list[list[Cell]] = [
+        [_say.true_rates(own.rates, own.position), own.accept_h1, own.accept_h0, own.duration, own.failures]
+        for own in plan.operating_characteristic
+    ]
+    formats: list[Format | None] = [None, "percent", "percent", "number", "number"]
+    return Table.headed(_say.characteristic_table(), formats, rows, key="characteristic")
+
+
+def _characteristic_plots(plan: SequentialPlan) -> list[Plot]:
+    points = plan.operating_characteristic
+    places, x = [point.position for point in points], Axis(_say.position_axis())
+    chances = [100 * point.accept_h1 for point in points]
+    durations = [point.duration if math.isfinite(point.duration) else math.nan for point in points]
+    return [
+        Plot(title, [Line(places, values), Points(places, values)], x=x, height_mm=20)
+        for title, values in ((_say.chance_title(), chances), (_say.duration_title(), durations))
+        if not all(map(math.isnan, values))
+    ]
