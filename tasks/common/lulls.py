@@ -31,19 +31,17 @@ def without_strays(days: Ints, entries: Ints) -> slice:
 
 
 def _count_strays(days: Ints, entries: Ints) -> int:
-    """At the start. Of the cuts that leave a thin enough tail, the likeliest under a Poisson law."""
+    """At the start. The cut that is likeliest under a Poisson law, if it leaves a thin enough tail."""
     most = max(1, int(_MOST_STRAY_SHARE * len(days)))
-    gaps = np.diff(days[most:-most])
-    strays = np.arange(1, most + 1)
+    gaps, cuts = np.diff(days[most:-most]), np.arange(1, most + 1)
+    expected = (days[cuts] - days[0]) / gaps.mean()
+    log_ratios = np.where(expected > cuts, cuts * np.log(cuts / expected) - cuts + expected, 0)
+    strays = int(cuts[log_ratios.argmax()])
     span = days[strays] - days[0]
     # A fleet that grew has few entries at first, so the pace just inside the cut counts if it is slower.
-    inside = np.minimum(strays + 2 * _DAYS_OF_A_PACE, len(days) - 1 - most)
-    expected = span / np.maximum((days[inside] - days[strays]) / (inside - strays), gaps.mean())
-    is_thin = (
-        (expected >= np.maximum(_THINNER * strays, EXPECTED_IN_A_LULL))
-        # A seasonal log has such silences every year.
-        & (span > np.maximum(strays * gaps.max(), 31))
-        & (np.cumsum(entries[:most]) <= 2 * _MOST_STRAY_SHARE * entries.sum())
-    )
-    log_ratio = strays * np.log(strays / expected) - strays + expected
-    return int(strays[is_thin][log_ratio[is_thin].argmax()]) if is_thin.any() else 0
+    usual_gap = max(np.diff(days[strays:-most][: 2 * _DAYS_OF_A_PACE]).mean(), gaps.mean())
+    is_thin = span / usual_gap >= max(_THINNER * strays, EXPECTED_IN_A_LULL)
+    # A seasonal log has long silences every year.
+    is_unusual = span > max(strays * gaps.max(), 31)
+    are_few = entries[:strays].sum() <= 2 * _MOST_STRAY_SHARE * entries.sum()
+    return strays if is_thin and is_unusual and are_few else 0

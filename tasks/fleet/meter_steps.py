@@ -8,7 +8,8 @@ import numpy as np
 
 from fleetrel.reliability._arrays import Floats, Mask
 
-Fault = Literal["rolled_over", "replaced"]
+# "unread" leads up to a last reading that is mistyped.
+Fault = Literal["rolled_over", "replaced", "unread"]
 
 # The explanation of least cost is taken. One slip is likelier than a new meter, and that than two slips.
 _ROLLED_OVER, _MISTYPED, _REPLACED = 0.6, 1.0, 1.5
@@ -43,7 +44,7 @@ class Meter:
     most_per_day: float
 
     def steps(self) -> list[Step]:
-        """The readings at which no step starts or ends are mistyped."""
+        """A reading is mistyped if no step starts at it, and none but an unread one ends at it."""
         size = len(self.readings)
         costs: list[float] = []
         arrivals: list[Step | None] = []
@@ -57,7 +58,9 @@ class Meter:
             arrivals.append(arrival)
         ends = range(max(size - _MOST_IN_A_ROW - 1, 0), size)
         place = min(ends, key=lambda end: costs[end] + (size - 1 - end) * _MISTYPED)
-        steps = []
+        # The unit was in service until then, and leaving that time out would drop its latest failures.
+        unread = Step(place, size - 1, self.usual * (self.days[-1] - self.days[place]), "unread")
+        steps = [unread] if unread.use > 0 else []
         while arrival := arrivals[place]:
             steps.append(arrival)
             place = arrival.start

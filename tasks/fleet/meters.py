@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetrel.tasks.common.calendar import month_sql
+from fleetrel.tasks.common.notes import DataNote
 from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.fleet.meter_ends import estimate_ends
 from fleetrel.tasks.fleet.meter_steps import Meter, is_plausible
@@ -97,6 +98,7 @@ def _record_bridges(query: Query) -> None:
     if bridges:
         units, latest = [unit for unit, _ in bridges], query.calendar.label(bridges[0][1])
         said = Sentences("repairs").bridged_meters(units, latest, query.unit.label)
+        query.notes.append(DataNote("assumed", said))
         query.repairs.append(Repair(said, (Assumptions(bridged_use=0), Assumptions(bridged_use=2))))
 
 
@@ -195,7 +197,8 @@ def _note_faults(query: Query, pairs: str) -> None:
         "mistyped_reading",
         "mistyped_reading",
         f"SELECT NULL, {query.calendar.period_sql('day')}, label, day, reading FROM faulty_readings "
-        f"WHERE rowid NOT IN (SELECT unnest([one, next]) FROM mended) AND day <= DATE '{query.end}'",
+        "WHERE rowid NOT IN (SELECT one FROM mended UNION SELECT next FROM mended WHERE fault <> 'unread') "
+        f"AND day <= DATE '{query.end}'",
     )
     for fault in ("rolled_over", "replaced"):
         query.note_each(
