@@ -6,15 +6,17 @@ from pathlib import Path
 from fleetrel.tasks.common.progress import tracked
 from fleetrel.tasks.common.sentences import Text
 from fleetrel.tasks.fleet.model import Fleet
+from fleetrel.tasks.report.explorer.page import write_page
 from fleetrel.tasks.report.pdfs import write_annex, write_report
 from fleetrel.tasks.report.tree import Document
+from fleetrel.tasks.report.workbook import write_workbook
 from fleetrel.tasks.review.conclusion import Review
 from fleetrel.tasks.review.wording import as_worded_for
 
 Writer = Callable[[Document, Fleet, Path], Path]
 
 # None depends on another. The board's report is first.
-WRITERS: list[Writer] = [write_report, write_annex]
+WRITERS: list[Writer] = [write_report, write_annex, write_page, write_workbook]
 
 
 def write_outputs(

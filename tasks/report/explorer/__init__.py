@@ -1,0 +1,1 @@
+"""report.html: the document and the rows behind it, as one page that works offline."""
