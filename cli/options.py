@@ -26,9 +26,13 @@ def add_store(parser: argparse.ArgumentParser) -> None:
     add_setting(parser, "--db", "db", metavar="PATH", help="the store (default fleetrel.duckdb)")
 
 
+def setting_of(destination: str) -> str | None:
+    """The path of the setting that a flag with this `dest` overrides."""
+    return destination.removeprefix(_SETTING) if destination.startswith(_SETTING) else None
+
+
 def overrides_from(arguments: argparse.Namespace) -> dict[str, Any]:
-    given = vars(arguments).items()
-    return {name.removeprefix(_SETTING): value for name, value in given if name.startswith(_SETTING)}
+    return {setting: value for name, value in vars(arguments).items() if (setting := setting_of(name))}
 
 
 def settings_from(arguments: argparse.Namespace) -> "Settings":
