@@ -15,7 +15,7 @@ PARTS = {
     "loading": ["flows.steps:load_inputs", "flows.steps:read_records"],
     "statistics": [f"flows.steps:{name}" for name in ("make_batches", "analyse_batch", "conclude")],
     "store, results, alerts": [
-        f"flows.steps:{name}" for name in ("find_withdrawn", "store_review", "write_results", "deliver")
+        f"flows.steps:{name}" for name in ("recheck_alerts", "store_review", "write_results", "deliver")
     ],
     "charts and HTML": ["flows.steps:render_report"],
     "WeasyPrint": ["tasks.report.document:write_document"],

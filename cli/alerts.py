@@ -18,7 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="list",
         choices=["list", *_STATES, "action", "resend", "test"],
-        help="action records a corrective action; resend sends what is pending, and any alert named "
+        help="action records or changes an alert's corrective action (see also `fleetrel actions`);"
+        " resend sends what is pending, and any alert named "
         "once more; test sends a test message",
     )
     parser.add_argument("alerts", nargs="*", metavar="ALERT", help="an id, or a type with one open alert")
@@ -26,13 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     action = parser.add_argument_group("a corrective action (an empty value clears the field)")
     action.add_argument("--owner", metavar="NAME", default=argparse.SUPPRESS, help="who answers for it")
     for flag, meaning in (("--due", "when it is to be done"), ("--effective", "when it took effect")):
-        action.add_argument(flag, type=_day, metavar="DATE", default=argparse.SUPPRESS, help=meaning)
+        action.add_argument(flag, type=day_or_blank, metavar="DATE", default=argparse.SUPPRESS, help=meaning)
     parser.add_argument("--all", action="store_true", help="list closed and withdrawn alerts too")
     parser.add_argument("--json", action="store_true", help="print JSON")
     add_store(parser)
 
 
-def _day(text: str) -> date | None:
+def day_or_blank(text: str) -> date | None:
     try:
         return date.fromisoformat(text) if text else None
     except ValueError:
@@ -42,6 +43,7 @@ def _day(text: str) -> date | None:
 def run(arguments: argparse.Namespace) -> None:
     from fleetrel.tasks.alerts import handling
     from fleetrel.tasks.common.errors import InputError, OperationError
+    from fleetrel.tasks.common.language import in_language
 
     settings, action, names = settings_from(arguments), arguments.action, arguments.alerts
     if names and action in ("list", "test"):
@@ -50,7 +52,8 @@ def run(arguments: argparse.Namespace) -> None:
     if (arguments.note or changes) and action not in (*_STATES, "action"):
         raise InputError(f"--{next(iter(changes), 'note')} goes with acknowledge, action or close.")
     if action == "list":
-        alerts = handling.list_alerts(settings.db, everything=arguments.all)
+        with in_language(settings.report.language):
+            alerts = handling.list_alerts(settings.db, everything=arguments.all)
         (print_json if arguments.json else _print_alerts)(alerts)
     elif action == "action":
         if arguments.note is not None:
@@ -115,12 +118,13 @@ def _action(alert: dict[str, Any]) -> str:
     if (action := alert["action"]) is None:
         return ""
     parts = {
-        "": action.description,
-        "owner ": action.owner,
-        "due ": action.due,
-        "in effect ": action.effective,
+        "": action["description"],
+        "owner ": action["owner"],
+        "due ": action["due"],
+        "in effect ": action["effective"],
     }
-    return ", ".join(f"{name}{value}" for name, value in parts.items() if value)
+    more = f" (and {others} more in `fleetrel actions`)" if (others := len(alert["actions"]) - 1) else ""
+    return ", ".join(f"{name}{value}" for name, value in parts.items() if value) + more
 
 
 def _delivery(alert: dict[str, Any]) -> str:

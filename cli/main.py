@@ -27,6 +27,7 @@ COMMANDS = {
     "factors": "find which items fail sooner, and predict survival for each",
     "recurrence": "test whether repairable units fail more often as they age",
     "alerts": "list, acknowledge, close or resend alerts, or test a channel",
+    "actions": "add, list and finish corrective actions, and see whether they worked",
     "backup": "copy the store to one file; safe while `serve` runs",
     "restore": "put a backup in the store's place",
     "serve": "run the Prefect server, its UI and the schedule on loopback",

@@ -1,7 +1,6 @@
 """The two flows: a review on demand, and the scheduled one."""
 
 import logging
-from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -14,11 +13,12 @@ from fleetrel.flows.publishing import publish
 from fleetrel.flows.runner import PrefectRunner, logging_to_run
 from fleetrel.flows.steps import run_review
 from fleetrel.tasks.alerts.delivery import send_notice
-from fleetrel.tasks.alerts.digest import say
+from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.run.outcome import Outcome
 from fleetrel.tasks.run.request import Request, make_request
 from fleetrel.tasks.settings.sources import load_settings, salvage_settings
 
+_say = Sentences("message")
 _log = logging.getLogger(__name__)
 
 
@@ -29,9 +29,8 @@ def _tell_of_failure(failed: Flow[..., Any], run: FlowRun, state: State[Any]) ->
     config = run.parameters.get("config")
     settings = salvage_settings(Path(config) if config else None, run.parameters.get("settings"))
     cause = (state.message or "").removeprefix("Flow run encountered an exception: ")
-    words = partial(say, settings.report.template)
-    text = "\n".join([words("run_ended", state.is_crashed()), cause, words("which_run", run.name, run.id)])
-    for delivery in send_notice(settings, f"run-{run.id}", text):
+    lines = _say.run_ended(state.is_crashed()), cause, _say.run_again(), _say.which_run(run.name, str(run.id))
+    for delivery in send_notice(settings, f"run-{run.id}", *lines):
         _log.warning("%s", delivery.describe())
 
 

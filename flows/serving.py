@@ -15,9 +15,9 @@ from fleetrel.flows.deployments import POOL
 from fleetrel.flows.environment import HOST
 from fleetrel.flows.resending import Resender
 from fleetrel.tasks.alerts.delivery import send_notice
-from fleetrel.tasks.alerts.digest import say
 from fleetrel.tasks.common.errors import OperationError
 from fleetrel.tasks.common.progress import progress
+from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.settings.model import Settings
 from fleetrel.tasks.settings.operation import ScheduleSettings
 from fleetrel.tasks.settings.sources import salvage_settings
@@ -153,12 +153,10 @@ def _keep_running(
         for name, child in processes.items():
             if child.poll() is not None:
                 settings = salvage_settings(config, overrides)
-                words = settings.report.template
-                problem = (
-                    f"{say(words, 'schedule_stopped', name)}\n{say(words, 'see_log', f'{home / name}.log')}"
-                )
-                send_notice(settings, f"serve-{time.time_ns()}", problem)
-                raise OperationError(problem)
+                say = Sentences("message")
+                lines = say.schedule_stopped(name), say.see_log(f"{home / name}.log")
+                send_notice(settings, f"serve-{time.time_ns()}", *lines)
+                raise OperationError("\n".join(map(str, lines)))
         resender.resend_if_due()
         tell_news()
         time.sleep(2)

@@ -11,7 +11,7 @@ from fleetrel.flows.cluster import map_on_cluster
 from fleetrel.flows.second_process import SecondProcess
 from fleetrel.tasks.alerts.delivery import deliver
 from fleetrel.tasks.alerts.raising import Stored, store_review
-from fleetrel.tasks.alerts.recheck import find_withdrawn
+from fleetrel.tasks.alerts.recheck import recheck_alerts
 from fleetrel.tasks.common.notes import DataNote
 from fleetrel.tasks.common.progress import tracked
 from fleetrel.tasks.common.words import read_rewording, reworded
@@ -78,14 +78,14 @@ def _run_steps(request: Request, runner: Runner) -> Outcome:
     settings, step = request.settings, runner.step
     fleet, review, gaps = assess_fleet(request, runner)
     folder = request.out or settings.report.folder / review.label
-    withdrawn = step(find_withdrawn, review)
+    recheck = step(recheck_alerts, review, fleet)
     notice = notice_of(gaps, review.label) if request.reads_inbox or request.sources else None
-    stored = step(store_review, review, folder, withdrawn, notify=request.notifies, notice=notice)
+    stored = step(store_review, review, fleet, folder, recheck, notify=request.notifies, notice=notice)
     try:
         step(write_results, review, folder)
         report = None
         if request.wants_report:
-            report = runner.step_apart(render_report, review, fleet.without_log(), folder, stored)
+            report = runner.step_apart(render_report, review, fleet, folder, stored)
     except Exception:
         # A full disk or a broken template must not hold back the alerts.
         for delivery in step(deliver, settings) if request.notifies else []:

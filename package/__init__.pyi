@@ -1,5 +1,6 @@
+from ._actions import Actions, actions
 from ._results import FleetReview, TypeReview
 from ._review import review
 from .reliability import InputError
 
-__all__ = ["FleetReview", "InputError", "TypeReview", "review"]
+__all__ = ["Actions", "FleetReview", "InputError", "TypeReview", "actions", "review"]

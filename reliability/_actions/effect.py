@@ -5,6 +5,7 @@ for an action is a rate below the earlier level, or a return to it from a rise t
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from scipy import special
@@ -16,6 +17,13 @@ class Tally:
     use: float
     # The periods that it spans, each of which strays from the level on its own.
     periods: float
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            failures=self.failures + other.failures,
+            use=self.use + other.use,
+            periods=self.periods + other.periods,
+        )
 
     def discounted(self, spread: float) -> tuple[float, float]:
         """The failures and use of a Poisson count that is as precise as this one."""
@@ -32,10 +40,15 @@ class RateRatio:
 
 @dataclass(frozen=True, kw_only=True)
 class Effect:
-    # worked, back, partly, still_high, fell or too_early.
+    # worked, back, partly, still_high, fell, no_change, worse or too_early.
     verdict: str
     against_raised: RateRatio | None
     against_usual: RateRatio | None
+
+    @property
+    def is_settled(self) -> bool:
+        """A fall from the peak leaves open whether the rate is back at its usual level, if it has one."""
+        return self.verdict != "too_early" and not (self.verdict == "fell" and self.against_usual)
 
 
 def rate_ratio(
@@ -67,7 +80,10 @@ def judge_effect(
     marked_rise: float,
     confidence: float,
 ) -> Effect:
-    """`waiting` is the part of `raised` that came after the alert, and so was not picked for being high."""
+    """`waiting` is the part of `raised` that came after the alert, and so was not picked for being high.
+
+    Without `raised`, the action followed no rise, and is meant to bring the rate below the usual one.
+    """
     to_raised, to_usual = (rate_ratio(after, earlier, spread, confidence) for earlier in (raised, usual))
     has_fallen = to_raised is not None and to_raised.upper < 1
     verdict = "too_early"
@@ -78,9 +94,31 @@ def judge_effect(
             verdict = "still_high"
     elif to_usual.upper < 1:
         verdict = "worked"
+    elif raised is None:
+        if to_usual.lower > 1 / marked_rise:
+            verdict = "worse" if to_usual.lower > 1 else "no_change"
     elif to_usual.lower > 1:
         verdict = "partly" if has_fallen else "still_high"
     elif has_fallen and to_usual.upper < marked_rise:
         lasted = rate_ratio(waiting, usual, spread, confidence)
         verdict = "worked" if lasted and lasted.lower > 1 else "back"
+    elif has_fallen:
+        verdict = "fell"
     return Effect(verdict=verdict, against_raised=to_raised, against_usual=to_usual)
+
+
+def project_until_settled(
+    judge: Callable[[Tally], Effect], after: Tally | None, *, step: Tally, most_steps: int
+) -> tuple[int, Tally] | None:
+    """How many more steps of time the verdict needs if the rate stays as it is, and what they will hold.
+
+    `step` has the use of one, and the failures that it would have if the action had done all that was hoped.
+    That rate weighs as one failure beside those seen, since a short record without any does not promise none.
+    """
+    seen = after or Tally(failures=0, use=0, periods=0)
+    failures = step.use * (seen.failures + 1) / (seen.use + step.use / step.failures)
+    for steps in range(1, most_steps + 1):
+        more = Tally(failures=steps * failures, use=steps * step.use, periods=steps * step.periods)
+        if judge(seen + more).is_settled:
+            return steps, more
+    return None

@@ -15,13 +15,16 @@ from filelock import FileLock, Timeout
 
 from fleetrel.tasks.alerts.channels import Channel, open_channels, usable_part
 from fleetrel.tasks.alerts.digest import Digest, compose
+from fleetrel.tasks.alerts.evidence import Evidence
 from fleetrel.tasks.alerts.failures import Failure
 from fleetrel.tasks.common.database import Connection
 from fleetrel.tasks.common.errors import InputError, OperationError
 from fleetrel.tasks.common.formats import plural
+from fleetrel.tasks.common.language import in_language
+from fleetrel.tasks.common.sentences import Text
 from fleetrel.tasks.settings.model import Settings
-from fleetrel.tasks.store import attempts, outbox
-from fleetrel.tasks.store.alerts import now
+from fleetrel.tasks.store import attempts, outbox, said
+from fleetrel.tasks.store.alerts import now, read_alerts
 from fleetrel.tasks.store.connection import WAIT_SECONDS, open_store, transaction
 
 # A message still untried by then was left by a run that was killed.
@@ -106,27 +109,70 @@ def _deliver(settings: Settings, channels: list[Channel], only_retries: bool) ->
         if names:
             # What is stuck behind a mistyped address or an old token goes to the channels that replaced it.
             outbox.pass_on(connection, stranded, names)
-        waiting = defaultdict(list)
-        for message in outbox.read_undelivered(connection):
-            if message.state == "pending" and (not only_retries or _is_due(message, stranded)):
-                waiting[message.channel].append(message)
+        waiting = _waiting(connection, lambda message: not only_retries or _is_due(message, stranded))
     store_turn = threading.Lock()
 
     def send(channel: Channel, deadline: float) -> Delivery:
         messages = waiting[channel.key(salt)]
-        ids = [message.id for message in messages]
+        evidence = {message.id: message.evidence for message in messages}
         with store_turn, open_store(settings.db) as connection:
-            in_doubt = attempts.mark_tried(connection, ids, channel.revision(salt))
+            in_doubt = attempts.mark_tried(connection, evidence, channel.revision(salt))
         failure, report_refusal = _send_messages(settings, messages, channel, deadline)
         with store_turn, open_store(settings.db) as connection, transaction(connection):
             state = _record(connection, messages, failure, in_doubt)
-        return Delivery(channel.label, len(ids), failure.cause if failure else None, state, report_refusal)
+        cause = failure.cause if failure else None
+        return Delivery(channel.label, len(messages), cause, state, report_refusal)
 
-    busy = [channel for channel in channels if channel.key(salt) in waiting]
-    deliveries = _to_each(busy, send, settings.alerts.retry_seconds)
+    def send_waiting() -> dict[str, Delivery]:
+        busy = [channel for channel in channels if channel.key(salt) in waiting]
+        sent = _to_each(busy, send, settings.alerts.retry_seconds)
+        return {channel.key(salt): delivery for channel, delivery in zip(busy, sent, strict=True)}
+
+    first = send_waiting()
+    deliveries = list(first.values())
+    if reached := {key for key, delivery in first.items() if delivery.state == "sent"}:
+        with open_store(settings.db) as connection, transaction(connection):
+            revived = attempts.revive_after_success(connection, sorted(reached))
+            waiting = _waiting(connection, lambda message: message.id in revived)
+        deliveries += send_waiting().values()
     if not channels and (pending := sum(message.state == "pending" for message in stranded)):
         deliveries.append(Delivery("an earlier channel", pending, "none is configured now", "pending"))
     return deliveries
+
+
+def _waiting(
+    connection: Connection, is_due: Callable[[outbox.Message], bool]
+) -> dict[str, list[outbox.Message]]:
+    """By channel. An alert's message is dropped if later ones have told the channel of its rise."""
+    undelivered = outbox.read_undelivered(connection)
+    needless = _overtaken(connection, [one for one in undelivered if one.evidence and not one.is_asked])
+    outbox.drop_messages(connection, sorted(needless))
+    waiting = defaultdict(list)
+    for message in undelivered:
+        if message.id not in needless and message.state == "pending" and is_due(message):
+            waiting[message.channel].append(message)
+    return waiting
+
+
+def _overtaken(connection: Connection, messages: Sequence[outbox.Message]) -> set[int]:
+    if not messages:
+        return set()
+    alerts = {alert.id: alert for alert in read_alerts(connection)}
+    received: dict[tuple[str, str], dict[int, Evidence]] = defaultdict(dict)
+    for receipt in outbox.read_receipts(connection):
+        if receipt.is_received:
+            alert = alerts[receipt.subject]
+            received[receipt.channel, alert.type][receipt.id] = Evidence.from_json(
+                receipt.evidence, alert.names
+            )
+    needless = set()
+    for message in messages:
+        alert = alerts[message.subject]
+        had = received[message.channel, alert.type]
+        own = Evidence.from_json(alert.evidence, alert.names)
+        if max(had, default=0) > message.id and own.is_overtaken_by(had.values()):
+            needless.add(message.id)
+    return needless
 
 
 def _is_due(message: outbox.Message, passed_on: Sequence[outbox.Message]) -> bool:
@@ -168,7 +214,7 @@ def _send_messages(
     settings: Settings, messages: Sequence[outbox.Message], channel: Channel, deadline: float
 ) -> tuple[Failure | None, str | None]:
     """The last failure, and why the report had to be left out."""
-    digest = partial(compose, messages, channel, settings.report.template)
+    digest = partial(compose, messages, channel, settings.report)
     failure = _send_with_retries(channel, whole := digest(), deadline)
     if failure and failure.may_blame_attachment and whole.report:
         return _send_with_retries(channel, digest(attaching=False), deadline), failure.cause
@@ -187,19 +233,21 @@ def _send_with_retries(channel: Channel, digest: Digest, deadline: float) -> Fai
     return None
 
 
-def send_notice(settings: Settings, key: str, text: str) -> list[Delivery]:
+def send_notice(settings: Settings, key: str, *lines: Text) -> list[Delivery]:
     """Tells every channel once for each `key`; directly, if the store is what has gone wrong."""
     settings = settings.model_copy(update={"alerts": usable_part(settings.alerts)})
     channels = open_channels(settings.alerts)
     if not channels:
         return []
+    with in_language(settings.report.language):
+        words = said.keep(lines, "\n")
     try:
         with open_store(settings.db, create=True) as connection, transaction(connection):
-            outbox.queue(connection, "notice", [key], enrol(connection, channels), text=text)
+            outbox.queue(connection, "notice", [key], enrol(connection, channels), words)
         return deliver(settings)
     except (InputError, OperationError, OSError):
-        notice = outbox.Message(kind="notice", subject=key, text=text)
-        digest = partial(compose, [notice], template=settings.report.template)
+        notice = outbox.Message(kind="notice", subject=key, text=words.text, said=words.codes)
+        digest = partial(compose, [notice], report=settings.report)
         return send_directly(channels, digest, settings.alerts.retry_seconds)
 
 

@@ -6,12 +6,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from fleetrel.tasks.alerts.channels import Channel
 from fleetrel.tasks.alerts.failures import Failure
 from fleetrel.tasks.common.errors import InputError
+from fleetrel.tasks.common.language import in_language
 from fleetrel.tasks.common.rendering import render
-from fleetrel.tasks.common.words import Words, read_rewording, reworded
+from fleetrel.tasks.common.sentences import Sentences, Text
+from fleetrel.tasks.common.words import read_rewording, reworded
+from fleetrel.tasks.settings.operation import ReportSettings
+from fleetrel.tasks.store import said
 from fleetrel.tasks.store.outbox import Message
 from fleetrel.tasks.store.reviews import fingerprint
 
@@ -26,6 +31,8 @@ _SIZES = (
     (0, 1, 200),
 )
 
+_say = Sentences("message")
+_Written = TypeVar("_Written")
 _log = logging.getLogger(__name__)
 
 
@@ -38,15 +45,31 @@ class Digest:
     report: Path | None = None
 
 
-def say(template: Path | None, sentence: str, *values: object) -> str:
-    """A sentence of words/message.txt.j2."""
-    return _in_users_words(template, lambda _: getattr(Words("message"), sentence)(*values))
+def in_words(report: ReportSettings, sentence: Text) -> str:
+    """In the configured language, and in the user's words if there are any."""
+    with in_language(report.language):
+        return _in_users_words(report.template, lambda _: str(sentence))
 
 
 def compose(
-    messages: Sequence[Message], channel: Channel, template: Path | None, *, attaching: bool = True
+    messages: Sequence[Message], channel: Channel, report: ReportSettings, *, attaching: bool = True
 ) -> Digest:
     """Without `attaching`, it says that the channel refused the report."""
+    with in_language(report.language):
+        worded = _in_users_words(report.template, lambda _: [_worded(message) for message in messages])
+        return _compose(worded, channel, report.template, attaching)
+
+
+def _worded(message: Message) -> Message:
+    return replace(
+        message,
+        text=said.reword(message.said, message.text, "\n"),
+        details=message.details and said.reword(message.said_details, message.details),
+        addition=message.addition and said.reword(message.said_addition, message.addition),
+    )
+
+
+def _compose(messages: Sequence[Message], channel: Channel, template: Path | None, attaching: bool) -> Digest:
     from fleetrel.tasks.alerts import wire
 
     alerts, withdrawals, notices = (
@@ -54,7 +77,7 @@ def compose(
         for kind in ("alert", "withdrawal", "notice")
     )
     kind = "warning" if alerts else "failure" if notices else "info"
-    title = say(template, "title", alerts, withdrawals, notices)
+    title = _in_users_words(template, lambda _: str(_say.title(alerts, withdrawals, notices)))
     if isinstance(service := channel.recipient.service, Failure):
         return Digest(title, "", kind)
     title = _cut(title, partial(wire.title_fits, service))
@@ -65,6 +88,7 @@ def compose(
         "reports": list(dict.fromkeys(alert.report for alert in alerts if alert.report)),
         "folders": list(dict.fromkeys(alert.folder for alert in alerts if not alert.report)),
         "is_report_refused": not attaching,
+        "say": _say,
     }
     for in_full, in_all, longest in _SIZES:
         sized = context | {"in_full": in_full, "in_all": in_all, "longest": longest}
@@ -77,13 +101,13 @@ def compose(
     return digest
 
 
-def _in_users_words(template: Path | None, write: Callable[[Path | None], str]) -> str:
+def _in_users_words(template: Path | None, write: Callable[[Path | None], _Written]) -> _Written:
     """`write` takes the folder of replacements. A mistake in one must not hold back an alert."""
     if template is not None and template.is_dir():
         try:
             with reworded(read_rewording(template)):
-                if (text := write(template)).strip():
-                    return text
+                if str(written := write(template)).strip():
+                    return written
         except (InputError, OSError, ArithmeticError, TypeError, ValueError) as error:
             _log.warning("%s The message keeps fleetrel's own words.", error)
     with reworded({}):

@@ -16,7 +16,7 @@ from fleetrel.tasks.analyses.ranking.order import ANALYSIS as RANKING
 from fleetrel.tasks.analyses.recurrence.from_log import ANALYSIS as RECURRENCE
 from fleetrel.tasks.analyses.removals.tally import ANALYSIS as REMOVALS
 from fleetrel.tasks.analyses.repeats.search import ANALYSIS as REPEATS
-from fleetrel.tasks.analyses.reported.find import ANALYSIS as REPORTED
+from fleetrel.tasks.analyses.reported.entry import ANALYSIS as REPORTED
 from fleetrel.tasks.analyses.sequential.follow import ANALYSIS as SEQUENTIAL
 from fleetrel.tasks.analyses.trend.judge import ANALYSIS as TREND
 from fleetrel.tasks.analyses.units.concentration import ANALYSIS as UNITS

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from fleetrel.tasks.analyses.recurrence.result import FleetRecurrence, LoggedRecurrence
     from fleetrel.tasks.analyses.removals.tally import NoFaultFound, Removals
     from fleetrel.tasks.analyses.repeats.search import Repeat, Rogue
-    from fleetrel.tasks.analyses.reported.find import Reported
+    from fleetrel.tasks.analyses.reported.entry import Reported
     from fleetrel.tasks.analyses.sequential.change import ChangePoint
     from fleetrel.tasks.analyses.sequential.result import SequentialResult
     from fleetrel.tasks.analyses.trend.judge import Trend
@@ -125,6 +125,8 @@ class TypeResult:
     # The columns of the panel in which the sequential test accepted H1.
     _sequential_alerts: Sequence[int] = ()
     _alert_kinds: tuple[str, ...] = ()
+    # Set as the alert is stored. After a new alias it is the id that the rise had under its other name.
+    _alert_id: str | None = None
     # `alpha_min`, less the chance that the rate has jumped, which would be a real rise.
     _chance_by_scatter: float = float("nan")
 

@@ -11,7 +11,7 @@ from fleetrel.tasks.common.notes import DataNote
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 from fleetrel.tasks.review.conclusion import Review
 from fleetrel.tasks.review.wording import (
-    alert_id,
+    alert_id_of,
     count_sentence,
     explanation_in_parts,
     next_steps,
@@ -51,7 +51,7 @@ def _answer(result: TypeResult, review: Review, scope: Scope, doubt: DataNote | 
     if decisions := views.decisions(result, scope):
         more.append(Paragraph(*decisions, lead=_say.to_decide()))
     if result.alert_kinds:
-        named = None if review.is_trial else _say.alert_id(alert_id(result.type, review.label))
+        named = None if review.is_trial else _say.alert_id(alert_id_of(result, review.label))
         more.append(Paragraph(*next_steps(result, review, scope), named, lead=_say.next()))
     if result.verdict == "untested":
         lead, reading = _say.untested_lead(review.label), _say.untested_reason(result.reason)

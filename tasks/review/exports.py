@@ -18,7 +18,7 @@ from fleetrel.tasks.analyses.registry import ANALYSES
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.common.files import replacing, to_json
 from fleetrel.tasks.review.conclusion import Review
-from fleetrel.tasks.review.wording import alert_id
+from fleetrel.tasks.review.wording import alert_id_of
 
 RESULTS_JSON = "results.json"
 RESULTS_CSV = "results.csv"
@@ -100,7 +100,7 @@ def review_header(review: Review) -> dict[str, object]:
                 "type": found.type,
                 "period": review.label,
                 "kind": kind,
-                "id": alert_id(found.type, review.label),
+                "id": alert_id_of(found, review.label),
             }
             for found in review.alerted
             for kind in found.alert_kinds

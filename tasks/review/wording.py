@@ -33,6 +33,10 @@ def alert_id(type_name: str, period: str) -> str:
     return f"{period}-{digest[:10]}"
 
 
+def alert_id_of(result: TypeResult, period: str) -> str:
+    return result._alert_id or alert_id(result.type, period)
+
+
 def conclusions(review: Review) -> list[Sentence]:
     """The review's answer, without the particulars of any gap in its data."""
     whole = (analysis for name, analysis in ANALYSES.items() if name not in review.broken)

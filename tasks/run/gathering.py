@@ -5,6 +5,7 @@ import logging
 
 from fleetrel.tasks.common.errors import OperationError
 from fleetrel.tasks.common.notes import DataNote
+from fleetrel.tasks.common.sentences import Text
 from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.fleet.read import NoRecordsError, read_fleet_under
@@ -83,9 +84,10 @@ def shortfall(fleet: Fleet, hours_label: str) -> list[DataNote]:
     return [DataNote("incomplete", message, period=label)]
 
 
-def notice_of(gaps: list[DataNote], period: str) -> tuple[str, str] | None:
-    """A key and a text. The key keeps a rerun from sending the same notice again."""
+def notice_of(gaps: list[DataNote], period: str) -> tuple[str, list[Text]] | None:
+    """A key and its lines. The key keeps a rerun from sending the same notice again."""
     if not gaps:
         return None
-    text = "\n".join([_words.may_lack_records(period), *(note.message for note in gaps)])
-    return f"gaps-{hashlib.sha256(text.encode()).hexdigest()[:16]}", text
+    lines = [_words.may_lack_records(period), *(note.said for note in gaps)]
+    text = "\n".join(map(str, lines))
+    return f"gaps-{hashlib.sha256(text.encode()).hexdigest()[:16]}", lines

@@ -78,7 +78,7 @@ def outcome_of(
         dict(Counter(str(result.reason) for result in review.types if result.verdict == "untested")),
         [note.message for note in review.notes if note.message not in top],
         stored.new_alerts,
-        stored.withdrawals,
+        list(map(str, stored.withdrawals)),
         list(deliveries),
         folder,
         report,

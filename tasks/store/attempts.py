@@ -8,12 +8,15 @@ from fleetrel.tasks.store.alerts import now
 _AMONG = "id IN (SELECT unnest(?::INTEGER[]))"
 
 
-def mark_tried(connection: Connection, ids: Sequence[int], revision: str) -> set[int]:
-    """Returns those that were in doubt already, which a refusal now does not clear."""
+def mark_tried(connection: Connection, evidence: Mapping[int, str | None], revision: str) -> set[int]:
+    """Takes what each is about. Returns those that were in doubt, which a refusal now does not clear."""
+    ids = list(evidence)
     doubted = connection.execute(f"SELECT id FROM outbox WHERE maybe_sent AND {_AMONG}", [ids]).fetchall()
     connection.execute(
-        f"UPDATE outbox SET maybe_sent = true, tried_at = ?, revision = ? WHERE {_AMONG}",
-        [now(), revision, ids],
+        """UPDATE outbox SET maybe_sent = true, tried_at = ?, revision = ?, evidence = tried.evidence
+           FROM (SELECT unnest(?::INTEGER[]) AS id, unnest(?::VARCHAR[]) AS evidence) AS tried
+           WHERE tried.id = outbox.id""",
+        [now(), revision, ids, list(evidence.values())],
     )
     return {message_id for (message_id,) in doubted}
 
@@ -51,3 +54,14 @@ def revive(connection: Connection, revisions: Mapping[str, str]) -> None:
             "UPDATE outbox SET state = 'pending' WHERE state = 'refused' AND channel = ? AND revision <> ?",
             [channel, revision],
         )
+
+
+def revive_after_success(connection: Connection, channels: Sequence[str]) -> set[int]:
+    """A channel that has just taken a message may take the alerts and withdrawals that it once refused."""
+    revived = connection.execute(
+        """UPDATE outbox SET state = 'pending'
+           WHERE state = 'refused' AND kind <> 'notice' AND channel IN (SELECT unnest(?::VARCHAR[]))
+           RETURNING id""",
+        [channels],
+    )
+    return {message_id for (message_id,) in revived.fetchall()}

@@ -20,6 +20,7 @@ MIGRATIONS: list[tuple[str, ...]] = [
     (
         "v3_stays.sql",
         "v3_loads.sql",
+        "v3_alerts.sql",
     ),
 ]
 

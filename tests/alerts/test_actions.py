@@ -102,7 +102,7 @@ def test_monthly_records_divide_the_half_year_of_the_action_and_the_report_tells
         ("2025-04-01", "2025-12-31", 900, 27),
     ]
     assert stretches[2]["rate_per_1000_upper"] == pytest.approx(stats.chi2.ppf(0.95, 56) / 2 / 0.9)
-    for words in ("The fix worked: pump", "Owner: <b>Stores</b>", "New seals", "In effect 2025-03-10"):
+    for words in ("The fix worked: pump", "<b>Stores</b>", "New seals", "2025-03-10"):
         assert words in text_of()
 
 

@@ -34,6 +34,17 @@ class Record:
             failures=own["failures"].to_numpy(float),
         )
 
+    def divided(self, finer: Fleet | None, name: str) -> Self:
+        """In the short periods of `finer`, if they hold what its own do."""
+        if finer is None:
+            return self
+        fine = self.of(finer, name)
+        fine = fine.keeping(fine.within(self))
+        is_same = fine.failures.sum() == self.failures.sum() and np.isclose(
+            fine.hours.sum(), self.hours.sum()
+        )
+        return fine if is_same else self
+
     def keeping(self, kept: Mask) -> Self:
         return replace(self, periods=self.periods[kept], hours=self.hours[kept], failures=self.failures[kept])
 
@@ -52,6 +63,12 @@ class Record:
             return None
         periods = len(self.periods) * self.calendar.months / calendar.months
         return Tally(failures=float(self.failures.sum()), use=float(self.hours.sum()), periods=periods)
+
+    def expected_in(self, other: "Record") -> float | None:
+        """The failures that its rate would give in the other's use."""
+        if not (len(self.periods) and len(other.periods)):
+            return None
+        return float(self.failures.sum() / self.hours.sum() * other.hours.sum())
 
     def stretch(self, confidence: float) -> Stretch | None:
         if not len(self.periods):

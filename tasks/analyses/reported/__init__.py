@@ -1,1 +1,1 @@
-"""Alerts for a rise that a review of another period length, such as the watch, has reported already."""
+"""Alerts whose failures the recipients know of from another alert, such as one of the watch."""
