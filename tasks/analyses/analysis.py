@@ -7,7 +7,7 @@ from typing import Self
 
 from fleetrel.tasks.analyses.counts.replay import Replay
 from fleetrel.tasks.analyses.results import Findings, TypeResult
-from fleetrel.tasks.common.words import Rewording
+from fleetrel.tasks.common.words import Rewording, Words
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Settings, TypeSettings
@@ -86,4 +86,4 @@ class Analysis:
     is_essential: bool = False
 
     def breakdown(self, error: Exception) -> str:
-        return f"{self.title} broke down ({type(error).__name__}: {error})"
+        return Words("review").broke_down(self.title, type(error).__name__, str(error))

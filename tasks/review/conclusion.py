@@ -90,8 +90,8 @@ class Review:
 
     @cached_property
     def gaps(self) -> list[DataNote]:
-        """What is missing from the period's data. With any of these, no alert is no all-clear."""
-        return [note for note in self.notes if note.kind in ("incomplete", "bad_file")]
+        """What is missing or unsettled in the period's data. With any of these, no alert is no all-clear."""
+        return [note for note in self.notes if note.kind in ("incomplete", "unsettled", "bad_file")]
 
     @cached_property
     def by_type(self) -> dict[str, TypeResult]:

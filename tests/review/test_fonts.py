@@ -1,29 +1,17 @@
 import subprocess
-from base64 import b64decode
-from xml.etree import ElementTree
 
 import pytest
 
-from fleetrel.tasks.common.canvas import chart, new_figure
 from fleetrel.tasks.common.fonts import with_figures_in_place
+from fleetrel.tasks.common.paper.charts import draw_chart
+from fleetrel.tasks.common.plots import Axis, Plot, Points
 from support.reviews import CALM, has_pango, write_records
 
 
-def outline_of(label):
-    @chart
-    def draw():
-        figure = new_figure(20)
-        figure.text(0.1, 0.5, label, size=30)
-        return figure
-
-    svg = ElementTree.fromstring(b64decode(draw().partition(",")[2]))
-    assert svg.find("{*}text") is None
-    return [path.attrib for path in svg.iterfind("{*}path")]
-
-
-def test_arabic_in_a_chart_is_joined_and_runs_from_the_right():
-    """The same word in its joined forms, which are put in order from the left by an override."""
-    assert outline_of("مضخة") == outline_of("\u202d\ufe94\ufea8\ufec0\ufee3\u202c")
+def test_arabic_in_a_chart_is_set_by_the_page_which_can_join_its_letters():
+    drawing = draw_chart([Plot(None, [Points([1], [0])], y=Axis(categories=["مضخة"]))])
+    assert [overlay.text for overlay in drawing.overlays] == ["مضخة"]
+    assert "مضخة" not in "".join(drawing.shapes)
 
 
 def test_a_count_stays_after_an_arabic_name():
