@@ -18,7 +18,6 @@ from fleetrel.tasks.review.wording import (
     explanation_in_parts,
     next_steps,
     verdict_key,
-    verdict_sentence,
 )
 
 MOST_FINDINGS = 8
@@ -68,7 +67,7 @@ class Overview:
         steps = Paragraph(*next_steps(result, self.review, self.scope), lead=_say.next())
         is_plain = in_full or result.verdict == "H1"
         return Note(
-            *(evidence if in_full else [None if is_plain else _say.stands(verdict_sentence(result))]),
+            *(evidence if in_full else [None if is_plain else _say.worse_over_time()]),
             lead=_say.finding(result.label, count_sentence(result), result.is_continuing),
             tone="alert",
             more=[*filter(lambda part: part.text, why), steps],

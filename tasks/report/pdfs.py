@@ -28,6 +28,8 @@ _BOARD_ROWS, _TYPE_ROWS = 10, 6
 _TITLE, _SIGNATURES, _SLACK = 50, 130, 25
 # The pages that the fleet may take before the types have theirs.
 _FLEET_PAGES = 4
+# Some 40 pages of the annex.
+_MOST_TYPES = 2500
 
 _say, _annex = Sentences("report"), Sentences("annex")
 _log = logging.getLogger(__name__)
@@ -135,7 +137,10 @@ def _fitting(blocks: Iterable[Block], room: float, paper: Typesetter) -> list[Bl
 def annex_html(document: Document) -> str:
     review, chosen = document.review, _detailed(document)
     anchors = {result.type: document.anchor(result) for result in chosen}
-    paper = Typesetter(most_rows=review.settings.report.max_rows, rest=_annex.rest(), anchors=anchors)
+    wanted = review.settings.report
+    # Every type has its row, unless the user has set a limit.
+    longer = {} if "max_rows" in wanted.model_fields_set else {"fleet": _MOST_TYPES}
+    paper = Typesetter(most_rows=wanted.max_rows, most_rows_of=longer, rest=_annex.rest(), anchors=anchors)
     wholes = [document.type_section(result) for result in chosen]
     types = [Section(own.key, own.title, placed(own.blocks, "board", "annex")) for own in wholes]
     statistics = [
