@@ -3,9 +3,9 @@
 import argparse
 import logging
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from fleetrel.cli.options import add_setting, add_store, overrides_from
+from fleetrel.cli.options import add_setting, add_store
+from fleetrel.cli.questions import fleet_from
 from fleetrel.cli.reading_options import add_reading_options
 from fleetrel.cli.review import add_scope_options, add_test_options
 from fleetrel.cli.terminal import print_json, print_listing, print_paragraph, say
@@ -35,25 +35,10 @@ def run(arguments: argparse.Namespace) -> None:
     from fleetrel.tasks.backtest.view import as_json, listings, summary, write_backtest
     from fleetrel.tasks.common.errors import InputError
     from fleetrel.tasks.common.formats import shorten
-    from fleetrel.tasks.run.gathering import load_inputs, read_records
-    from fleetrel.tasks.run.request import make_request
 
-    overrides = overrides_from(arguments)
-    if arguments.files and "db" in overrides:
-        raise InputError("Give files or --db, not both: files are replayed alone, and are not stored.")
-    with TemporaryDirectory(prefix="fleetrel-") as scratch:
-        request = make_request(
-            files=arguments.files,
-            period=arguments.period,
-            types=arguments.type,
-            out=arguments.out and str(arguments.out),
-            report=False,
-            notify=False,
-            config=arguments.config and str(arguments.config),
-            settings=overrides | ({"db": Path(scratch, "backtest.duckdb")} if arguments.files else {}),
-        )
-        fleet = read_records(request, load_inputs(request))
-    settings = fleet.labelled(request.settings)
+    if arguments.out and arguments.out.is_file():
+        raise InputError(f"--out takes a folder, and {arguments.out} is a file.")
+    fleet, settings = fleet_from(arguments, arguments.type)
     result, table = backtest(fleet, settings)
     if arguments.out is not None:
         _log.info("Wrote %s", write_backtest(result, table, settings, arguments.out))

@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading_options(parser)
 
 
-def add_scope_options(parser: argparse.ArgumentParser) -> None:
+def add_scope_options(parser: argparse.ArgumentParser, *, has_types: bool = True) -> None:
     parser.add_argument(
         "--period", metavar="P", help="such as 2025-H2, 2025-Q3, 2025-07 or 2025 (default: the latest)"
     )
@@ -70,9 +70,10 @@ def add_scope_options(parser: argparse.ArgumentParser) -> None:
         metavar="LENGTH",
         help="month, quarter, half-year (default) or year; --period implies it",
     )
-    parser.add_argument(
-        "--type", action="append", default=[], metavar="T", help="only this type (repeatable)"
-    )
+    if has_types:
+        parser.add_argument(
+            "--type", action="append", default=[], metavar="T", help="only this type (repeatable)"
+        )
 
 
 def add_test_options(test: argparse._ArgumentGroup) -> None:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import orjson
 import pandas as pd
 
+from fleetrel._questions import Questions
 from fleetrel.reliability._plotting import axes_for
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.scope import Scope
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
 _MOST_LISTED = 8
 
 
-class FleetReview(Mapping[str, "TypeReview"]):
+class FleetReview(Questions, Mapping[str, "TypeReview"]):
     """What `fleetrel.review` returns: the types by name, worst first, in any case of letters."""
 
     def __init__(self, review: Review, fleet: Fleet) -> None:

@@ -91,6 +91,7 @@ def rank_drivers(
     departures: ArrayLike | None = None,
     before: Mapping[str, ArrayLike] | None = None,
     by: Burden | None = None,
+    most: int | None = None,
 ) -> Drivers:
     """Ranks types or groups by a year's removals, cost and delay.
 
@@ -106,6 +107,8 @@ def rank_drivers(
         The year before's "removals", "cost" and "delay", or some of them.
     by : {"removals", "cost", "delay"}, optional
         The order of the rows: by default cost, if it is known for everything that was removed.
+    most : int, optional
+        Keep only the rows that are among so many of the worst by some burden.
 
     Returns
     -------
@@ -123,6 +126,7 @@ def rank_drivers(
     docs/questions.md defines each figure.
     """
     labels = [str(name) for name in names]
+    require(most is None or most > 0, f"The number of rows to keep must be above 0, and is {most!r}.")
 
     def column(name: str, values: ArrayLike | None) -> Floats:
         numbers = np.full(len(labels), np.nan) if values is None else as_flat(name, values)
@@ -159,12 +163,15 @@ def rank_drivers(
         table[f"{name}_rank"] = np.where(
             np.isnan(values), np.nan, np.searchsorted(np.sort(-values), -values) + 1
         )
-    cells = {name: _cells(values, whole=name.endswith("_rank")) for name, values in table.items()}
-    order = np.lexsort((-now["removals"], -now[by])).tolist()
-    return Drivers(
-        by=by,
-        rows=[Driver(name=labels[row], **{name: own[row] for name, own in cells.items()}) for row in order],
-    )
+    order = np.lexsort((-now["removals"], -now[by]))
+    worst = [np.argsort(-own, kind="stable")[:most] for own in now.values() if np.isfinite(own).any()]
+    order = order[np.isin(order, worst)]
+    cells = {name: _cells(own[order], whole=name.endswith("_rank")) for name, own in table.items()}
+    rows = [
+        Driver(name=labels[row], **{name: own[place] for name, own in cells.items()})
+        for place, row in enumerate(order)
+    ]
+    return Drivers(by=by, rows=rows)
 
 
 def _cells(values: Floats, *, whole: bool) -> list[Any]:

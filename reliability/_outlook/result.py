@@ -45,21 +45,12 @@ class OutlookPeriod(Tally):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outlook(Result):
-    """`basis` says whether the items' ages shape the failures, or a rate is carried forward.
+class Prospect(Result):
+    """`total` is for all the periods, with bounds of its own."""
 
-    `total` is for all the periods, with bounds of its own. `pool` is the stock that covers the items away
-    for repair in the first period, with the chance `service_level`.
-    """
-
-    basis: Literal["ages", "rate", "no_use"]
     periods: list[OutlookPeriod]
     total: Tally
-    pool: int | None
-    turnaround_days: float | None
-    service_level: float
     confidence: float
-    extrapolated: bool
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a period."""
@@ -85,13 +76,37 @@ class Outlook(Result):
     def _summary(self) -> Mapping[str, object]:
         total = self.total
         return {
-            "basis": self.basis + ", extrapolated" * self.extrapolated,
             "failures by period": ", ".join(shown(row.failures) for row in self.periods),
             "failures in all": f"{shown(total.failures)} ({total.lower:,} to {total.upper:,})",
             "scheduled removals": total.scheduled or None,
             "cost": total.cost and with_bounds(total.cost, total.cost_lower or 0, total.cost_upper or 0),
-            "pool": self.pool,
         }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outlook(Prospect):
+    """`basis` says whether the items' ages shape the failures, or a rate is carried forward.
+
+    `pool` is the stock that covers the items away for repair in the first period, with the chance
+    `service_level`. Each period has its own as well.
+    """
+
+    basis: Literal["ages", "rate", "no_use"]
+    extrapolated: bool
+    pool: int | None
+    turnaround_days: float | None
+    service_level: float
+
+    def _summary(self) -> Mapping[str, object]:
+        basis = self.basis + ", extrapolated" * self.extrapolated
+        return {"basis": basis, **super()._summary(), "pool": self.pool}
+
+
+def prospect_of(expected: Floats, drawn: Floats, labels: Sequence[str], confidence: float) -> Prospect:
+    """From the sums of several types' `with_cost`."""
+    *rows, total = _tallies(expected, drawn, confidence)
+    periods = [OutlookPeriod(period=label, **row) for label, row in zip(labels, rows, strict=True)]
+    return Prospect(periods=periods, total=Tally(**total), confidence=confidence)
 
 
 def summarise(
@@ -106,7 +121,7 @@ def summarise(
     confidence: float,
 ) -> Outlook:
     """`prices` are those of a failure and of a scheduled removal, or NaN. `days` are the periods' lengths."""
-    *rows, total = tallies(*with_cost(paths, prices), confidence)
+    *rows, total = _tallies(*with_cost(paths, prices), confidence)
     pools: Sequence[int | None] = [None] * len(rows)
     if turnaround_days is not None:
         pools = spares_pool(paths.demand * (turnaround_days / days)[:, None], service_level)
@@ -135,7 +150,7 @@ def with_cost(paths: Paths, prices: Floats) -> tuple[Floats, Floats]:
     )
 
 
-def tallies(expected: Floats, drawn: Floats, confidence: float) -> list[dict[str, Any]]:
+def _tallies(expected: Floats, drawn: Floats, confidence: float) -> list[dict[str, Any]]:
     """The fields of a `Tally` for each period and then for their total, from [figure, period(, path)]."""
     expected, drawn = (np.append(each, each.sum(axis=1, keepdims=True), axis=1) for each in (expected, drawn))
     ordered, tail = np.sort(drawn, axis=-1), (1 - confidence) / 2

@@ -7,11 +7,16 @@ from fleetrel.tasks.analyses.actions.follow import ANALYSIS as ACTIONS
 from fleetrel.tasks.analyses.analysis import Analysis
 from fleetrel.tasks.analyses.causes.entry import ANALYSIS as CAUSES
 from fleetrel.tasks.analyses.classical.figures import ANALYSIS as CLASSICAL
+from fleetrel.tasks.analyses.comparisons.entry import ANALYSIS as COMPARISONS
 from fleetrel.tasks.analyses.counts.assess import ANALYSIS as COUNTS
+from fleetrel.tasks.analyses.drivers.entry import ANALYSIS as DRIVERS
+from fleetrel.tasks.analyses.extension.entry import ANALYSIS as EXTENSION
 from fleetrel.tasks.analyses.factors.entry import ANALYSIS as FACTORS
 from fleetrel.tasks.analyses.forecast.failures import ANALYSIS as FORECAST
 from fleetrel.tasks.analyses.groups.roll_up import ANALYSIS as GROUPS
+from fleetrel.tasks.analyses.guarantee.entry import ANALYSIS as GUARANTEE
 from fleetrel.tasks.analyses.life.entry import ANALYSIS as LIFE
+from fleetrel.tasks.analyses.outlook.entry import ANALYSIS as OUTLOOK
 from fleetrel.tasks.analyses.ranking.order import ANALYSIS as RANKING
 from fleetrel.tasks.analyses.recurrence.from_log import ANALYSIS as RECURRENCE
 from fleetrel.tasks.analyses.removals.tally import ANALYSIS as REMOVALS
@@ -27,7 +32,11 @@ ANALYSES: dict[str, Analysis] = {
     "sequential": SEQUENTIAL,
     "trend": TREND,
     "ranking": RANKING,
+    "comparisons": COMPARISONS,
+    "guarantee": GUARANTEE,
+    "drivers": DRIVERS,
     "forecast": FORECAST,
+    "outlook": OUTLOOK,
     "classical": CLASSICAL,
     "groups": GROUPS,
     "units": UNITS,
@@ -39,6 +48,7 @@ ANALYSES: dict[str, Analysis] = {
     "reported": REPORTED,
     "factors": FACTORS,
     "life": LIFE,
+    "extension": EXTENSION,
 }
 
 

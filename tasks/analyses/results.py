@@ -13,13 +13,18 @@ from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._drift import COUNT_MODEL, COUNT_MODEL_VERSION
 
 if TYPE_CHECKING:
+    from fleetrel.reliability._comparison import Guarantee
     from fleetrel.tasks.analyses.actions.result import FollowedAction
     from fleetrel.tasks.analyses.causes.growth import Causes
     from fleetrel.tasks.analyses.classical.figures import Classical, Rolling
+    from fleetrel.tasks.analyses.comparisons.entry import Comparison, NotCompared
+    from fleetrel.tasks.analyses.drivers.entry import FleetDrivers
+    from fleetrel.tasks.analyses.extension.judge import TypeExtension
     from fleetrel.tasks.analyses.factors.result import FactorsResult
     from fleetrel.tasks.analyses.forecast.failures import Forecast
     from fleetrel.tasks.analyses.groups.roll_up import GroupResult
     from fleetrel.tasks.analyses.life.analyse import LifeResult
+    from fleetrel.tasks.analyses.outlook.result import FleetOutlook, TypeOutlook
     from fleetrel.tasks.analyses.ranking.order import StillWorse
     from fleetrel.tasks.analyses.recurrence.result import FleetRecurrence, LoggedRecurrence
     from fleetrel.tasks.analyses.removals.tally import NoFaultFound, Removals
@@ -122,6 +127,9 @@ class TypeResult:
     age_unit: str | None = None
     factors: FactorsResult | None = None
     life: LifeResult | None = None
+    guarantee: Guarantee | None = None
+    extension: TypeExtension | None = None
+    outlook: TypeOutlook | None = None
     # The columns of the panel in which the sequential test accepted H1.
     _sequential_alerts: Sequence[int] = ()
     _alert_kinds: tuple[str, ...] = ()
@@ -189,6 +197,10 @@ class Findings:
     # How many alerts the period's test would raise in a year if nothing changed.
     false_alerts_a_year: float = 0.0
     still_worse: Sequence[StillWorse] = ()
+    comparisons: Sequence[Comparison] = ()
+    not_compared: Sequence[NotCompared] = ()
+    drivers: FleetDrivers | None = None
+    outlook: FleetOutlook | None = None
     groups: Sequence[GroupResult] = ()
     units: Sequence[UnitFailures] = ()
     # The figures by chance are None where the log could not show a repeat or a rogue.

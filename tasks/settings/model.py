@@ -15,6 +15,7 @@ from fleetrel.tasks.settings.factors import FactorSettings
 from fleetrel.tasks.settings.input import InputSettings
 from fleetrel.tasks.settings.life import LifeSettings
 from fleetrel.tasks.settings.operation import AlertSettings, ReportSettings, ScheduleSettings
+from fleetrel.tasks.settings.questions import QuestionSettings
 from fleetrel.tasks.settings.repeats import RepeatSettings
 from fleetrel.tasks.settings.section import Section
 from fleetrel.tasks.settings.sequential import PlanSettings, SequentialSettings
@@ -93,6 +94,7 @@ class Settings(Criteria):
     classical: ClassicalSettings = Field(default_factory=ClassicalSettings)
     factors: FactorSettings = Field(default_factory=FactorSettings)
     repeats: RepeatSettings = Field(default_factory=RepeatSettings)
+    questions: QuestionSettings = Field(default_factory=QuestionSettings)
     types: dict[str, TypeSettings] = Field(default_factory=dict)
     _is_of_format_1: bool = False
 

@@ -1,0 +1,1 @@
+"""Whether a new part is better than the one that it replaces."""

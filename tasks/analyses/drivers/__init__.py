@@ -1,0 +1,1 @@
+"""What hurts most: removals, cost and delay, by type and by group."""

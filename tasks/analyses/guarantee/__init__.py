@@ -1,0 +1,1 @@
+"""Whether a type achieves the MTBUR that its supplier guaranteed."""

@@ -1,0 +1,1 @@
+"""The failures, scheduled removals, cost and spares pool of the periods to come."""
