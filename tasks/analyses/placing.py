@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetrel.reliability._arrays import Floats, Indices
 from fleetrel.tasks.fleet.model import Fleet
-from fleetrel.tasks.reading.words.vocabulary import as_word, is_blank
+from fleetrel.tasks.reading.lexicon.cells import as_word, is_blank
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,7 @@ CONTENT: dict[str, Content] = {
     "age_upper": "amount",
     "suspended_at": "amount",
     "time": "amount",
+    "gap": "amount",
     "rate": "amount",
     "mtbf": "positive",
     "nu": "positive",
@@ -165,6 +166,13 @@ KINDS = {kind.name: kind for kind in (RECORDS, USAGE, FAILURES, TYPES, LIFETIMES
 
 # Tables that a command reads for itself, and that are never stored.
 TIMES = Kind("failure times", (("time",),), (), ("time",), has_covariates=True)
+HISTORIES = Kind(
+    "failure histories",
+    (("age",), ("gap",)),
+    ("unit", "serial", "type", *STATUS, "count", "entry"),
+    ("unit",),
+    has_covariates=True,
+)
 ITEMS = Kind("items", ((),), ("type", "serial", "age"), has_covariates=True)
 
 # The header of an empty table of each kind, for a user to fill in.

@@ -1,34 +1,23 @@
-"""The tables of one file."""
+"""The tables of one file: a plan for each, and its reading by that plan. A refusal comes with advice."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.kinds import Kind
-from fleetrel.tasks.common.notes import DataNote, listing, quoted
-from fleetrel.tasks.reading.finding.layout import (
-    EmptyError,
-    Layout,
-    NoTableError,
-    UnrecognisedError,
-    find_layout,
-    lacking,
-)
-from fleetrel.tasks.reading.finding.reshaping import reshaped
-from fleetrel.tasks.reading.formats.grid import Grid
+from fleetrel.tasks.common.notes import listing, quoted
+from fleetrel.tasks.reading.advice import advise, on_one_screen
+from fleetrel.tasks.reading.findings import EmptyError, Finding, NoTableError, RefusalError, Remedy, notes
+from fleetrel.tasks.reading.formats.grid import Grid, file_name
 from fleetrel.tasks.reading.formats.sources import open_grids
 from fleetrel.tasks.reading.formats.workspace import Workspace
-from fleetrel.tasks.reading.suggesting.suggestion import suggestion
-from fleetrel.tasks.reading.words.synonyms import plain
+from fleetrel.tasks.reading.lexicon.headers import is_usual_for
+from fleetrel.tasks.reading.planning.plan import Plan
+from fleetrel.tasks.reading.snapshots import parse_snapshots
+from fleetrel.tasks.reading.table import Table, parse_table
+from fleetrel.tasks.reading.trials import Trials
 from fleetrel.tasks.settings.input import InputSettings
-
-# A data dictionary or a change log may well have the headers of a catalogue or of a failure log.
-_NOTES_SHEET = re.compile(
-    "notes?|readme|about|info|help|instructions|legend|glossary|(data)?dictionary|changelog|revisions"
-    "|примітки|нотатки|довідка|примечания|заметки|справка"
-)
 
 
 def find_tables(
@@ -38,50 +27,57 @@ def find_tables(
     *,
     wanted: Kind | None = None,
     ignore: Collection[str] = (),
-) -> tuple[list[Layout], list[DataNote]]:
+) -> tuple[list[Plan], list[Finding]]:
     """At least one table, and a note for the sheets that were passed over."""
     sheets = _chosen(open_grids(path, input.encoding, workspace), input, path)
-    layouts: list[Layout] = []
+    plans: list[Plan] = []
     errors: list[InputError] = []
     passed: list[str] = []
     for grids in sheets:
         try:
-            is_aside = grids[0].hidden or _NOTES_SHEET.fullmatch(plain(grids[0].sheet or ""))
+            # A data dictionary or a change log may well have the headers of a catalogue or of a failure log.
+            is_aside = grids[0].hidden or is_usual_for(grids[0].sheet or "", "notes")
             if is_aside and len(sheets) > 1 and not input.sheets:
                 raise NoTableError(f"{grids[0].name} is hidden, or named as notes.")
-            layouts.append(_layout(grids, input, wanted, ignore))
+            plans.append(_plan(Trials(grids, input, workspace, wanted, ignore)))
         except InputError as error:
             errors.append(error)
             if not isinstance(error, EmptyError):
-                passed.append(quoted(grids[0].sheet or ""))
+                passed.append(grids[0].sheet or "")
     if len(sheets) == 1 and errors:
         raise errors[0]
     # A command that needs one kind of table is not troubled by sheets of the others.
     serious = [error for error in errors if input.sheets or not (wanted or isinstance(error, NoTableError))]
-    if serious or not layouts:
-        lines = [str(error) for error in serious or errors] or [f"{path.name} has no sheet."]
-        raise InputError(
-            "\n".join([*lines, f"{path.name}: to read only some sheets, name each with --sheet."])
+    if serious or not plans:
+        causes = serious or errors
+        hint = f"{path.name}: to read only some sheets, name each with --sheet."
+        refusal = RefusalError(f"{on_one_screen(causes or [f'{path.name} has no sheet.'])}\n{hint}")
+        refusal.offers = next(
+            (own.offers for own in causes if isinstance(own, RefusalError) and own.offers), ()
         )
-    message = f"{path.name}: sheets that are hidden or hold no known table were skipped: {listing(passed)}."
-    notes = [DataNote("skipped_sheet", message)] * bool(passed)
-    return layouts, [] if wanted else notes
+        raise refusal
+    skipped = Finding.on(file_name(path), "skipped_sheet", notes.sheets_skipped(passed))
+    return plans, [skipped] if passed and not wanted else []
 
 
-def _layout(grids: list[Grid], input: InputSettings, wanted: Kind | None, ignore: Collection[str]) -> Layout:
-    """Of the table as it stands, or else given a column of periods. Failing both, a reading is suggested."""
+def _plan(trials: Trials) -> Plan:
     try:
-        try:
-            return find_layout(grids, input, wanted=wanted, ignore=ignore)
-        except UnrecognisedError as error:
-            if wanted or not (error.header and (grid := reshaped(grids, error.header, input))):
-                raise
-            return find_layout([grid], input)
-    except UnrecognisedError as error:
-        header, kind = error.header, wanted or kinds.KINDS.get(input.kind or "")
-        if header and (found := suggestion(header.grid, header.row, header.headers, input, kind)):
-            cause = lacking(header, found.kind) if header.headers.missing(found.kind) else error
-            error.args = (f"{cause}\n{found.text}",)
+        return trials.with_tried_doubts(trials.plan(Remedy()))
+    except RefusalError as error:
+        advise(error, trials)
+        raise
+
+
+def read_table(
+    plan: Plan, input: InputSettings, workspace: Workspace, advance: Callable[[float], None] = lambda _: None
+) -> Table:
+    """`advance` is told the fraction of the work that is done."""
+    try:
+        return (parse_snapshots if plan.kind is kinds.SNAPSHOTS else parse_table)(
+            plan, input, workspace, advance
+        )
+    except RefusalError as error:
+        advise(error, Trials.of(plan, input, workspace), plan)
         raise
 
 

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 
 from fleetrel.tasks.common.database import literal
-from fleetrel.tasks.common.formats import plural
 from fleetrel.tasks.common.lifetimes import Lifetimes
 from fleetrel.tasks.common.notes import DataNote, bounded
-from fleetrel.tasks.reading.finding.layout import Layout
+from fleetrel.tasks.reading.findings import notes
 from fleetrel.tasks.reading.formats.grid import file_name
-from fleetrel.tasks.reading.words.vocabulary import FAILED, FOUND_FAILED, WORKING
+from fleetrel.tasks.reading.lexicon.cells import FAILED, FOUND_FAILED, WORKING
+from fleetrel.tasks.reading.planning.plan import Plan
 
 
-def lifetime_columns(layout: Layout, *, one_of_many: bool) -> str:
+def lifetime_columns(plan: Plan, *, one_of_many: bool) -> str:
     """SQL over `parsed` that fills in what the absence of a column means. A blank stays missing."""
-    has = layout.places
-    name = (one_of_many and layout.grid.sheet) or Path(file_name(layout.grid.path).removesuffix(".gz")).stem
+    has = plan.places
+    name = (one_of_many and plan.grid.sheet) or Path(file_name(plan.grid.path).removesuffix(".gz")).stem
     count, status = "count" if "count" in has else "1", "status"
     if "suspensions" in has:
         # Each row is two. Such tables often leave a count of none blank.
@@ -59,47 +59,25 @@ def assemble(
         )
     exported = rows["as_of"][rows["by_dates"]]
     last_day = min(end, exported.max().date()) if len(exported) and exported.notna().all() else end
-    sentences = {
-        "missing_value": (is_blank, "with a blank age, status or count left out of the lifetimes."),
-        "removed_later": (
-            is_later & rows["installed"].isna() & rows["removed"].notna(),
-            f"of lifetimes removed after {end} left out, for want of an installed date to work back from.",
-        ),
-        "mixed_ages": (
-            is_in_other_unit,
-            "of lifetimes left out, since a later table has its ages in another unit.",
-        ),
-        "ages_unused": (
-            lacks_survivors & kept & rows["age"].notna(),
-            "of lifetimes had their ages set aside, since no item in service has one. To fit by these ages, "
-            "fill in the rest, or load the units' usage.",
-        ),
-        "ages_in_days": (
-            rows["by_dates"] & kept,
-            f"of lifetimes aged by their dates, in days up to {last_day}.",
-        ),
-        "aged_past_file": (
-            rows["by_dates"]
-            & kept
-            & rows["removed"].isna()
-            & rows["as_of"].isna()
-            & (rows["known_until"] < pd.Timestamp(end)),
-            f"of items in service taken to have lasted until {end}, which is after the last date in their "
-            "file. If it was exported earlier, give that day with --as-of DATE.",
-        ),
-        "ages_cut_back": (
-            is_estimated & kept,
-            f"of lifetimes run past {end}; the age on that day is estimated in proportion to the dates.",
-        ),
+    is_aged_past_file = (
+        rows["removed"].isna() & rows["as_of"].isna() & (rows["known_until"] < pd.Timestamp(end))
+    )
+    concerns = {
+        "missing_value": is_blank,
+        "removed_later": is_later & rows["installed"].isna() & rows["removed"].notna(),
+        "mixed_ages": is_in_other_unit,
+        "ages_unused": lacks_survivors & kept & rows["age"].notna(),
+        "ages_in_days": rows["by_dates"] & kept,
+        "aged_past_file": rows["by_dates"] & kept & is_aged_past_file,
+        "ages_cut_back": is_estimated & kept,
     }
-    notes = []
-    for kind, (concerned, sentence) in sentences.items():
+    found = []
+    for kind, concerned in concerns.items():
         counts = rows["type"][concerned].value_counts().sort_index()
-        each = (
-            DataNote(kind, f"{name}: {plural(n, 'row')} {sentence}", str(name)) for name, n in counts.items()
-        )
-        notes += bounded(each, len(counts))
-    return lifetimes, notes
+        say, day = getattr(notes, kind), str(last_day if kind == "ages_in_days" else end)
+        each = (DataNote(kind, say(str(name), int(n), day), str(name)) for name, n in counts.items())
+        found += bounded(each, len(counts))
+    return lifetimes, found
 
 
 def _lacks_ages_in_service(rows: pd.DataFrame) -> "pd.Series[bool]":

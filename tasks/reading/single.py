@@ -15,15 +15,16 @@ from fleetrel.tasks.common.calendar import HALF_YEARS
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.lifetimes import Lifetimes
 from fleetrel.tasks.common.notes import DataNote, bounded, listing, quoted, spelling_note
-from fleetrel.tasks.reading.file import find_tables
-from fleetrel.tasks.reading.finding.layout import EmptyError, Layout
+from fleetrel.tasks.reading.file import find_tables, read_table
+from fleetrel.tasks.reading.findings import EmptyError, bad_rows
 from fleetrel.tasks.reading.flags import check_flags
 from fleetrel.tasks.reading.formats.archives import only_source
 from fleetrel.tasks.reading.formats.workspace import Workspace, open_workspace
+from fleetrel.tasks.reading.lexicon.headers import plain
 from fleetrel.tasks.reading.lifetimes import assemble, lifetime_columns
+from fleetrel.tasks.reading.planning.plan import Plan
 from fleetrel.tasks.reading.rows.problems import describe_problem
-from fleetrel.tasks.reading.table import Table, read_table
-from fleetrel.tasks.reading.words.synonyms import plain
+from fleetrel.tasks.reading.table import Table
 from fleetrel.tasks.settings.input import InputSettings
 
 _log = logging.getLogger(__name__)
@@ -34,13 +35,13 @@ def read_lifetimes(
 ) -> tuple[dict[str, Lifetimes], list[DataNote]]:
     """A table without a type column is one type, named after the file. `ignore` lists headers to drop."""
     with _opened(path, input) as (file, own, workspace):
-        layouts, notes = find_tables(file, own, workspace, wanted=kinds.LIFETIMES, ignore=ignore)
-        _check_ignored(layouts, ignore)
-        tables, rows, covariates = [], [], []
-        for layout in layouts:
-            table = read_table(layout, own, workspace)
+        plans, _ = find_tables(file, own, workspace, wanted=kinds.LIFETIMES, ignore=ignore)
+        _check_ignored(plans, ignore)
+        tables, rows, covariates, notes = [], [], [], []
+        for plan in plans:
+            table = read_table(plan, own, workspace)
             tables.append(table)
-            rows.append(_fetch(workspace, lifetime_columns(table.layout, one_of_many=len(layouts) > 1)))
+            rows.append(_fetch(workspace, lifetime_columns(table.plan, one_of_many=len(plans) > 1)))
             # A row with two counts is two rows of items.
             covariates.append(_covariates(table, workspace).iloc[pd.factorize(rows[-1]["row"])[0]])
             notes += _notes(table, workspace)
@@ -91,7 +92,7 @@ def read_items(path: Path, input: InputSettings) -> pd.DataFrame:
     """One row for each row of the file: `type`, `serial` and `age` where it has them, then the covariates."""
     with _warning_table(path, input, kinds.ITEMS) as (table, workspace):
         own = _fetch(workspace, "type, serial, age").astype({"type": "str", "serial": "str"})
-        own = own[[name for name in own.columns if name in table.layout.places]]
+        own = own[[name for name in own.columns if name in table.plan.places]]
         covariates = _covariates(table, workspace)
     # A covariate headed `age`, beside an age that is mapped from elsewhere, keeps its name.
     return pd.concat([own.drop(columns=covariates.columns, errors="ignore"), covariates], axis=1)
@@ -108,26 +109,26 @@ def _opened(path: Path, input: InputSettings) -> Iterator[tuple[Path, InputSetti
 @contextmanager
 def only_table(
     path: Path, input: InputSettings, kind: kinds.Kind
-) -> Iterator[tuple[Table, Workspace, list[str]]]:
+) -> Iterator[tuple[Table, Workspace, list[DataNote]]]:
     """The file's one table of this kind, with its notes."""
     with _opened(path, input) as (file, input, workspace):
-        layouts, _ = find_tables(file, input, workspace, wanted=kind)
-        if len(layouts) > 1:
-            sheets = listing([quoted(layout.grid.sheet or "") for layout in layouts])
+        plans, _ = find_tables(file, input, workspace, wanted=kind)
+        if len(plans) > 1:
+            sheets = listing([quoted(plan.grid.sheet or "") for plan in plans])
             raise InputError(
                 f"{path.name} could have {kind.name} on the sheets {sheets}. Name one with --sheet."
             )
-        table = read_table(layouts[0], input, workspace)
+        table = read_table(plans[0], input, workspace)
         if kind is not kinds.ITEMS:
             check_flags([table], input)
-        yield table, workspace, [note.message for note in _notes(table, workspace)]
+        yield table, workspace, _notes(table, workspace)
 
 
 @contextmanager
 def _warning_table(path: Path, input: InputSettings, kind: kinds.Kind) -> Iterator[tuple[Table, Workspace]]:
     with only_table(path, input, kind) as (table, workspace, notes):
         for note in notes:
-            _log.warning("%s", note)
+            _log.warning("%s", note.message)
         yield table, workspace
 
 
@@ -143,19 +144,19 @@ def _covariates(table: Table, workspace: Workspace) -> pd.DataFrame:
 
 def _notes(table: Table, workspace: Workspace) -> list[DataNote]:
     problems = workspace.connection.execute("FROM problems ORDER BY row").fetchall()
-    name = table.layout.grid.name
+    name = table.plan.grid.name
     skipped = (
-        DataNote("rejected_row", f"Skipped: {describe_problem(name, *problem)}") for problem in problems
+        DataNote("rejected_row", bad_rows.skipped(describe_problem(name, *problem))) for problem in problems
     )
-    return table.notes + bounded(skipped, len(problems))
+    return [*table.notes, *bounded(skipped, len(problems))]
 
 
-def _check_ignored(layouts: list[Layout], ignore: Collection[str]) -> None:
+def _check_ignored(plans: list[Plan], ignore: Collection[str]) -> None:
     for header in ignore:
-        if not any(layout.headers.find(header) for layout in layouts):
-            there = ", ".join(quoted(cell) for cell in layouts[0].headers.cells if cell)
+        if not any(plan.headers.find(header) for plan in plans):
+            there = ", ".join(quoted(cell) for cell in plans[0].headers if cell)
             raise InputError(
-                f"{layouts[0].grid.name} has no column {quoted(header)} to ignore. It has {there}."
+                f"{plans[0].grid.name} has no column {quoted(header)} to ignore. It has {there}."
             )
 
 

@@ -11,15 +11,16 @@ import duckdb
 
 from fleetrel.tasks.common.database import literal
 from fleetrel.tasks.common.errors import InputError
-from fleetrel.tasks.common.formats import plural
-from fleetrel.tasks.common.notes import DataNote
+from fleetrel.tasks.common.sentences import Sentence
 from fleetrel.tasks.common.spans import YEARS
+from fleetrel.tasks.common.words import worded
 from fleetrel.tasks.reading.account import Filtered
-from fleetrel.tasks.reading.finding.layout import Layout
+from fleetrel.tasks.reading.findings import Finding, notes
 from fleetrel.tasks.reading.formats.parquet import parquet_query
 from fleetrel.tasks.reading.formats.workspace import Workspace
+from fleetrel.tasks.reading.planning.plan import Plan
 from fleetrel.tasks.reading.rows.cells import Cells
-from fleetrel.tasks.reading.table import Table, read_table
+from fleetrel.tasks.reading.table import Table, parse_table
 from fleetrel.tasks.settings.input import InputSettings
 
 # One serial in this many is followed through a large file, to see whether items come twice on a day.
@@ -33,17 +34,17 @@ class _NeedsEachRowError(Exception):
     """Something is amiss that only the rows themselves can place or mend."""
 
 
-def read_snapshots(
-    layout: Layout, input: InputSettings, workspace: Workspace, advance: Callable[[float], None]
+def parse_snapshots(
+    plan: Plan, input: InputSettings, workspace: Workspace, advance: Callable[[float], None] = lambda _: None
 ) -> Table:
     """Leaves in `parsed` a row for each type, day and state, and one for each failed item."""
     table = None
-    if layout.grid.path.stat().st_size > _SMALL_BYTES and not layout.grid.reshaping:
+    if plan.grid.path.stat().st_size > _SMALL_BYTES and not plan.grid.original:
         with suppress(
             _NeedsEachRowError, InputError, duckdb.InvalidInputException, duckdb.ConversionException
         ):
-            table = _read_reduced(layout, input, workspace, advance)
-    table = table or _read_each_row(layout, input, workspace, advance)
+            table = _read_reduced(plan, input, workspace, advance)
+    table = table or _read_each_row(plan, input, workspace, advance)
     workspace.connection.execute(
         """
         CREATE OR REPLACE VIEW parsed AS
@@ -52,19 +53,19 @@ def read_snapshots(
         FROM item_days GROUP BY ALL ORDER BY ALL
         """
     )
-    return replace(table, notes=[note for note in table.notes if note.kind != "identical_rows"])
+    return table
 
 
 def _read_reduced(
-    layout: Layout, input: InputSettings, workspace: Workspace, advance: Callable[[float], None]
+    plan: Plan, input: InputSettings, workspace: Workspace, advance: Callable[[float], None]
 ) -> Table:
-    cells = _ReducedCells(layout, workspace, input)
-    form = repr((layout.headers.cells, layout.places, layout.grid.format, layout.grid.encoding, input))
+    cells = _ReducedCells(plan, input, workspace)
+    form = repr((plan.headers, plan.places, plan.grid.format, plan.grid.encoding, input))
     table = _precedents.get(workspace, {}).get(form)
     if table and _read_as_before(cells):
-        table = replace(table, layout=layout, notes=[])
+        table = replace(table, plan=plan, notes=[])
     else:
-        table = read_table(layout, input, workspace, advance, cells)
+        table = parse_table(plan, input, workspace, advance, cells)
         workspace.connection.execute(
             "CREATE OR REPLACE TABLE item_days AS SELECT parsed.*, is_named, items, first_serial, "
             "last_serial FROM parsed JOIN raw ON raw.rowid = row"
@@ -106,21 +107,20 @@ def _read_as_before(cells: "_ReducedCells") -> bool:
 
 
 def _read_each_row(
-    layout: Layout, input: InputSettings, workspace: Workspace, advance: Callable[[float], None]
+    plan: Plan, input: InputSettings, workspace: Workspace, advance: Callable[[float], None]
 ) -> Table:
-    table = read_table(layout, input, workspace, advance)
+    table = parse_table(plan, input, workspace, advance)
     [(kept,)] = workspace.connection.execute(
         "CREATE OR REPLACE TABLE item_days AS SELECT type, date, serial, max(status) AS status, 1 AS items, "
         "serial AS first_serial, serial AS last_serial FROM parsed GROUP BY ALL"
     ).fetchall()
     if not (repeats := table.rows - kept):
         return table
-    message = f"{layout.grid.name}: an item counts once a day, which leaves out {plural(repeats, 'row')}."
     return replace(
         table,
         rows=kept,
-        filtered=[*table.filtered, Filtered("the same item and day", repeats)],
-        notes=[*table.notes, DataNote("assumed", message)],
+        filtered=[*table.filtered, Filtered(worded(notes.same_item_and_day()), repeats)],
+        notes=[*table.notes, Finding.on(plan.grid.name, "assumed", notes.once_a_day(repeats))],
     )
 
 
@@ -130,19 +130,19 @@ class _ReducedCells(Cells):
     A row keeps its serial, and `is_named`, if it is of the sample or its status is not the usual one.
     """
 
-    def __init__(self, layout: Layout, workspace: Workspace, input: InputSettings) -> None:
-        places = {layout.place_of(condition.header) for condition in input.conditions} - {None}
+    def __init__(self, plan: Plan, input: InputSettings, workspace: Workspace) -> None:
+        places = set(plan.filters.values())
         # The columns that tell a row's status; and those that tell its type, or whether it is wanted.
         self.telling = {
-            "status": [f"c{layout.places['failed']}"],
-            "type": sorted(f"c{place}" for place in places.union(layout.columns_of("type"))),
+            "status": [f"c{plan.places['failed']}"],
+            "type": sorted(f"c{place}" for place in places.union(plan.columns_of("type"))),
         }
-        super().__init__(layout, workspace)
+        super().__init__(plan, input, workspace)
 
-    def rows_where(self, condition: str, table: str = "cells") -> str | None:
-        return plural(rows, "row") if (rows := self._count(condition, table)) else None
+    def rows_where(self, condition: str, table: str = "cells") -> Sentence | None:
+        return notes.so_many_rows(rows) if (rows := self._count(condition, table)) else None
 
-    def drop(self, condition: str, reason: str | None = None) -> str | None:
+    def drop(self, condition: str, reason: Sentence | None = None) -> Sentence | None:
         before, rows = self.filtered.copy(), self._count(condition, "cells")
         dropped = super().drop(condition, reason)
         self.filtered = before + Counter({reason: rows} if reason else {})
@@ -158,7 +158,7 @@ class _ReducedCells(Cells):
         raise _NeedsEachRowError
 
     def _read_parquet(self) -> None:
-        self._store(parquet_query(self.layout.grid.path, self.connection, self._reduce)[1])
+        self._store(parquet_query(self.plan.grid.path, self.connection, self._reduce)[1])
 
     def _create(self, query: str, row: str) -> int:
         return self._store(self._reduce(f"({query})"))
@@ -171,15 +171,15 @@ class _ReducedCells(Cells):
         return self._count("true", "cells")
 
     def _reduce(self, source: str) -> str:
-        layout = self.layout
+        plan = self.plan
         serial, status = (self.column(name) for name in ("serial", "failed"))
         read = {*self.telling["type"], status, self.column("date")}
-        [(usual, _)] = Counter(layout.headers.texts(layout.places["failed"]) or [""]).most_common(1)
+        usual = plan.outlines[plan.places["failed"]].usual
         is_unusual = f"{status} IS DISTINCT FROM {literal(usual)}" if usual else f"{status} IS NOT NULL"
         is_named = f"{is_unusual} OR {serial} IS NULL OR hash({serial}) % {_SAMPLED} = 0"
         columns = [column if column in read else f"NULL::VARCHAR AS {column}" for column in self.columns]
         if serial not in read:
-            columns[layout.places["serial"]] = f"if(is_named, {serial}, NULL) AS {serial}"
+            columns[plan.places["serial"]] = f"if(is_named, {serial}, NULL) AS {serial}"
         return f"""
             SELECT {", ".join(columns)}, is_named, count(*) AS items, min({serial})::VARCHAR AS first_serial,
                 max({serial})::VARCHAR AS last_serial

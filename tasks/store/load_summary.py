@@ -78,15 +78,13 @@ class LoadSummary:
 
 
 def summary_of(staged: "StagedTable", outcome: Outcome, load_id: int | None) -> LoadSummary:
-    table, layout, grid = staged.table, staged.table.layout, staged.table.layout.grid
+    table, plan, grid = staged.table, staged.table.plan, staged.table.plan.grid
     reading = {
         "format": "database" if staged.source else grid.format,
         "encoding": grid.encoding,
         "separator": SEPARATORS.get(grid.separator or "", grid.separator),
-        "header_row": layout.header_row or None,
-        "columns": {
-            name: layout.header(name) for name in sorted(layout.places, key=layout.places.__getitem__)
-        },
+        "header_row": plan.header_row or None,
+        "columns": {name: plan.header(name) for name in sorted(plan.places, key=plan.places.__getitem__)},
         "covariates": list(table.covariates),
         "unused_columns": table.account.unused_columns,
         "date_order": table.decisions.get("date_order"),
@@ -94,7 +92,7 @@ def summary_of(staged: "StagedTable", outcome: Outcome, load_id: int | None) -> 
     return LoadSummary(
         file_name(grid.path),
         grid.sheet,
-        layout.kind.name,
+        plan.kind.name,
         outcome,
         load_id,
         table.rows,

@@ -8,7 +8,8 @@ from pathlib import Path
 from fleetrel.tasks.common.errors import InputError, OperationError
 from fleetrel.tasks.common.notes import DataNote
 from fleetrel.tasks.common.sentences import Sentences
-from fleetrel.tasks.reading.finding.layout import EmptyError, NoTableError
+from fleetrel.tasks.reading.advice import on_one_screen
+from fleetrel.tasks.reading.findings import EmptyError, NoTableError
 from fleetrel.tasks.reading.flags import check_flags
 from fleetrel.tasks.reading.formats.archives import Source, sources_in
 from fleetrel.tasks.reading.formats.grid import file_name
@@ -140,7 +141,7 @@ def _stage_all(
     except InputError as error:
         problems.append(str(error))
     if problems:
-        raise InputError("Nothing was loaded.\n" + "\n".join(problems))
+        raise InputError("Nothing was loaded.\n" + on_one_screen(problems))
     return staged
 
 

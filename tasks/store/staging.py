@@ -15,19 +15,17 @@ from duckdb import DuckDBPyRelation
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.database import literal
 from fleetrel.tasks.common.errors import InputError
-from fleetrel.tasks.common.formats import plural
-from fleetrel.tasks.common.notes import DataNote
 from fleetrel.tasks.common.progress import progress, tracked
 from fleetrel.tasks.common.spans import parse_range
-from fleetrel.tasks.reading.file import find_tables
-from fleetrel.tasks.reading.finding.layout import EmptyError
+from fleetrel.tasks.reading.advice import on_one_screen
+from fleetrel.tasks.reading.file import find_tables, read_table
+from fleetrel.tasks.reading.findings import EmptyError, Finding, notes
 from fleetrel.tasks.reading.flags import check_file_settings
 from fleetrel.tasks.reading.formats.archives import Source
 from fleetrel.tasks.reading.formats.sources import sha256_of
 from fleetrel.tasks.reading.formats.workspace import Workspace
 from fleetrel.tasks.reading.lifetimes import lifetime_columns
-from fleetrel.tasks.reading.snapshots import read_snapshots
-from fleetrel.tasks.reading.table import Table, read_table
+from fleetrel.tasks.reading.table import Table
 from fleetrel.tasks.settings.input import InputSettings
 
 _STORED = {
@@ -82,9 +80,7 @@ class StagedTable:
     def reading(self) -> str:
         stated: dict[str, Any] = {"covers": list(map(str, self.covers))} if self.covers else {}
         stated |= {"replace": True} if self.replaces else {}
-        return json.dumps(
-            {"kind": self.table.layout.kind.name} | self.table.decisions | stated, sort_keys=True
-        )
+        return json.dumps({"kind": self.table.plan.kind.name} | self.table.decisions | stated, sort_keys=True)
 
 
 def stage_source(source: Source, input: InputSettings, workspace: Workspace) -> list[StagedTable]:
@@ -130,26 +126,25 @@ def stage_file(path: Path, input: InputSettings, workspace: Workspace) -> list[S
     with ThreadPoolExecutor(1) as pool:
         version = _version(path)
         with progress(f"Opening {path.name}"):
-            layouts, notes = find_tables(path, input, workspace)
+            plans, skipped = find_tables(path, input, workspace)
         sha256 = pool.submit(sha256_of, path)
         staged, errors = [], []
-        several_lives = sum(layout.kind is kinds.LIFETIMES for layout in layouts) > 1
-        for layout in layouts:
+        several_lives = sum(plan.kind is kinds.LIFETIMES for plan in plans) > 1
+        for plan in plans:
             try:
-                with progress(f"Reading {layout.grid.name}") as advance:
-                    read = read_snapshots if layout.kind is kinds.SNAPSHOTS else read_table
-                    table = read(layout, input, workspace, advance)
+                with progress(f"Reading {plan.grid.name}") as advance:
+                    table = read_table(plan, input, workspace, advance)
                     advance(0.85)
                     staged.append(_stage(table, sha256.result(), input, workspace, several_lives))
             except InputError as error:
                 errors.append(error)
     if _version(path) != version:
         raise InputError(f"{path.name} changed while it was being read. Load it again once it is complete.")
-    if len(layouts) == 1 and errors:
+    if len(plans) == 1 and errors:
         raise errors[0]
     if not staged or not all(isinstance(error, EmptyError) for error in errors):
-        raise InputError("\n".join(map(str, errors)))
-    staged[0].table.notes[:0] = notes
+        raise InputError(on_one_screen(errors))
+    staged[0].table.notes[:0] = skipped
     return staged
 
 
@@ -160,14 +155,14 @@ def _version(path: Path) -> tuple[int, int] | None:
 def _stage(
     table: Table, sha256: str, input: InputSettings, workspace: Workspace, several: bool
 ) -> StagedTable:
-    connection, kind = workspace.connection, table.layout.kind.name
-    columns = _STORED.get(kind) or lifetime_columns(table.layout, one_of_many=several)
+    connection, kind = workspace.connection, table.plan.kind.name
+    columns = _STORED.get(kind) or lifetime_columns(table.plan, one_of_many=several)
     queries = {kind: f"SELECT {columns} FROM parsed"}
     if kind == "records":
         queries[kind] = (
-            f"SELECT * REPLACE (row // {table.layout.grid.numbers_a_row} AS row) FROM ({queries[kind]})"
+            f"SELECT * REPLACE (row // {table.plan.grid.numbers_a_row} AS row) FROM ({queries[kind]})"
         )
-    if kind == "failures" and table.layout.places.keys() & {"action", "type_on"}:
+    if kind == "failures" and table.plan.places.keys() & {"action", "type_on"}:
         queries = {kind: f"{queries[kind]} WHERE action = 'remove'", "installations": _INSTALLATIONS}
     if table.covariates:
         queries["covariates"] = _covariate_cells(table, workspace)
@@ -179,19 +174,15 @@ def _stage(
     rows = connection.read_parquet(str(parts[kind]))
     [(first, last)] = [table.dates] if table.dates else rows.aggregate(_DATES[kind]).fetchall()
     preview = _preview(rows)
-    covers = parse_range(input.covers) if input.covers and table.layout.dates_failures else None
+    covers = parse_range(input.covers) if input.covers and table.plan.dates_failures else None
     day = "date" if kind == "failures" else "if(status > 0, removed, NULL)"
     if covers and (outside := len(rows.filter(f"{day} NOT BETWEEN '{covers[0]}' AND '{covers[1]}'"))):
-        message = (
-            f"{table.layout.grid.name}: {plural(outside, 'failure')} outside the time that the log is said "
-            f"to cover ({input.covers}) will not be counted. Widen --covers to count them."
+        said = notes.outside_coverage(outside, input.covers)
+        table.notes.append(Finding.on(table.plan.grid.name, "outside_coverage", said))
+    if kind == "lifetimes" and "type" not in table.plan.places:
+        table.notes.append(
+            Finding.on(table.plan.grid.name, "assumed", notes.type_from_name(preview[0]["type"]))
         )
-        table.notes.append(DataNote("outside_coverage", message))
-    if kind == "lifetimes" and "type" not in table.layout.places:
-        message = (
-            f"{table.layout.grid.name} has no type column, so its items are of the type {preview[0]['type']}."
-        )
-        table.notes.append(DataNote("assumed", message))
     return StagedTable(
         table=table,
         sha256=sha256,

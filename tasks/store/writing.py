@@ -114,7 +114,7 @@ def _place(connection: Connection, tables: Sequence[StagedTable]) -> list[_Place
         if staged.replaces and earlier and not earlier.replaces and staged.sha256 not in moved:
             positions.pop(staged.sha256, None)
             moved.add(staged.sha256)
-        grid = staged.table.layout.grid
+        grid = staged.table.plan.grid
         load = _Known(
             load_id=last_id,
             position=last_id if staged.source else positions.setdefault(staged.sha256, last_id),
@@ -135,7 +135,7 @@ def _place(connection: Connection, tables: Sequence[StagedTable]) -> list[_Place
 def _is_earlier_version(load: _Known, staged: StagedTable) -> bool:
     if load.source or staged.source:
         return load.source == staged.source
-    grid = staged.table.layout.grid
+    grid = staged.table.plan.grid
     if (load.sha256, load.sheet) != (staged.sha256, grid.sheet):
         return False
     # Two files that leave their periods unsaid can be the same to the byte.
@@ -148,7 +148,7 @@ def _with_what_was_stated(staged: StagedTable, earlier: _Known | None) -> Staged
     """A file keeps its --covers and its --replace until it is given others."""
     if earlier is None or staged.source:
         return staged
-    covers = staged.covers or (earlier.covers if staged.table.layout.dates_failures else None)
+    covers = staged.covers or (earlier.covers if staged.table.plan.dates_failures else None)
     replaces = earlier.replaces if staged.replaces is None else staged.replaces
     return replace(staged, covers=covers, replaces=replaces)
 
@@ -162,7 +162,7 @@ def _store(connection: Connection, new: Sequence[_Placed], from_inbox: bool) -> 
                 "UPDATE loads SET replaced_by = ? WHERE load_id = ?", [one.load.load_id, one.earlier.load_id]
             )
     _insert_rows(connection, new)
-    kinds = {one.load.load_id: one.staged.table.layout.kind.name for one in new}
+    kinds = {one.load.load_id: one.staged.table.plan.kind.name for one in new}
     corrections = {
         load: count
         for kind in set(kinds.values())
@@ -188,8 +188,8 @@ def _row_of_loads(one: _Placed, from_inbox: bool) -> dict[str, Any]:
     covers_from, covers_to = staged.covers or (None, None)
     names = ("load_id", "position", "file", "sheet", "sha256", "source", "reading", "first_date")
     return {name: getattr(one.load, name) for name in names} | {
-        "kind": table.layout.kind.name,
-        "columns": list(table.layout.places),
+        "kind": table.plan.kind.name,
+        "columns": list(table.plan.places),
         "settings": staged.settings,
         "from_inbox": from_inbox,
         "rows": table.rows,

@@ -5,7 +5,6 @@ import pytest
 
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.reading import snapshots
-from fleetrel.tasks.reading.formats import delimited
 from support.fleet import CASES, column
 from support.reading import RECORDS, figures, fleet, load, notes, refusal, write
 from support.reviews import types_in
@@ -104,7 +103,6 @@ def test_one_day_of_backblaze(field):
 
 def test_daily_files_are_read_alike_and_each_oddity_is_still_seen(disks, monkeypatch):
     monkeypatch.setattr(snapshots, "_SMALL_BYTES", 0)
-    monkeypatch.setattr(delimited, "DIRECT_BYTES", 0)
     rows = disks.drop(columns="site")
     rows.loc[(rows["date"] > "2024-07-02") & (rows["model"] == "C"), "model"] = "D"
     days = [own for _, own in rows.groupby("date")]

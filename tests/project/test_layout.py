@@ -25,7 +25,7 @@ LAYERS = [
     ("tasks.common",),
     ("reliability",),
 ]
-READING = ("checking", "columns", "rows", "suggesting", "finding", "words", "formats")
+READING = ("checking", "columns", "rows", "planning", "lexicon", "formats")
 DEPTH = {folder: depth for depth, folders in enumerate(LAYERS) for folder in folders}
 BARRED = {"reliability": {"prefect", "duckdb", "jinja2", "pydantic"}, "tasks": {"prefect"}}
 FAMILIES = {path.parent.name for path in (ROOT / "reliability").glob("*/__init__.py")}
@@ -66,7 +66,7 @@ def test_imports_run_one_way(folder):
 @pytest.mark.parametrize("stage", READING)
 def test_a_stage_of_reading_imports_only_those_before_it(stage):
     inner = [name.split(".") for _, name in imports_in(f"tasks.reading.{stage}") if ".tasks.reading." in name]
-    assert {parts[3] for parts in inner} <= set(READING[READING.index(stage) :])
+    assert {parts[3] for parts in inner} <= {"findings", *READING[READING.index(stage) :]}
 
 
 @pytest.mark.parametrize("folder", BARRED)

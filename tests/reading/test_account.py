@@ -10,7 +10,7 @@ import pytest
 
 from fleetrel.tasks.common.errors import InputError
 from support.reading import RECORDS, load, read, refusal, write
-from support.reviews import results_in, text_of, types_in
+from support.reviews import all_text_of, results_in, types_in
 
 CASES = Path(__file__).parents[1] / "cases" / "counts"
 USAGE = CASES / "usage.csv"
@@ -288,7 +288,7 @@ def test_the_account_is_shown_stored_and_reported(cli, review):
     cli("ingest", "f.csv", USAGE, *flags)
     review("--period", "2025-H2", report=True)
     assert results_in()["inputs"][0]["account"] == account
-    assert all(words in " ".join(text_of().split()) for words in ("Fitter", "--where Depot=N"))
+    assert all(words in " ".join(all_text_of().split()) for words in ("Fitter", "--where Depot=N"))
 
 
 def test_another_filter_replaces_the_earlier_reading():

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fleetrel.tasks.reading.formats import delimited, limits
+from fleetrel.tasks.reading.formats import limits
 from fleetrel.tasks.reading.rows import cells
 from support.reading import RECORDS, read, refusal, write
 
@@ -137,8 +137,9 @@ def test_an_unclear_code_page_is_asked_for(name, encoding):
 @pytest.mark.parametrize("odd_line", [[], [""], ['"two\nlines",2005-H1,1,1'], ["A,2005-H1,1,1,"]])
 def test_the_reader_of_large_files_agrees_with_the_careful_one(monkeypatch, odd_line):
     path = write("[1].csv", "Title", "", RECORDS, *odd_line, '"B, big",2005-H1,"1,500.5",', "C,2005-H2,x,2")
-    careful = refusal(path)
-    monkeypatch.setattr(delimited, "DIRECT_BYTES", 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(cells, "plain_copy", lambda *_: None)
+        careful = refusal(path)
     if not odd_line:
         monkeypatch.delattr(cells.Cells, "_read_by_rows")
     assert refusal(path) == careful

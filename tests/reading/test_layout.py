@@ -6,9 +6,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from fleetrel.tasks.reading.finding.headers import Headers
-from fleetrel.tasks.reading.finding.recognition import possible_kinds
 from fleetrel.tasks.reading.formats import limits
+from fleetrel.tasks.reading.planning.header_row import by_headers_alone
+from fleetrel.tasks.reading.planning.recognition import possible_kinds
 from fleetrel.tasks.settings.input import InputSettings
 from support.reading import RECORDS, read, refusal, write, write_workbook
 
@@ -38,7 +38,7 @@ from support.reading import RECORDS, read, refusal, write, write_workbook
     ],
 )
 def test_the_kind_follows_from_the_columns(header, columns, kinds):
-    possible = possible_kinds(Headers(header.split(","), InputSettings(columns=columns)))
+    possible = possible_kinds(by_headers_alone(header.split(","), InputSettings(columns=columns)))
     assert [kind.name for kind in possible] == kinds.split()
 
 

@@ -220,13 +220,15 @@ def test_ages_in_two_units_are_not_pooled():
     )
 
 
-def test_a_published_table_in_miles(cli, field):
-    printed = cli("fit", field.parent / "cases/life/miles.csv", "--model", "weibull").out
+def test_a_table_in_miles(cli):
+    path = write("l.csv", "Miles,Status", "6700,F", "6950,S", "7820,S", "9120,F", "12200,F", "13150,F")
+    printed = cli("fit", path, "--model", "weibull").out
     assert ("miles" in printed.replace("miles:", ""), "hours" in printed) == (True, False)
 
 
 def test_repairs_of_one_unit_are_not_lifetimes(cli, field):
-    for path in (field.parent / "cases/life/repeated_serials.csv", field / "valve_seats.csv"):
+    seats = (field / "valve_seats.csv").read_text()
+    for path in (write("by_serial.csv", seats.replace("unit", "serial", 1)), field / "valve_seats.csv"):
         refused = cli("fit", path)
         assert (refused.code, "41 items" in refused.err) == (2, True)
         remedy = shlex.split(re.search(r"(?m)^ +fleetrel (recurrence .*)", refused.err)[1])

@@ -43,7 +43,7 @@ def read(path, **settings):
     with open_workspace() as workspace:
         [staged] = stage_file(Path(path), InputSettings(**settings), workspace)
         parts = {name: workspace.connection.read_parquet(str(part)) for name, part in staged.parts.items()}
-        kind = staged.table.layout.kind.name
+        kind = staged.table.plan.kind.name
         covariates = (
             parts["covariates"].order("place, row").select("name, number, text").fetchall()
             if "covariates" in parts

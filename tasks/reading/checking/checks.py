@@ -7,12 +7,11 @@ from itertools import takewhile
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.database import literal
 from fleetrel.tasks.common.errors import InputError
-from fleetrel.tasks.common.notes import listing, quoted
 from fleetrel.tasks.common.remedies import column_flag
+from fleetrel.tasks.reading.columns.numbers import is_missing
+from fleetrel.tasks.reading.findings import Remedy, bad_rows, doubts, notes
 from fleetrel.tasks.reading.formats.grid import BARE_FORMULA
 from fleetrel.tasks.reading.rows.cells import Cells
-from fleetrel.tasks.reading.rows.doubts import WORDS, doubt, is_accepted
-from fleetrel.tasks.settings.input import InputSettings
 
 _QUALIFIES = re.compile(
     r"(?i)\b(thousand|million|т[иы]с(\b|яч)|млн|per [0-9]|000s|cumul|running total|накоп|нар[оа]ст)"
@@ -20,78 +19,84 @@ _QUALIFIES = re.compile(
 )
 
 
-def refuse_bare_formulas(cells: Cells, input: InputSettings) -> None:
+def refuse_bare_formulas(cells: Cells) -> None:
     """A formula without a stored value is no blank: its value is known to whoever opens the workbook."""
-    layout = cells.layout
-    if layout.grid.format != "workbook":
+    plan = cells.plan
+    if plan.grid.format != "workbook":
         return
-    names = [name for name in layout.places if name not in ("name", "group", "description")]
-    needed = {layout.place_of(condition.header) for condition in input.conditions}
-    needed = needed.union(*map(layout.columns_of, names))
-    remedy = "Open the workbook in a spreadsheet and save it again, which stores the values."
+    names = [name for name in plan.places if name not in ("name", "group", "description")]
+    needed = set(plan.filters.values()).union(*map(plan.columns_of, names))
     bare = [f"starts_with({column}, {literal(BARE_FORMULA)})" for column in cells.columns]
     [found] = cells.all(f"SELECT {', '.join(f'bool_or({is_bare})' for is_bare in bare)} FROM raw")
     for place in (place for place, is_found in enumerate(found) if is_found):
-        header, rows = quoted(layout.headers.cells[place]), cells.rows_where(bare[place])
-        finding = f"{header} has formulas without stored values, in {rows}"
+        said = notes.bare_formulas(plan.headers[place], cells.rows_where(bare[place]), place not in needed)
         if place in needed:
-            raise InputError(f"{layout.grid.name}: {finding}. {remedy}")
+            raise InputError(f"{plan.grid.name}: {said}")
         cells.connection.execute(f"UPDATE raw SET c{place} = NULL WHERE {bare[place]}")
-        cells.assume(f"{finding}, which were passed over. {remedy}")
+        cells.assume(said)
 
 
-def reject_contradictions(cells: Cells) -> None:
-    has = cells.layout.places
-
-    def reject(name: str, condition: str, reason: str) -> None:
-        if name in has:
-            cells.reject(name, f"row IN (SELECT row FROM parsed WHERE {condition})", reason)
-
-    if cells.layout.kind is kinds.FAILURES:
-        is_blank = "status IS NULL AND row NOT IN (SELECT row FROM problems)"
-        reject("failed", is_blank, "does not say whether this is a failure. Fill it in")
-    if cells.layout.kind is kinds.TYPES and "rate" in has:
-        reject("mtbf", "abs(rate * mtbf - 1) > 0.05", "does not agree with the rate beside it. Give only one")
+def reject_blank_outcomes(cells: Cells) -> None:
+    is_blank = "status IS NULL AND row NOT IN (SELECT row FROM problems)"
+    cells.reject_parsed("failed", is_blank, bad_rows.blank_status())
 
 
-def point_out_columns(cells: Cells) -> None:
-    layout = cells.layout
-    for name, rivals in layout.rivals.items():
-        if rivals and name in ("type", "hours", "failures", "age", "date", "rate", *kinds.STATUS):
-            own, others = layout.header(name), [layout.headers.cells[place] for place in rivals]
-            both = f", or join the two with {column_flag(name, f'{own}+{others[0]}')}" * (name == "type")
-            if not is_accepted(cells, layout.places[name]):
-                cells.assume(
-                    f"{name} was read from {quoted(own)} and not from {listing([*map(quoted, others)])}. "
-                    f"To change that, add --column {name}=HEADER{both}."
-                )
+def reject_two_rates(cells: Cells) -> None:
+    if cells.plan.has("rate"):
+        cells.reject_parsed("mtbf", "abs(rate * mtbf - 1) > 0.05", bad_rows.two_rates())
+
+
+def reject_shifted_rows(cells: Cells) -> None:
+    """A stray separator moves a row's cells along. A name then stands where its neighbour has figures."""
+    plan = cells.plan
+    for name in (name for name in ("type", "unit") if plan.has(name)):
+        for place in (plan.places[name] - 1, plan.places[name] + 1):
+            if place in plan.outlines and plan.outlines[place].holds != "words":
+                own, beside = f"c{plan.places[name]}", f"c{place}"
+                names = rf"SELECT {own} FROM {cells.distinct(own)} WHERE regexp_matches({own}, '\pL')"
+                is_shifted = f"{beside} IN ({names}) AND {beside} IS DISTINCT FROM {own}"
+                is_shifted += f" AND NOT {is_missing(beside)} AND row NOT IN (SELECT row FROM problems)"
+                cells.reject(name, is_shifted, bad_rows.shifted(plan.headers[place], name))
+
+
+def point_out_hidden_rows(cells: Cells) -> None:
+    """Whoever hid them may have meant to leave them out, or only to look at the others."""
+    hidden = list(cells.plan.grid.hidden_rows())
+    if hidden and (rows := cells.rows_where(f"{cells.file_row} IN (SELECT unnest({hidden}))")):
+        cells.assume(notes.hidden_rows(rows))
+
+
+def point_out_rivals(cells: Cells) -> None:
+    plan = cells.plan
+    for name in ("type", "hours", "failures", "age", "date", "rate", *kinds.STATUS):
+        if plan.has(name) and plan.meanings[name].rivals and not cells.is_accepted(plan.places[name]):
+            own, others = plan.header(name), [plan.headers[place] for place in plan.meanings[name].rivals]
+            joined = column_flag(name, f"{own}+{others[0]}") if name == "type" else None
+            remedies = [*(Remedy.mapping(**{name: other}) for other in others), Remedy.of(accept=[own])]
+            cells.note("assumed", notes.rivals(name, own, others, joined), *remedies)
 
 
 def point_out_lost_multiples(cells: Cells) -> None:
     """A multiple counts only in a column's own header."""
-    layout = cells.layout
-    places = {name: layout.places[name] for name in ("hours", "rate", "mtbf") if name in layout.places}
+    plan = cells.plan
+    places = {name: plan.places[name] for name in ("hours", "rate", "mtbf") if name in plan.places}
     if not places or "scales" in cells.decisions:
         return
-    with closing(layout.grid.rows()) as rows:
+    with closing(plan.grid.rows()) as rows:
         above = [
-            cell for row in takewhile(lambda row: row.number < layout.header_row, rows) for cell in row.cells
+            cell for row in takewhile(lambda row: row.number < plan.header_row, rows) for cell in row.cells
         ]
     if title := next(filter(_QUALIFIES.search, above), None):
-        doubt(cells, list(places.values()), WORDS.qualifying_title(title))
+        cells.doubt(list(places.values()), doubts.qualifying_title(title))
     elif "rate" in places and cells.any("rate >= 1", "parsed"):
         [(highest,)] = cells.all("SELECT max(rate) FROM parsed")
-        doubt(cells, [places["rate"]], WORDS.high_rate(layout.header("rate"), highest))
+        cells.doubt([places["rate"]], doubts.high_rate(plan.header("rate"), highest))
 
 
 def rate_is_observed(cells: Cells) -> bool:
     """A `rate` that is just failures over hours would make every count its own expectation."""
-    layout = cells.layout
-    if (
-        layout.kind is not kinds.RECORDS
-        or "rate" not in layout.places
-        or layout.headers.mapped("rate", layout.kind)
-    ):
+    plan = cells.plan
+    if plan.kind is not kinds.RECORDS or not plan.has("rate") or plan.is_named("rate"):
         return False
     [(rates, types, lowest, highest, stray)] = cells.all(
         "SELECT count(DISTINCT rate) FILTER (failures > 0), count(DISTINCT type), min(ratio), max(ratio), "

@@ -3,38 +3,29 @@
 import numpy as np
 
 from fleetrel.tasks.common import kinds
-from fleetrel.tasks.common.notes import listing, quoted, row_listing
-from fleetrel.tasks.common.remedies import column_flag, flag
+from fleetrel.tasks.common.remedies import flag
+from fleetrel.tasks.common.sentences import Sentences
+from fleetrel.tasks.reading.findings import Remedy, doubts, notes
+from fleetrel.tasks.reading.lexicon.cells import WORKING
+from fleetrel.tasks.reading.lexicon.headers import hints, is_about, is_name
 from fleetrel.tasks.reading.rows.cells import Cells
-from fleetrel.tasks.reading.rows.doubts import WORDS, doubt
 from fleetrel.tasks.reading.rows.filters import values_there
-from fleetrel.tasks.reading.words.looks import are_dates, are_figures
-from fleetrel.tasks.reading.words.synonyms import hints_at, is_usual
-from fleetrel.tasks.reading.words.vocabulary import WORKING
+
+_terms = Sentences("terms")
 
 
-def point_out_repeats(cells: Cells) -> None:
-    kind, has = cells.layout.kind, cells.layout.places
+def point_out_merged_amounts(cells: Cells) -> None:
     if rows := cells.sharing_rows:
-        cells.assume(WORDS.merged_amount(row_listing(rows, len(rows))))
-    if kind in (kinds.RECORDS, kinds.USAGE) and "hours" in has:
-        _point_out_split_sums(cells)
-        if "unit" in has:
-            _point_out_total_of_units(cells)
-    if kind is kinds.LIFETIMES and "serial" in has and not has.keys() & {"installed", "removed", "entry"}:
-        _point_out_one_item_in_many_rows(cells)
-    if kind is kinds.FAILURES:
-        _point_out_lines_of_one_failure(cells)
-    # Items without serials may well be alike.
-    if kind in kinds.KINDS.values() and (kind is not kinds.LIFETIMES or "serial" in has):
-        _point_out_identical_rows(cells)
+        cells.assume(doubts.merged_amount(_terms.rows(rows[:5], len(rows))))
 
 
-def _point_out_split_sums(cells: Cells) -> None:
+def point_out_split_sums(cells: Cells) -> None:
     """Such as planned and actual hours, or a type's hours beside each cause of its failures."""
-    layout = cells.layout
-    keys = [name for name in ("type", "unit", "period") if name in layout.places]
-    differing = "".join(f", count(DISTINCT coalesce(c{place}, '')) > 1" for place in cells.unused)
+    plan = cells.plan
+    if not (plan.has("hours") and plan.unused):
+        return
+    keys = [name for name in ("type", "unit", "period") if name in plan.places]
+    differing = "".join(f", count(DISTINCT coalesce(c{place}, '')) > 1" for place in plan.unused)
     grouping = ", ".join(keys).replace("period", "start, months")
     groups = (
         f"SELECT min(hours) = max(hours) AND count(hours) > 1 {differing} FROM {cells.inspected()} "
@@ -45,26 +36,28 @@ def _point_out_split_sums(cells: Cells) -> None:
     is_repeated, *differs = np.mean(found, axis=0) > 0.5
     splitting = [
         place
-        for place, is_different in zip(cells.unused, differs, strict=True)
-        if is_different and (are_dates(layout.headers.texts(place)) or not are_figures(cells.words(place)))
+        for place, is_different in zip(plan.unused, differs, strict=True)
+        if is_different and plan.outlines[place].holds != "figures"
     ]
-    headers = [layout.headers.cells[place] for place in splitting]
+    headers = [plan.headers[place] for place in splitting]
     # The items of a type all have the hours of their period.
-    if any(map(is_usual, headers)) or not splitting:
+    if any(map(is_name, headers)) or not splitting:
         return
     if is_repeated:
-        join = "type" in keys and column_flag("type", "+".join([layout.header("type"), *headers]))
-        doubt(cells, splitting, WORDS.repeated_use(listing(keys), layout.header("hours"), join))
-    elif not all(hints_at(header, "aside", "description") for header in headers):
-        columns, where = listing([*map(quoted, headers)]), flag("--where", f"{headers[0]}=VALUE")
-        doubt(
-            cells, splitting, WORDS.added_up(listing(keys), columns, values_there(cells, splitting[0]), where)
+        join = Remedy.mapping(type="+".join([plan.header("type"), *headers])) if "type" in keys else Remedy()
+        cells.doubt(splitting, doubts.repeated_use(notes.names(keys), plan.header("hours"), str(join)), join)
+    elif not all(is_about(header, "aside") or hints(header, "description") for header in headers):
+        columns, where = notes.headers(headers), flag("--where", f"{headers[0]}=VALUE")
+        cells.doubt(
+            splitting, doubts.added_up(notes.names(keys), columns, values_there(cells, splitting[0]), where)
         )
 
 
-def _point_out_total_of_units(cells: Cells) -> None:
+def point_out_total_of_units(cells: Cells) -> None:
     """Whatever it is called, a total is half of the sum that it is in."""
-    key = "start, months" + ", type" * ("type" in cells.layout.places)
+    if not (cells.plan.has("hours") and cells.plan.has("unit")):
+        return
+    key = "start, months" + ", type" * ("type" in cells.plan.places)
     is_half = "abs(2 * hours / sum(hours) OVER own - 1) < 0.001 AND count(*) OVER own > 2"
     shares = (
         f"SELECT unit, hours, {is_half} AS is_half FROM {cells.inspected()} WHERE hours > 0 "
@@ -74,27 +67,27 @@ def _point_out_total_of_units(cells: Cells) -> None:
         f"SELECT unit FROM ({shares}) WHERE unit IS NOT NULL GROUP BY 1 HAVING avg(is_half::INTEGER) > 0.9"
     )
     for (unit,) in cells.all(f"{always} ORDER BY 1 LIMIT 1"):
-        where = flag("--where", f"{cells.layout.header('unit')}!={unit}")
-        doubt(cells, [cells.layout.places["unit"]], WORDS.total_of_units(unit, where))
+        where = Remedy.of(where=[f"{cells.plan.header('unit')}!={unit}"])
+        cells.doubt([cells.plan.places["unit"]], doubts.total_of_units(unit, str(where)), where)
 
 
-def _point_out_one_item_in_many_rows(cells: Cells) -> None:
+def point_out_one_item_in_many_rows(cells: Cells) -> None:
     """A list of inspections has a row for each time that an item was found working."""
+    if not cells.plan.has("serial") or cells.plan.has("installed", "removed", "entry"):
+        return
     repeated = (
         f"SELECT serial FROM {cells.inspected()} WHERE status = {WORKING} AND serial IS NOT NULL "
         "GROUP BY type, serial HAVING count(DISTINCT age) > 1"
     )
     [(serials, total)] = cells.all(f"SELECT min(serial, 5), count(*) FROM ({repeated})")
     if total:
-        sentence = WORDS.one_item_many_rows(
-            cells.layout.header("serial"), listing([*map(quoted, serials)], total)
-        )
-        doubt(cells, [cells.layout.places["serial"]], sentence)
+        sentence = doubts.one_item_many_rows(cells.plan.header("serial"), notes.headers(serials, total))
+        cells.doubt([cells.plan.places["serial"]], sentence)
 
 
-def _point_out_lines_of_one_failure(cells: Cells) -> None:
+def point_out_lines_of_one_failure(cells: Cells) -> None:
     """A work order has a line for each task, fitter or part."""
-    layout, has = cells.layout, cells.layout.places
+    plan, has = cells.plan, cells.plan.places
     if "id" not in has and not has.keys() & {"unit", "serial"}:
         return
     names = [
@@ -111,12 +104,15 @@ def _point_out_lines_of_one_failure(cells: Cells) -> None:
     [(share,)] = cells.all(f"SELECT avg((line > 1)::INTEGER) FROM {lines}")
     # Two items of a type fail on one unit and day now and then.
     if share and ("id" in has or share > 0.1):
-        keys = listing([quoted(layout.header(name)) for name in names])
-        sentence = WORDS.lines_of_one_failure(keys, cells.rows_where("line > 1", lines))
-        doubt(cells, [has[names[-1]]], sentence)
+        keys = notes.headers([plan.header(name) for name in names])
+        sentence = doubts.lines_of_one_failure(keys, cells.rows_where("line > 1", lines))
+        cells.doubt([has[names[-1]]], sentence)
 
 
-def _point_out_identical_rows(cells: Cells) -> None:
+def point_out_identical_rows(cells: Cells) -> None:
+    # Items without serials may well be alike.
+    if cells.plan.kind is kinds.LIFETIMES and not cells.plan.has("serial"):
+        return
     columns = ", ".join(cells.columns)
     hashes = np.sort(
         cells.connection.execute(f"SELECT hash({columns}) AS hash FROM raw").fetchnumpy()["hash"]
@@ -130,7 +126,4 @@ def _point_out_identical_rows(cells: Cells) -> None:
         "rows LIMIT 5"
     )
     if groups:
-        pairs = listing([f"row {second} repeats row {first}" for ((first, second),) in groups], repeated.size)
-        cells.note(
-            "identical_rows", f"identical rows were each counted: {pairs}. Delete any that is a duplicate."
-        )
+        cells.note("identical_rows", notes.identical_rows([pair for (pair,) in groups], int(repeated.size)))

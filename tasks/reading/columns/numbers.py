@@ -2,19 +2,22 @@
 
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.database import literal
-from fleetrel.tasks.common.notes import quoted
+from fleetrel.tasks.common.errors import InputError
+from fleetrel.tasks.common.notes import listing, quoted
+from fleetrel.tasks.common.sentences import Sentence
 from fleetrel.tasks.reading.columns.scales import scale_of
+from fleetrel.tasks.reading.findings import Remedy, bad_rows, notes
 from fleetrel.tasks.reading.formats.delimited import NO_SEPARATOR
 from fleetrel.tasks.reading.formats.grid import NATIVE
+from fleetrel.tasks.reading.lexicon.cells import pattern
 from fleetrel.tasks.reading.rows.cells import Cells
-from fleetrel.tasks.reading.words.vocabulary import MISSING_WORDS
-from fleetrel.tasks.settings.input import InputSettings
 
-_MISSING = rf"(?i)[\s\x{{a0}}]*({MISSING_WORDS}|none)?[\s\x{{a0}}]*"
+_MISSING = rf"(?i)[\s\x{{a0}}]*({pattern('missing', 'error')}|none)?[\s\x{{a0}}]*"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _EITHER = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _CLOCK = r"([0-9]+):([0-5][0-9])(?::([0-5][0-9]))?"
-_DURATIONS = ("hours", "age", "entry", "age_upper", "time", "mtbf")
+_DURATIONS = ("hours", "age", "entry", "age_upper", "time", "mtbf", "gap")
+_PRICES = ("cost", "cost_planned", "cost_failure")
 
 
 def is_missing(column: str) -> str:
@@ -28,8 +31,8 @@ def _trimmed(column: str) -> str:
 def _written_with(column: str, mark: str) -> str:
     decimal, thousands = _MARKS[mark]
     grouped = "|".join(rf"[1-9][0-9]{{0,2}}([{gap}][0-9]{{3}})+" for gap in (thousands, " "))
-    pattern = rf"[-+]?(([0-9]+|{grouped})([{decimal}][0-9]*)?|[{decimal}][0-9]+)([eE][-+]?[0-9]+)?"
-    return f"regexp_full_match({_trimmed(column)}, '{pattern}')"
+    number = rf"[-+]?(([0-9]+|{grouped})([{decimal}][0-9]*)?|[{decimal}][0-9]+)([eE][-+]?[0-9]+)?"
+    return f"regexp_full_match({_trimmed(column)}, '{number}')"
 
 
 def _could_be_either(column: str) -> str:
@@ -59,21 +62,23 @@ def _value(column: str, mark: str, *, clock: bool = False) -> str:
     return f"{value} END"
 
 
-def _faults(value: str, content: str) -> dict[str, str]:
-    faults = {f"{value} < 0": "is negative. Correct it, or leave the cell blank if it is not known"}
+def _faults(value: str, content: str) -> dict[str, Sentence]:
+    faults = {f"{value} < 0": bad_rows.negative()}
     if content == "count":
-        faults[f"{value} > 0 AND {value} <> floor({value})"] = "is not a whole number. Give a count"
+        faults[f"{value} > 0 AND {value} <> floor({value})"] = bad_rows.not_whole()
     if content == "positive":
-        faults[f"{value} = 0"] = "must be above 0. Leave the cell blank if it is not known"
-    faults[f"NOT {value} < 1e15"] = "is too large to be meant. Correct it"
+        faults[f"{value} = 0"] = bad_rows.zero()
+    faults[f"NOT {value} < 1e15"] = bad_rows.too_large()
     return faults
 
 
-def read_number(cells: Cells, name: str, input: InputSettings) -> str:
+def read_number(cells: Cells, name: str) -> str:
     column, content = cells.column(name), kinds.CONTENT[name]
     value = f"TRY_CAST({column} AS DOUBLE)"
     if not _is_plain(cells, column, content):
-        mark = _decimal_mark(cells, column, input) or _mark_by_default(cells, name)
+        if name in _PRICES:
+            column = _without_currency(cells, name)
+        mark = _decimal_mark(cells, column) or _mark_by_default(cells, name)
         value = _value(column, mark, clock=name in _DURATIONS)
         _reject_faults(cells, name, value, mark)
     scale = scale_of(cells, name)
@@ -83,10 +88,20 @@ def read_number(cells: Cells, name: str, input: InputSettings) -> str:
     )
 
 
-def any_number(column: str) -> str:
-    """SQL for a cell's number under whichever decimal mark reads it."""
-    written = f"{_value(column, 'point', clock=True)}, {_value(column, 'comma')}"
-    return f"coalesce(TRY_CAST({column} AS DOUBLE), {written})"
+def _without_currency(cells: Cells, name: str) -> str:
+    """The column of bare figures. Costs are added up, so they must all be in one currency."""
+    column, currency = cells.column(name), pattern("currency")
+    sign = literal(rf"(?i)^\s*({currency})\s*([-0-9.,].*)$|^(.*[0-9])[\s\pZ]*({currency})\s*$")
+    signs = f"SELECT DISTINCT lower(regexp_replace({column}, {sign}, '\\1\\4')) FROM raw"
+    found = sorted(own for (own,) in cells.all(f"{signs} WHERE regexp_matches({column}, {sign})"))
+    if len(found) > 1:
+        raise InputError(
+            f"{cells.plan.grid.name}: {quoted(cells.plan.header(name))} has costs in {listing(found)}. "
+            "Give them all in one currency."
+        )
+    if found:
+        cells.derive(name, f"regexp_replace({column}, {sign}, '\\2\\3')")
+    return cells.column(name)
 
 
 def _is_plain(cells: Cells, column: str, content: str) -> bool:
@@ -103,18 +118,14 @@ def _is_plain(cells: Cells, column: str, content: str) -> bool:
 
 def _reject_faults(cells: Cells, name: str, value: str, mark: str) -> None:
     column = cells.column(name)
-    faults = {f"value IS NULL AND NOT {is_missing(column)}": "", **_faults("value", kinds.CONTENT[name])}
+    faults, unread = _faults("value", kinds.CONTENT[name]), f"value IS NULL AND NOT {is_missing(column)}"
     cells.connection.execute(
         f"CREATE OR REPLACE TABLE faulty AS FROM (SELECT row, {column}, {value} AS value FROM cells) "
-        f"WHERE {' OR '.join(f'({fault})' for fault in faults)}"
+        f"WHERE {' OR '.join(f'({fault})' for fault in (unread, *faults))}"
     )
     other_mark = f"({_written_with(column, 'point')} OR {_written_with(column, 'comma')})"
-    unread = next(iter(faults))
-    del faults[unread]
-    faults[f"{unread} AND {other_mark}"] = (
-        f"does not fit this column's decimal {mark}. Write all its numbers one way"
-    )
-    faults[f"{unread} AND NOT {other_mark}"] = "is not a number. Write digits only, or leave the cell blank"
+    faults[f"{unread} AND {other_mark}"] = bad_rows.other_mark(mark == "comma")
+    faults[f"{unread} AND NOT {other_mark}"] = bad_rows.not_a_number()
     for condition, reason in faults.items():
         cells.reject(name, condition, reason, "faulty")
 
@@ -134,13 +145,13 @@ def _proven_mark(cells: Cells, columns: list[str]) -> str | None:
     return None if point == comma == 0 else "point" if point >= comma else "comma"
 
 
-def _decimal_mark(cells: Cells, column: str, input: InputSettings) -> str | None:
+def _decimal_mark(cells: Cells, column: str) -> str | None:
     """None if the column has a cell such as 1,234 and nothing tells how to read it."""
     if mark := _proven_mark(cells, [column]):
         return mark
     if not cells.any(_could_be_either(column)):
-        return input.decimal or "point"
-    mark = input.decimal or _proven_mark(cells, _numeric_columns(cells))
+        return cells.input.decimal or "point"
+    mark = cells.input.decimal or _proven_mark(cells, _numeric_columns(cells))
     if mark == "comma":
         cells.decisions.setdefault("decimal_comma", []).append(column)
     return mark
@@ -148,10 +159,10 @@ def _decimal_mark(cells: Cells, column: str, input: InputSettings) -> str | None
 
 def _numeric_columns(cells: Cells) -> list[str]:
     """Those whose marks are evidence: not names or dates, which may look like numbers."""
-    layout = cells.layout
-    places = [place for name, place in layout.places.items() if kinds.CONTENT[name] in kinds.NUMERIC]
+    plan = cells.plan
+    places = [place for name, place in plan.places.items() if kinds.CONTENT[name] in kinds.NUMERIC]
     # An unknown column may hold section numbers or versions, so only its commas and thousands count.
-    unknown = [p for p in layout.others if _is_numeric(cells, f"c{p}") and cells.any(f"contains(c{p}, ',')")]
+    unknown = [p for p in plan.others if _is_numeric(cells, f"c{p}") and cells.any(f"contains(c{p}, ',')")]
     return [f"c{place}" for place in places + unknown]
 
 
@@ -165,13 +176,11 @@ def _mark_by_default(cells: Cells, name: str) -> str:
 
     Where the comma is the decimal mark, it is not also the separator. Any other file must be asked about.
     """
-    column, separator = cells.column(name), cells.layout.grid.separator
+    column, separator = cells.column(name), cells.plan.grid.separator
     either = _could_be_either(column)
     points, commas = (cells.any(f"{either} AND contains({column}, '{sign}')") for sign in ".,")
     if commas and not points and separator == ",":
-        cells.note(
-            "assumed", f"the comma in {quoted(cells.layout.header(name))} is read as a thousands mark."
-        )
+        cells.assume(notes.thousands_comma(cells.plan.header(name)))
         return "point"
     # A program that writes 21.000 for twenty-one does not write 950 beside it.
     looks_grouped = cells.any(f"{either} AND ends_with(trim({column}), '0')") and cells.any(
@@ -184,10 +193,11 @@ def _mark_by_default(cells: Cells, name: str) -> str:
         either,
         "could have a decimal mark or a thousands mark, and nothing else in the file tells which. "
         "Name the file's decimal mark with --decimal point or --decimal comma.",
+        *(Remedy.of(decimal=mark) for mark in _MARKS),
     )
 
 
-def read_covariate(cells: Cells, place: int, input: InputSettings) -> str | None:
+def read_covariate(cells: Cells, place: int) -> str | None:
     """SQL for a column of numbers, or None if it is text. A code such as 007 is text."""
     column = f"c{place}"
     values = cells.distinct(column)
@@ -199,18 +209,16 @@ def read_covariate(cells: Cells, place: int, input: InputSettings) -> str | None
         f"is_number) FROM (SELECT {column}, {is_number} AS is_number FROM {values} "
         f"WHERE NOT {is_missing(column)})"
     )
-    header = quoted(cells.layout.headers.cells[place])
+    header = cells.plan.headers[place]
     if words:
         if numbers >= 5 * words:
-            cells.note("assumed", f"{header} is read as text, since {quoted(word)} in it is not a number.")
+            cells.assume(notes.read_as_text(header, word))
         return None
-    mark = _decimal_mark(cells, column, input)
+    mark = _decimal_mark(cells, column)
     if mark is None:
-        cells.note(
-            "assumed", f"{header} was read with a decimal point. If that is wrong, add --decimal comma."
-        )
+        cells.assume(notes.decimal_point(header))
     value = _value(column, mark or "point")
     if cells.any(f"{value} IS NULL AND NOT {is_missing(column)}", values):
-        cells.note("assumed", f"{header} is read as text, since it mixes decimal points and commas.")
+        cells.assume(notes.mixed_marks(header))
         return None
     return f"CASE WHEN isfinite({value}) THEN {value} END"

@@ -4,11 +4,10 @@ import re
 
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.notes import quoted
-from fleetrel.tasks.common.remedies import column_flag
+from fleetrel.tasks.reading.findings import RefusalError, Remedy, doubts, notes
+from fleetrel.tasks.reading.lexicon.headers import split_header
+from fleetrel.tasks.reading.lexicon.measures import Measure, is_measure, read_measure
 from fleetrel.tasks.reading.rows.cells import Cells
-from fleetrel.tasks.reading.rows.doubts import doubt
-from fleetrel.tasks.reading.words.measures import Measure, is_measure, read_measure
-from fleetrel.tasks.reading.words.synonyms import split_header
 
 _EXAMPLES = {
     "hours": "Hours (thousands)",
@@ -25,12 +24,12 @@ def scale_of(cells: Cells, name: str) -> float:
     """What the column's figures are multiplied by, for a header such as "Rate per 100k h"."""
     if name not in _EXAMPLES:
         return 1
-    layout, header = cells.layout, cells.stated(name)
+    plan, header = cells.plan, cells.stated(name)
     measure = read_measure(header)
     scale = _scale(name, measure)
     if scale is None:
         raise InputError(
-            f"{layout.grid.name}: the header {quoted(header)} states a multiple that cannot be applied to "
+            f"{plan.grid.name}: the header {quoted(header)} states a multiple that cannot be applied to "
             f"{name}. Convert the figures and head them {quoted(name)}, or write the header like "
             f"{quoted(_EXAMPLES[name])}. If it is not that column, name another with --column {name}=HEADER."
         )
@@ -38,14 +37,12 @@ def scale_of(cells: Cells, name: str) -> float:
         _compare_units(cells, name, measure.unit)
     if scale != 1:
         cells.decisions.setdefault("scales", {})[name] = scale
-        verb, size = ("multiplied", scale) if scale > 1 else ("divided", 1 / scale)
-        cells.assume(f"{quoted(header)} was {verb} by {size:,.0f}, as its header says.")
-    qualifier = cells.units.get(layout.places[name]) or split_header(header)[1]
+        cells.assume(notes.scaled(header, scale))
+    qualifier = cells.units.get(plan.places[name]) or split_header(header)[1]
     is_odd_use = name == "hours" and (measure.unit in _ODD_UNITS or measure.is_per)
-    if not layout.headers.mapped(name, layout.kind) and (is_odd_use or not is_measure(qualifier)):
-        unread = quoted(qualifier.strip(" ,()[]") or header)
-        doubt(
-            cells, [layout.places[name]], f"{quoted(header)} was read as {name}, with no regard to {unread}."
+    if not plan.is_named(name) and (is_odd_use or not is_measure(qualifier)):
+        cells.doubt(
+            [plan.places[name]], doubts.unread_header(header, name, qualifier.strip(" ,()[]") or header)
         )
     return scale
 
@@ -63,9 +60,9 @@ def _scale(name: str, measure: Measure) -> float | None:
 
 def _compare_units(cells: Cells, name: str, unit: str | None) -> None:
     """A rate must be in the unit of the use that it is applied to."""
-    layout, header = cells.layout, cells.layout.header(name)
+    plan, header = cells.plan, cells.plan.header(name)
     # Under the bare name `hours` is any measure of use.
-    use = cells.stated("hours") if "hours" in layout.places else "hours"
+    use = cells.stated("hours") if "hours" in plan.places else "hours"
     use_unit = (
         read_measure(re.split("(?i)(?<![a-z])per(?![a-z])|/", use)[0]).unit
         if use.casefold() != "hours"
@@ -73,14 +70,17 @@ def _compare_units(cells: Cells, name: str, unit: str | None) -> None:
     )
     if unit in (None, use_unit or "hours"):
         return
-    remedy = f"Convert it to the unit of use, or leave it out with --column {name}=."
+    without, named = (Remedy.mapping(**{name: own}) for own in ("", header))
+    remedy = f"Convert it to the unit of use, or leave it out with {without}."
     if use_unit:
-        raise InputError(
-            f"{layout.grid.name}: {quoted(header)} is in {unit}, and {quoted(use)} is not. {remedy}"
+        raise RefusalError(
+            f"{plan.grid.name}: {quoted(header)} is in {unit}, and {quoted(use)} is not. {remedy}", without
         )
-    if unit in _ODD_UNITS and not layout.headers.mapped(name, layout.kind):
-        raise InputError(
-            f"{layout.grid.name}: {quoted(header)} is in {unit}. {remedy} Only if use is counted in {unit} "
-            f"too, add {column_flag(name, header)}."
+    if unit in _ODD_UNITS and not plan.is_named(name):
+        raise RefusalError(
+            f"{plan.grid.name}: {quoted(header)} is in {unit}. {remedy} Only if use is counted in {unit} "
+            f"too, add {named}.",
+            without,
+            named,
         )
-    cells.assume(f"{quoted(header)} is right only if use is counted in {unit} too.")
+    cells.assume(notes.right_only_in(header, unit))

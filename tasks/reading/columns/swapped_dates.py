@@ -6,18 +6,16 @@ It turns 03/04/2025 into a date cell with the day and month swapped, and leaves 
 import re
 from datetime import date
 
-from fleetrel.tasks.common.notes import quoted
 from fleetrel.tasks.common.spans import DAY, Span
+from fleetrel.tasks.reading.findings import Remedy, doubts, notes
 from fleetrel.tasks.reading.rows.cells import Cells
-from fleetrel.tasks.reading.rows.doubts import WORDS, doubt
-from fleetrel.tasks.settings.input import InputSettings
 
 _AS_TEXT = re.compile(r"\s*[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}")
 _EARLY_SHARE = 12 / 30
 _BY_CHANCE = 0.01
 
 
-def mend_swapped(cells: Cells, name: str, spans: dict[str, Span], input: InputSettings) -> dict[str, Span]:
+def mend_swapped(cells: Cells, name: str, spans: dict[str, Span]) -> dict[str, Span]:
     """With --swapped-dates they are swapped back. Without it they stay, and are pointed out."""
     days = {text: span.start for text, span in spans.items() if span.months == DAY}
     left = [day for text, day in days.items() if _AS_TEXT.match(text)]
@@ -30,10 +28,10 @@ def mend_swapped(cells: Cells, name: str, spans: dict[str, Span], input: InputSe
         or max(d.day for d in changed.values()) > 12
     ):
         return spans
-    if input.swapped_dates:
+    if cells.input.swapped_dates:
         cells.decisions["swapped_dates"] = True
         return spans | {text: Span(date(day.year, day.day, day.month), DAY) for text, day in changed.items()}
     if _EARLY_SHARE ** len(converted) * (1 - _EARLY_SHARE) ** len(left) < _BY_CHANCE:
-        sentence = WORDS.swapped_dates(quoted(cells.layout.header(name)), min(changed.values()))
-        doubt(cells, [cells.layout.places[name]], sentence, "incomplete")
+        said = doubts.swapped_dates(notes.headers([cells.plan.header(name)]), str(min(changed.values())))
+        cells.doubt([cells.plan.places[name]], said, Remedy.of(swapped_dates=True), kind="incomplete")
     return spans

@@ -1,9 +1,11 @@
 """A file or a sheet as rows of text, before anything is known about what it holds."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
+
+from fleetrel.tasks.common.sentences import Sentence
 
 # Starts a cell that the file holds as a number with a fraction, so that no decimal mark is in question.
 NATIVE = "\x01"
@@ -17,7 +19,11 @@ class Row(NamedTuple):
     number: int
     cells: list[str]
     # Why the row could not be split into cells.
-    flaw: str | None = None
+    flaw: Sentence | None = None
+
+    @property
+    def filled(self) -> list[int]:
+        return [place for place, cell in enumerate(self.cells) if cell.strip()]
 
 
 @dataclass(frozen=True)
@@ -25,16 +31,18 @@ class Grid:
     path: Path
     format: str
     rows: Callable[[], Generator[Row]]
+    # About so many rows from all over the table, where that is quicker than to go through them all.
+    spread: Callable[[int], Iterable[list[str]]] | None = None
     sheet: str | None = None
     hidden: bool = False
+    hidden_rows: Callable[[], Sequence[int]] = tuple
     encoding: str | None = None
     separator: str | None = None
-    # Known for UTF-8 text, which DuckDB may be able to read as it stands.
-    lines: int | None = None
     # A workbook may count its serial dates from 1904, and not from 1900.
     from_1904: bool = False
-    # How these rows differ from the file's own, in words, and the period in them that the user stated.
-    reshaping: str | None = None
+    # The file's own rows if these are made from them, how they differ, and the period that was stated.
+    original: "Grid | None" = None
+    reshaping: Sentence | None = None
     stated_period: str | None = None
     # Where a row of the file is several here, each has its own number. The file's is that over this.
     numbers_a_row: int = 1

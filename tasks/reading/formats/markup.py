@@ -1,4 +1,4 @@
-"""What python-calamine does not tell of a workbook: its date system, bare formulas, and merges in ods."""
+"""What python-calamine does not tell: the date system, bare formulas, errors, hidden rows, merges in ods."""
 
 import re
 import struct
@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from posixpath import basename
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from fleetrel.tasks.reading.formats import limits
@@ -24,7 +25,20 @@ _XLSB_PROPERTIES = re.compile(rb"(?s)\x99\x01[\x0c-\x7f](.)")
 class Markup:
     # The formulas that were saved without their values, as programs other than spreadsheets do.
     bare_formulas: dict[Place, str] = field(default_factory=dict)
+    # Such as #REF!, which would otherwise pass for a blank.
+    errors: dict[Place, str] = field(default_factory=dict)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
+
+
+class OdsCell(NamedTuple):
+    """One element stands for all the `rows` and `columns` in which it is repeated."""
+
+    sheet: str
+    rows: range
+    columns: range
+    element: Element
+    is_hidden: bool
 
 
 def counts_from_1904(path: Path) -> bool:
@@ -55,8 +69,8 @@ def read_markup(path: Path, sheet: str) -> Markup:
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             if "xl/workbook.xml" in archive.namelist():
-                return Markup(bare_formulas=_xlsx_formulas(archive, sheet))
-            if _has(archive, "content.xml", rb"table:formula=|rows-spanned=.(?!1\D)"):
+                return _xlsx_markup(archive, sheet)
+            if _has(archive, "content.xml", rb"table:formula=|rows-spanned=.(?!1\D)|table:visibility="):
                 return _ods_markup(archive, sheet)
     return Markup()
 
@@ -66,30 +80,31 @@ def column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
+def pieces(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
+    """A part's XML in pieces that end between rows, where it has them."""
+    with archive.open(part) as file:
+        rest = b""
+        while chunk := file.read(2**20):
+            piece, end, rest = (rest + chunk).rpartition(b"row>" if b"row>" in chunk else b">")
+            yield piece + end
+
+
 def _has(archive: zipfile.ZipFile, part: str, pattern: bytes) -> bool:
     """A quick look, which spares most workbooks the parsing."""
-    if part not in archive.namelist():
-        return False
-    with archive.open(part) as file:
-        tail = b""
-        while chunk := file.read(2**20):
-            if re.search(pattern, tail + chunk):
-                return True
-            tail = chunk[-200:]
-    return False
+    return part in archive.namelist() and any(re.search(pattern, piece) for piece in pieces(archive, part))
 
 
-def _attribute(element: Element, name: str) -> str | None:
+def attribute(element: Element, name: str) -> str | None:
     return next((value for key, value in element.items() if key.rpartition("}")[2] == name), None)
 
 
-def _rows(archive: zipfile.ZipFile, part: str, tag: str) -> Iterator[tuple[str | None, Element]]:
+def _rows(archive: zipfile.ZipFile, part: str, tag: str) -> Iterator[tuple[str, Element]]:
     """Each row, with the name of the ods table that it is in."""
-    table = None
+    table = ""
     with archive.open(part) as file:
         for event, element in iterparse(file, ("start", "end")):
             if event == "start" and element.tag.endswith("}table"):
-                table = _attribute(element, "name")
+                table = attribute(element, "name") or ""
             elif event == "end" and element.tag.endswith(f"}}{tag}"):
                 yield table, element
                 element.clear()
@@ -97,50 +112,64 @@ def _rows(archive: zipfile.ZipFile, part: str, tag: str) -> Iterator[tuple[str |
 
 def _xlsx_part(archive: zipfile.ZipFile, sheet: str) -> str:
     sheets = fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    link = next((_attribute(one, "id") for one in sheets if one.get("name") == sheet), None)
+    link = next((attribute(one, "id") for one in sheets if one.get("name") == sheet), None)
     links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     target = next((one.get("Target", "") for one in links if one.get("Id") == link), "")
     return f"xl/worksheets/{basename(target)}"
 
 
-def _xlsx_formulas(archive: zipfile.ZipFile, sheet: str) -> dict[Place, str]:
-    part = _xlsx_part(archive, sheet)
-    if not _has(archive, part, rb"<(\w+:)?f[ >]"):
-        return {}
-    bare: dict[Place, str] = {}
+def _xlsx_markup(archive: zipfile.ZipFile, sheet: str) -> Markup:
+    part, markup = _xlsx_part(archive, sheet), Markup()
+    if not _has(archive, part, rb"""<(\w+:)?f[ >]| t=["']e["']| hidden=["'][1t]"""):
+        return markup
     zeros: dict[Place, str] = {}
     has_results, top = False, 0
     for _, row in _rows(archive, part, "row"):
         top, left = int(row.get("r", top + 1)), 0
+        markup.hidden_rows += [top] * (row.get("hidden") in ("1", "true"))
         for cell in row:
             left = column_number(cell.get("r", "").rstrip("0123456789")) or left + 1
             formula, value = cell.findtext("{*}f"), cell.findtext("{*}v")
+            if value and cell.get("t") == "e":
+                markup.errors[top - 1, left - 1] = value
             if formula is None:
                 continue
             # A formula whose result is the empty text has that as its value.
             if not value and (value is None or cell.get("t") != "str") and cell.find("{*}is") is None:
-                bare[top - 1, left - 1] = formula
+                markup.bare_formulas[top - 1, left - 1] = formula
             elif value == "0":
                 zeros[top - 1, left - 1] = formula
             else:
                 has_results = True
     # Some programs store 0 for every formula, and ask the spreadsheet to work them out on opening.
-    are_stand_ins = not has_results and _has(archive, "xl/workbook.xml", rb'fullCalcOnLoad="(1|true)')
-    return bare | zeros if are_stand_ins else bare
+    if not has_results and _has(archive, "xl/workbook.xml", rb'fullCalcOnLoad="(1|true)'):
+        markup.bare_formulas |= zeros
+    return markup
+
+
+def ods_cells(archive: zipfile.ZipFile) -> Iterator[OdsCell]:
+    tops: dict[str, int] = {}
+    for sheet, row in _rows(archive, "content.xml", "table-row"):
+        top, left = tops.get(sheet, 0), 0
+        tops[sheet] = top + int(attribute(row, "number-rows-repeated") or 1)
+        is_hidden = attribute(row, "visibility") in ("collapse", "filter")
+        for cell in row:
+            columns = range(left, left := left + int(attribute(cell, "number-columns-repeated") or 1))
+            yield OdsCell(sheet, range(top, tops[sheet]), columns, cell, is_hidden)
 
 
 def _ods_markup(archive: zipfile.ZipFile, sheet: str) -> Markup:
-    markup, top = Markup(), 0
-    for table, row in _rows(archive, "content.xml", "table-row"):
-        if table != sheet:
+    markup = Markup()
+    for own, rows, columns, cell, is_hidden in ods_cells(archive):
+        if own != sheet or columns.start >= limits.COLUMNS:
             continue
-        left = 0
-        for cell in row:
-            formula = _attribute(cell, "formula")
-            if formula and not _attribute(cell, "value-type") and not len(cell) and left < limits.COLUMNS:
-                markup.bare_formulas[top, left] = formula.partition("=")[2]
-            if (height := int(_attribute(cell, "number-rows-spanned") or 1)) > 1:
-                markup.merged.append(((top, left), (top + height - 1, left)))
-            left += int(_attribute(cell, "number-columns-repeated") or 1)
-        top += int(_attribute(row, "number-rows-repeated") or 1)
+        place, formula = (rows.start, columns.start), attribute(cell, "formula")
+        if formula and not attribute(cell, "value-type") and not len(cell):
+            markup.bare_formulas[place] = formula.partition("=")[2]
+        if formula and "error" in cell.attrib.values():
+            markup.errors[place] = "".join(cell.itertext())
+        if (height := int(attribute(cell, "number-rows-spanned") or 1)) > 1:
+            markup.merged.append((place, (rows.start + height - 1, columns.start)))
+        if is_hidden and len(cell) and markup.hidden_rows[-1:] != [rows.stop]:
+            markup.hidden_rows += [top + 1 for top in rows]
     return markup

@@ -13,12 +13,10 @@ from xml.etree.ElementTree import ParseError
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fleetrel.tasks.common.errors import InputError
-from fleetrel.tasks.reading.formats import limits
 from fleetrel.tasks.reading.formats.grid import BARE_FORMULA, MERGED, NATIVE, Grid, Row
-from fleetrel.tasks.reading.formats.markup import Place, column_number, counts_from_1904, read_markup
+from fleetrel.tasks.reading.formats.markup import Markup, counts_from_1904, read_markup
+from fleetrel.tasks.reading.formats.workbook_size import check_size
 
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"[^>/]*>')
-_DIMENSION = re.compile(rb'dimension ref="[A-Z0-9]+:([A-Z]+)([0-9]+)"')
 # An ods duration of a day or more comes as its text.
 _DURATION = re.compile(r"(-)?P(?:([0-9]+)D)?T([0-9]+)H(?:([0-9]+)M)?(?:([0-9]+(?:\.[0-9]+)?)S)?")
 
@@ -26,7 +24,7 @@ _DURATION = re.compile(r"(-)?P(?:([0-9]+)D)?T([0-9]+)H(?:([0-9]+)M)?(?:([0-9]+(?
 def workbook_grids(path: Path) -> list[Grid]:
     with _plain_errors(path):
         if zipfile.is_zipfile(path):
-            _check_size(path)
+            check_size(path)
         # Opened by content: exports often carry the wrong extension.
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
@@ -34,7 +32,10 @@ def workbook_grids(path: Path) -> list[Grid]:
     read = cache(partial(_read_sheet, path, book))
 
     def rows(sheet: str) -> Generator[Row]:
-        yield from read(sheet)
+        yield from read(sheet)[0]
+
+    def hidden_rows(sheet: str) -> list[int]:
+        return read(sheet)[1]
 
     return [
         Grid(
@@ -43,6 +44,7 @@ def workbook_grids(path: Path) -> list[Grid]:
             rows=partial(rows, sheet.name),
             sheet=sheet.name,
             hidden=sheet.visible != SheetVisibleEnum.Visible,
+            hidden_rows=partial(hidden_rows, sheet.name),
             from_1904=from_1904,
         )
         for sheet in book.sheets_metadata
@@ -67,59 +69,34 @@ def _plain_errors(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _check_size(path: Path) -> None:
-    with zipfile.ZipFile(path) as archive:
-        if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_WORKBOOK_BYTES:
-            raise InputError(
-                f"{path.name} unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES >> 30} GB. "
-                "Save its tables as CSV."
-            )
-        for name in archive.namelist():
-            # The reader sets memory aside for the whole rectangle, however little of it is filled.
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name) and _is_too_wide(archive, name):
-                raise InputError(
-                    f"{path.name} has a sheet past the limit of {limits.SHEET_CELLS:,} cells. "
-                    "Delete stray cells far from the table, or save it as CSV."
-                )
-
-
-def _is_too_wide(archive: zipfile.ZipFile, name: str) -> bool:
-    with archive.open(name) as sheet:
-        chunk = sheet.read(2**20)
-        stated = _DIMENSION.search(chunk)
-        if stated and column_number(stated[1].decode()) * int(stated[2]) <= limits.SHEET_CELLS:
-            return False
-        # Formatting alone stretches the stated size, so look at the cells that hold something.
-        width = height = 0
-        while chunk:
-            if cells := _FILLED_CELL.findall(chunk):
-                width = max(width, *map(column_number, {letters.decode() for letters, _ in cells}))
-                height = max(height, int(cells[-1][1]))
-            chunk = sheet.read(2**20)
-        return width * height > limits.SHEET_CELLS
-
-
-def _read_sheet(path: Path, book: CalamineWorkbook, name: str) -> list[Row]:
+def _read_sheet(path: Path, book: CalamineWorkbook, name: str) -> tuple[list[Row], list[int]]:
+    """Its rows, and the numbers of those that are hidden."""
     with _plain_errors(path):
         sheet = book.get_sheet_by_name(name)
         table = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
         markup = read_markup(path, name)
-    _mark_formulas(table, markup.bare_formulas)
+    _fill_in(table, markup)
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or markup.merged:
         for row in table[top + 1 : bottom + 1]:
             if left < len(row):
                 row[left] = MERGED + table[top][left]
-    return [Row(number, cells) for number, cells in enumerate(table, start=1)]
+    return [Row(number, cells) for number, cells in enumerate(table, start=1)], markup.hidden_rows
 
 
-def _mark_formulas(table: list[list[str]], formulas: dict[Place, str]) -> None:
+def _fill_in(table: list[list[str]], markup: Markup) -> None:
+    """The cells that the reader leaves blank: errors, and formulas without a value."""
     filled = {top for top, row in enumerate(table) if any(row)}
-    for (top, left), formula in formulas.items():
-        # Sums on a row of their own are totals, which would be left out anyway.
-        if top in filled or not formula.upper().startswith(("SUM(", "SUBTOTAL(")):
-            table += [[] for _ in range(top + 1 - len(table))]
-            table[top] += [""] * (left + 1 - len(table[top]))
-            table[top][left] = f"{BARE_FORMULA}={formula}"
+    # Sums on a row of their own are totals, which would be left out anyway.
+    formulas = {
+        place: f"{BARE_FORMULA}={formula}"
+        for place, formula in markup.bare_formulas.items()
+        if place[0] in filled or not formula.upper().startswith(("SUM(", "SUBTOTAL("))
+    }
+    errors = {place: error for place, error in markup.errors.items() if place[0] in filled}
+    for (top, left), text in (formulas | errors).items():
+        table += [[] for _ in range(top + 1 - len(table))]
+        table[top] += [""] * (left + 1 - len(table[top]))
+        table[top][left] = text
 
 
 def _text(cell: object) -> str:

@@ -2,11 +2,10 @@
 
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.database import literal, literals
-from fleetrel.tasks.common.notes import listing, quoted
+from fleetrel.tasks.reading.findings import Remedy, bad_rows, doubts, notes
+from fleetrel.tasks.reading.lexicon.cells import pattern
 from fleetrel.tasks.reading.rows.cells import Cells
 
-# "NA" is not among these: it may be a name.
-_BLANK = r"(?i)(#?n/a|н/д|[-–—?]+)?"
 _ANY_TYPE = "Any failure"
 _ALREADY_TIDY = r"[0-9A-Za-z]([ -~]*[!-~])?"
 
@@ -23,13 +22,14 @@ def tidy(column: str) -> str:
 
 
 def label(column: str) -> str:
-    return f"CASE WHEN NOT regexp_full_match(trim({column}), '{_BLANK}') THEN {tidy(column)} END"
+    blank = literal(f"(?i)({pattern('nameless')})?")
+    return f"CASE WHEN NOT regexp_full_match(trim({column}), {blank}) THEN {tidy(column)} END"
 
 
 def join_parts(cells: Cells) -> None:
-    layout = cells.layout
+    plan = cells.plan
     for name, between in kinds.JOINED.items():
-        if name not in layout.places or len(places := layout.columns_of(name)) == 1:
+        if name not in plan.places or len(places := plan.columns_of(name)) == 1:
             continue
         parts = [label(f"c{place}") for place in places]
         whole = f" || {literal(between)} || ".join(parts)
@@ -38,17 +38,17 @@ def join_parts(cells: Cells) -> None:
             continue
         cells.derive(name, f"nullif(concat_ws({literal(between)}, {', '.join(parts)}), '')")
         if rows := cells.rows_where(f"{cells.column(name)} IS NOT NULL AND {whole} IS NULL"):
-            cells.assume(f"a part of {quoted(layout.header(name))} is blank in {rows}; the rest is the type.")
+            cells.assume(notes.blank_part(plan.header(name), rows))
 
 
 def stand_in_labels(cells: Cells, columns: dict[str, str]) -> dict[str, str]:
     """SQL for the type of a log that has none, or for the unit of usage that has none."""
-    layout = cells.layout
-    if layout.kind is kinds.FAILURES and "type" not in layout.places:
-        cells.assume(f"there is no type, so all the failures are of one, {quoted(_ANY_TYPE)}.")
+    plan = cells.plan
+    if plan.kind is kinds.FAILURES and "type" not in plan.places:
+        cells.assume(notes.no_type(_ANY_TYPE))
         return {"type": literal(_ANY_TYPE)}
-    if layout.kind is kinds.USAGE and "unit" not in layout.places:
-        cells.assume("there is no unit, so each row is the use of a whole fleet.")
+    if plan.kind is kinds.USAGE and "unit" not in plan.places:
+        cells.assume(notes.no_unit())
         return {"unit": f"concat_ws(' ', 'whole fleet', {columns['fleet']})"}
     return {}
 
@@ -60,12 +60,25 @@ def read_label(cells: Cells, name: str) -> str:
         f"SELECT {column}, {label(column)} AS tidied FROM {values} "
         f"WHERE {column} IS NULL OR tidied IS DISTINCT FROM {column} ORDER BY tidied NULLS FIRST LIMIT 1000"
     )
-    if name in cells.layout.kind.keys and changed and changed[0][1] is None:
-        cells.reject(name, f"{label(column)} IS NULL", f"names no {name}. Fill it in on every row")
-    spaced = [quoted(tidied) for text, tidied in changed if tidied and text != text.strip()]
+    if name in cells.plan.kind.keys and changed and changed[0][1] is None:
+        cells.reject(name, f"{label(column)} IS NULL", bad_rows.no_name(name))
+    spaced = [tidied for text, tidied in changed if tidied and text != text.strip()]
     if name == "type" and spaced:
-        cells.note("spelling", f"spaces round the name were ignored for {listing(sorted(set(spaced)))}.")
+        cells.note("spelling", notes.spaces_round(sorted(set(spaced))[:5], len(set(spaced))))
+    if name == "type" and len(cells.plan.columns_of(name)) == 1:
+        _point_out_stand_ins(cells, column)
     return label(column) if any(text for text, _ in changed) else column
+
+
+def _point_out_stand_ins(cells: Cells, column: str) -> None:
+    """An "NA" may be a name, and is how R and databases write that there is none."""
+    is_stand_in = f"regexp_full_match(trim({column}), {literal('(?i)' + pattern('stand_in'))})"
+    if texts := [
+        text for (text,) in cells.all(f"FROM {cells.distinct(column)} WHERE {is_stand_in} ORDER BY 1")
+    ]:
+        header = cells.plan.header("type")
+        without = Remedy.of(where=[f"{header}!={','.join(texts)}"])
+        cells.doubt([cells.plan.places["type"]], doubts.no_name(header, texts, str(without)), without)
 
 
 def read_levels(cells: Cells, place: int) -> str:
@@ -80,7 +93,6 @@ def read_levels(cells: Cells, place: int) -> str:
     groups = [group for (group,) in several if len(group[0]) > 1]
     if not groups:
         return level
-    header, spellings = quoted(cells.layout.headers.cells[place]), listing([quoted(one) for one in groups[0]])
-    cells.note("spelling", f"in {header}, values that differ only by case, such as {spellings}, are one.")
+    cells.note("spelling", notes.levels_by_case(cells.plan.headers[place], groups[0]))
     cases = " ".join(f"WHEN {level} IN {literals(group)} THEN {literal(group[0])}" for group in groups)
     return f"CASE {cases} ELSE {level} END"

@@ -5,15 +5,13 @@ import re
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.database import literal, literals
 from fleetrel.tasks.common.errors import InputError
-from fleetrel.tasks.common.notes import listing, quoted
+from fleetrel.tasks.reading.findings import notes
+from fleetrel.tasks.reading.lexicon.cells import pattern
+from fleetrel.tasks.reading.lexicon.measures import read_measure
 from fleetrel.tasks.reading.rows.cells import Cells
 from fleetrel.tasks.reading.rows.labels import label, tidy
-from fleetrel.tasks.reading.words.looks import are_figures
-from fleetrel.tasks.reading.words.measures import read_measure
 
-_TOTAL = (
-    r"(grand |sub[ -]?|fleet )?totals?|разом|[ву]сього|(загальний )?підсумок|ит[оo]го|всего|(общий )?итог"
-)
+_TOTAL = pattern("total")
 _BARE_TOTAL = rf"[[:punct:] ]*({_TOTAL}|sum|сума|сумма|gesamt|summe)[[:punct:] ]*"
 # "Total air temperature probe" is a part, as is "Sensor, temperature, total".
 _NAMED_TOTAL = (
@@ -41,8 +39,8 @@ def screen_rows(cells: Cells) -> None:
 
 def _may_have_stray_rows(cells: Cells) -> bool:
     """Each such row has no digit where its date should be, which spares a large table the search."""
-    name = next((name for name in ("period", "date") if name in cells.layout.places), None)
-    if name is None or "year" in cells.layout.places:
+    name = next((name for name in ("period", "date") if name in cells.plan.places), None)
+    if name is None or "year" in cells.plan.places:
         return True
     column = cells.column(name)
     odd = rf"{column} IS NULL OR NOT regexp_matches({column}, '^\D{{0,10}}[0-9]') OR length({column}) > 25"
@@ -50,11 +48,11 @@ def _may_have_stray_rows(cells: Cells) -> bool:
 
 
 def _drop_repeated_headers(cells: Cells) -> None:
-    places = cells.layout.places or {"": 0}
-    headers = cells.layout.headers.cells
+    places = cells.plan.places or {"": 0}
+    headers = cells.plan.headers
     same = " AND ".join(f"lower({tidy(f'c{p}')}) = lower({literal(headers[p])})" for p in places.values())
-    if rows := cells.drop(same, "repeated header"):
-        cells.note("skipped_rows", f"the header is repeated in {rows}, which was skipped.")
+    if rows := cells.drop(same, notes.repeated_header()):
+        cells.note("skipped_rows", notes.header_skipped(rows))
     # Skipped as a bad row, the header of another table would leave its figures in the wrong columns.
     own = literals({header.lower() for header in headers if re.search(r"[^\W\d]", header)})
     among = " + ".join(
@@ -63,33 +61,33 @@ def _drop_repeated_headers(cells: Cells) -> None:
     )
     if rows := cells.rows_where(f"{among} > greatest(1, {len(places)} / 2)"):
         raise InputError(
-            f"{cells.layout.grid.name}: another table, with other columns, has its header in {rows}. "
+            f"{cells.plan.grid.name}: another table, with other columns, has its header in {rows}. "
             "Give each table a file or a sheet of its own."
         )
 
 
 def _drop_units(cells: Cells) -> None:
     """A row such as ",,1000 h,pcs" under the header is a part of the header."""
-    layout, places = cells.layout, cells.layout.places
-    keys = [f"{label(cells.column(name))} IS NULL" for name in layout.kind.keys if name in places]
-    is_first = " AND ".join([f"row = {layout.header_row + 1}", *keys])
+    plan, places = cells.plan, cells.plan.places
+    keys = [f"{label(cells.column(name))} IS NULL" for name in plan.kind.keys if name in places]
+    is_first = " AND ".join([f"row = {plan.header_row + 1}", *keys])
     if not keys or len(places) < 2:
         return
     for row in cells.all(f"SELECT {', '.join(cells.columns)} FROM cells WHERE {is_first}"):
         units = {place: text.strip(" ()[]") for place, text in enumerate(row) if text}
         if all(not re.search("[0-9]", text) or _is_multiple(text) for text in units.values()):
             cells.units = units
-            cells.note("skipped_rows", f"{cells.drop(is_first, 'units')} was taken for units, and skipped.")
+            cells.note("skipped_rows", notes.units_skipped(cells.drop(is_first, notes.row_of_units())))
 
 
 def _is_multiple(text: str) -> bool:
-    return not are_figures([text]) and read_measure(text).has_multiple
+    return not re.fullmatch(r"[-0-9\s.,:]+(e[-+ ]?[0-9]+)?", text) and read_measure(text).has_multiple
 
 
 def _drop_totals(cells: Cells) -> None:
-    layout = cells.layout
-    is_summed = layout.kind in (kinds.RECORDS, kinds.USAGE)
-    names = {place: name for name, place in layout.places.items()}
+    plan = cells.plan
+    is_summed = plan.kind in (kinds.RECORDS, kinds.USAGE)
+    names = {place: name for name, place in plan.places.items()}
     last_row = "row = (SELECT max(row) FROM cells)"
     conditions = {}
     for place, column in enumerate(cells.columns):
@@ -97,7 +95,7 @@ def _drop_totals(cells: Cells) -> None:
         content = kinds.CONTENT.get(name, "text")
         text = f"lower({tidy(column)})"
         if content == "label" or name == "year":
-            condition = _named_totals(cells, column, is_key=name in ("type", *layout.kind.keys))
+            condition = _named_totals(cells, column, is_key=name in ("type", *plan.kind.keys))
         elif content in ("span", "date"):
             condition = _matching(cells, column, _DATED_TOTAL)
         elif content == "text" and is_summed:
@@ -114,15 +112,13 @@ def _drop_totals(cells: Cells) -> None:
     word = " ".join(f"WHEN {condition} THEN {column}" for column, condition in conditions.items())
     words = cells.all(f"SELECT DISTINCT CASE {word} END AS word FROM cells WHERE word IS NOT NULL ORDER BY 1")
     if words:
-        rows = cells.drop(" OR ".join(conditions.values()), "totals")
-        cells.note(
-            "total_rows", f"totals were left out, in {rows}: {listing([quoted(w) for (w,) in words])}."
-        )
+        rows = cells.drop(" OR ".join(conditions.values()), notes.totals())
+        cells.note("total_rows", notes.totals_left_out(rows, [word for (word,) in words[:5]], len(words)))
 
 
-def _matching(cells: Cells, column: str, pattern: str, *, beside_others: bool = False) -> str | None:
+def _matching(cells: Cells, column: str, total: str, *, beside_others: bool = False) -> str | None:
     values = cells.distinct(column)
-    is_total = f"regexp_full_match(lower({tidy(column)}), {literal(pattern)})"
+    is_total = f"regexp_full_match(lower({tidy(column)}), {literal(total)})"
     found = cells.all(
         f"SELECT {column} FROM {values} WHERE CASE WHEN regexp_matches({column}, '{_HINT}') "
         f"THEN {is_total} END"
@@ -134,11 +130,11 @@ def _matching(cells: Cells, column: str, pattern: str, *, beside_others: bool = 
 
 
 def _named_totals(cells: Cells, column: str, *, is_key: bool) -> str | None:
-    is_type = column == f"c{cells.layout.places.get('type')}"
+    is_type = column == f"c{cells.plan.places.get('type')}"
     # A part may be fitted to "all" fleets, and a failure may be logged against "all" units.
-    is_summed = cells.layout.kind in (kinds.RECORDS, kinds.USAGE)
-    pattern = _NAMED_TOTAL if is_key or is_summed else _BARE_TOTAL
-    worded = _matching(cells, column, pattern, beside_others=is_summed and not is_type)
+    is_summed = cells.plan.kind in (kinds.RECORDS, kinds.USAGE)
+    total = _NAMED_TOTAL if is_key or is_summed else _BARE_TOTAL
+    worded = _matching(cells, column, total, beside_others=is_summed and not is_type)
     values = cells.distinct(column)
     if not cells.any(f"{column} ILIKE 'total %'", values):
         return worded
@@ -152,9 +148,9 @@ def _drop_footnotes(cells: Cells, filled: str) -> None:
     is_words = rf"regexp_matches({only}, '{_LETTER}.*[ :]|[ :].*{_LETTER}|^[-=_*`]{{3}}')"
     [(last,)] = cells.all(f"SELECT max(row) FROM cells WHERE {filled} > 1 OR NOT {is_words}")
     # Where one cell is enough for a row, a footnote is told by the gap above it.
-    gap = int(cells.layout.kind in (kinds.TYPES, kinds.ITEMS) or len(cells.columns) == 1)
+    gap = int(cells.plan.kind in (kinds.TYPES, kinds.ITEMS) or len(cells.columns) == 1)
     is_below = f"row > {last}" if last and not (gap and cells.any(f"row = {last + 1}")) else "false"
     if rows := cells.drop(
-        f"{filled} = 1 AND (regexp_matches({only}, '^(# |```)') OR {is_below})", "text outside the table"
+        f"{filled} = 1 AND (regexp_matches({only}, '^(# |```)') OR {is_below})", notes.outside_text()
     ):
-        cells.note("skipped_rows", f"text outside the table was skipped, in {rows}.")
+        cells.note("skipped_rows", notes.text_skipped(rows))

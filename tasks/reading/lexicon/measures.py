@@ -18,6 +18,8 @@ _UNCLEAR = "m|mm|mil|kh|khrs?|kmi|kcycles|kilocycles|lakhs?|tens|dozens?|percent
 _PER = ("per", "на", "/")
 _TIMES = ("x", "х", "×", "*", "in")
 _FILLER = "flight|flying|operating|total|decimal|number|count|qty|no|n|pcs|шт|од|of|s"
+# Kilocycles are a unit in their own right, as kilometres are.
+_KILO, _MEGA = r"(?<![a-z0-9])k(ilo[ -]?)?(?=hours|miles)", r"(?<![a-z])mega[ -]?(?=hours|miles|cycles)"
 _SHORTHAND = {
     "[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+": r"^\g<0>",
     "(?<=[a-z])(?=[A-Z][a-z])": " ",
@@ -26,6 +28,8 @@ _SHORTHAND = {
     r"(?i)(per[ _]*[0-9]+)m(?![a-z])": r"\1 million",
     r"(?i)\b(fpmh|ppm)\b": "per million",
     r"\bFITs?\b": "per billion",
+    rf"(?i){_KILO}": "thousand ",
+    rf"(?i){_MEGA}": "million ",
 }
 _POWER = r"(?:10 ?(?:\^|\*\*) ?|(?<![^\W\dx])1?e(?=[-+])|1(?:\.0)?e)([-+]?[0-9]{1,2})(?![0-9])"
 _NUMBER = r"[0-9]+(?:[ ,.'_]000)+(?![0-9])|[0-9]+(?:[.,][0-9]+)?"
@@ -61,6 +65,11 @@ def read_measure(header: str) -> Measure:
         unit=units[-1] if units else None,
         unclear=words[unclear[0]] if unclear else None,
     )
+
+
+def has_prefix(header: str) -> bool:
+    """Whether its multiple is written onto the unit, as in "Kilohours"."""
+    return bool(re.search(f"(?i){_KILO}|{_MEGA}", header))
 
 
 def is_measure(text: str) -> bool:

@@ -4,25 +4,23 @@ import re
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.errors import InputError
-from fleetrel.tasks.common.notes import listing, quoted, row_listing
+from fleetrel.tasks.common.notes import quoted
 from fleetrel.tasks.common.spans import DAY, Span, parse_range, read_span
-from fleetrel.tasks.reading.finding.headers import Headers
-from fleetrel.tasks.reading.finding.layout import HeaderRow
-from fleetrel.tasks.reading.formats import limits
+from fleetrel.tasks.reading.findings import bad_rows, notes
 from fleetrel.tasks.reading.formats.grid import MERGED, NATIVE, Grid, Row
-from fleetrel.tasks.reading.words.looks import bears_out
-from fleetrel.tasks.reading.words.synonyms import SYNONYMS, without_unit
+from fleetrel.tasks.reading.lexicon.headers import is_about, rank
+from fleetrel.tasks.reading.planning.header_row import HeaderRow, by_headers_alone, top_of
+from fleetrel.tasks.reading.planning.profile import Profile
+from fleetrel.tasks.reading.planning.scoring import bears_out
 from fleetrel.tasks.settings.input import InputSettings
 
 # The header of the cells under a month, where nothing says what they measure.
 FIGURES = "figures"
-
-_SUMMARY = re.compile(r"(?i)total|\bsum\b|average|\bavg\b|\bmean\b|\bytd\b|разом|сього|итог|всего")
 
 
 class _PeriodColumn(NamedTuple):
@@ -35,9 +33,9 @@ class _PeriodColumn(NamedTuple):
 def reshaped(grids: Sequence[Grid], header: HeaderRow, input: InputSettings) -> Grid | None:
     """`header` is the likeliest one of the table as it stands, which was not recognised."""
     unfolded = next(filter(None, (_with_row_a_period(grid, input) for grid in grids)), None)
-    has_periods = "period" in header.headers.candidates(kinds.RECORDS)
+    has_periods = "period" in by_headers_alone(header.headers, input).accepted(kinds.RECORDS)
     return unfolded or (
-        _with_period(header.grid, header.row, input) if input.file_period and not has_periods else None
+        _with_period(header.grid, header.number, input) if input.file_period and not has_periods else None
     )
 
 
@@ -57,14 +55,13 @@ def _with_period(grid: Grid, header_row: int, input: InputSettings) -> Grid:
 
     with closing(grid.rows()) as own:
         headers = next(row.cells for row in own if row.number == header_row)
-    reshaping = f"every row is taken to be of {period}, as stated."
-    return replace(grid, rows=rows, lines=None, reshaping=reshaping, stated_period=period)
+    said = notes.stated_period(period)
+    return replace(grid, rows=rows, spread=None, original=grid, reshaping=said, stated_period=period)
 
 
 def _with_row_a_period(grid: Grid, input: InputSettings) -> Grid | None:
     """The grid with a row for each cell under a period, if its header is a run of periods."""
-    with closing(grid.rows()) as rows:
-        top = list(islice((row for row in rows if _filled(row.cells)), limits.HEADER_ROWS))
+    top = top_of(grid)
     # Titles are narrower than the header, which may lack only its corner.
     widest = max((_filled(row.cells) for row in top), default=0)
     header = next((row for row in top if _filled(row.cells) >= max(widest - 1, 2) and _periods(row)), None)
@@ -72,7 +69,7 @@ def _with_row_a_period(grid: Grid, input: InputSettings) -> Grid | None:
         return None
     columns = _periods(header)
     below = [_cell(row, column.place) for row in top if row.number > header.number for column in columns]
-    if not bears_out("hours", below):
+    if not bears_out(Profile("", 0, below), "hours"):
         return None
     with closing(grid.rows()) as rows:
         body = [row for row in rows if row.number > header.number]
@@ -90,7 +87,7 @@ def _unfolded(
     others: list[int],
     input: InputSettings,
 ) -> Grid:
-    sums = [place for place in others if _SUMMARY.search(header.cells[place])]
+    sums = [place for place in others if is_about(header.cells[place], "sum")]
     measure_at = next((place for place in others if place not in sums and _names_measures(body, place)), None)
     keys = [place for place in others if place not in (*sums, measure_at)]
     key_headers = [header.cells[place] or "unit" * (place == 0) for place in keys]
@@ -103,9 +100,7 @@ def _unfolded(
     step = len(header.cells)
     for row in body:
         if row.flaw or _filled(row.cells[len(header.cells) :]):
-            flawed.append(
-                Row(row.number * step, [], row.flaw or "has more cells than the header. Correct it")
-            )
+            flawed.append(Row(row.number * step, [], row.flaw or bad_rows.too_wide()))
         elif not _filled([_cell(row, column.place) for column in columns]):
             empty += [row.number] * bool(_filled(row.cells))
         else:
@@ -125,13 +120,12 @@ def _unfolded(
         yield Row(header.number, [*key_headers, "period", *measures])
         yield from sorted(unfolded + flawed, key=lambda row: row.number)
 
-    first, last = (quoted(column.period) for column in (columns[0], columns[-1]))
-    facts = [f"each cell under {first} to {last} is read as a row, of {listing([*map(quoted, measures)])}"]
-    facts += [f"the year is {year}"] * bool(year)
-    facts += [f"{listing([quoted(header.cells[place]) for place in sums])} went unused"] * bool(sums)
-    facts += [f"there is no figure in {row_listing(empty, len(empty))}"] * bool(empty)
+    unused = [header.cells[place] for place in sums]
+    said = notes.unfolded(
+        columns[0].period, columns[-1].period, measures, year, unused, empty[:5], len(empty)
+    )
     return replace(
-        grid, rows=rows, lines=None, reshaping=f"{'; '.join(facts)}.", stated_period=year, numbers_a_row=step
+        grid, rows=rows, spread=None, original=grid, reshaping=said, stated_period=year, numbers_a_row=step
     )
 
 
@@ -145,7 +139,7 @@ def _lacking_year(
     where = f"{grid.name}: the columns {quoted(columns[0].period)} to {quoted(columns[-1].period)}"
     if any(later < earlier for earlier, later in pairwise(bare)):
         raise InputError(f"{where} run into another year. Head each with its year, like 'Jan 2025'.")
-    if not bare or "year" in Headers(key_headers, input).candidates(kinds.USAGE):
+    if not bare or "year" in by_headers_alone(key_headers, input).accepted(kinds.USAGE):
         return None
     if not input.file_period:
         raise InputError(f"{where} have no year. State it with --file-period, such as --file-period 2025.")
@@ -155,7 +149,7 @@ def _lacking_year(
 def _unnamed_measure(key_headers: list[str], input: InputSettings) -> str:
     """A unit's figures are its use. A type's could as well be its failures, so the user must say."""
     is_mapped = any(FIGURES in input.headers_for(name) for name in input.columns)
-    found = Headers(key_headers, input).candidates
+    found = by_headers_alone(key_headers, input).accepted
     return (
         "hours"
         if "unit" in found(kinds.USAGE) and "type" not in found(kinds.RECORDS) and not is_mapped
@@ -165,8 +159,8 @@ def _unnamed_measure(key_headers: list[str], input: InputSettings) -> str:
 
 def _names_measures(body: list[Row], place: int) -> bool:
     """A column that says "Hours" in one row and "Failures" in the next."""
-    said = {without_unit(_cell(row, place)) for row in body if _filled(row.cells) > 1} - {""}
-    return not said.isdisjoint(SYNONYMS["hours"]) or not said.isdisjoint(SYNONYMS["failures"])
+    said = {_cell(row, place) for row in body if _filled(row.cells) > 1}
+    return any(rank(text, "hours") or rank(text, "failures") for text in said)
 
 
 def _periods(header: Row) -> list[_PeriodColumn]:
@@ -185,7 +179,7 @@ def _period_column(header: Row, place: int) -> _PeriodColumn | None:
     choices = [(text, ""), *cuts, *((after, before) for before, after in cuts)]
     for period, measure in sorted(choices, key=lambda choice: -len(choice[0])):
         if _is_dated(period) or (not measure and _in_any_year(period)):
-            return None if _SUMMARY.search(measure) else _PeriodColumn(place, period, measure.strip("()[] "))
+            return None if is_about(measure, "sum") else _PeriodColumn(place, period, measure.strip("()[] "))
     return None
 
 

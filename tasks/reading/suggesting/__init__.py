@@ -1,1 +1,0 @@
-"""For a table that was not recognised, the command that most likely reads it."""

@@ -1,1 +1,0 @@
-"""What headers and cells say, judged without a table at hand."""
