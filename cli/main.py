@@ -18,6 +18,7 @@ from fleetrel.tasks.common.tuning import tune_process
 COMMANDS = {
     "demo": "run the whole review on the shipped example",
     "init": "write a commented settings file and blank input tables",
+    "map": "show how a file is read, settle what is open, and save that for the next export",
     "ingest": "load files into the store",
     "loads": "list the loads in the store, or withdraw one",
     "review": "review a period: results, report and alerts",

@@ -73,19 +73,26 @@ def salvage_settings(config: Path | None, overrides: Mapping[str, Any] | None) -
     return Settings.model_validate(usable)
 
 
-def _from_file(config: Path | None) -> dict[str, Any]:
-    named = config or os.environ.get(_CONFIG_VARIABLE)
-    path = Path(named or DEFAULT_FILE)
-    if not named and not path.exists():
-        return {}
+def settings_file(config: Path | None) -> Path:
+    return Path(config or os.environ.get(_CONFIG_VARIABLE) or DEFAULT_FILE)
+
+
+def text_of(path: Path) -> str:
     try:
         content = path.read_bytes()
-        encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        given = tomllib.loads(content.decode(encoding))
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except OSError as error:
         raise InputError(f"Cannot read the settings file {path}: {error.strerror}.") from error
     except UnicodeDecodeError:
         raise InputError(f"The settings file {path} is not UTF-8. Save it again as UTF-8.") from None
+
+
+def _from_file(config: Path | None) -> dict[str, Any]:
+    path = settings_file(config)
+    if not (config or os.environ.get(_CONFIG_VARIABLE) or path.exists()):
+        return {}
+    try:
+        given = tomllib.loads(text_of(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"The settings file {path} is not valid TOML: {error}.") from None
     # Paths in the file start at the file, so that it means the same from any folder.
