@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from fleetrel.reliability._arrays import Floats
 
 Measure = Literal["hours", "days", "other"]
+AgeSince = Literal["installation", "overhaul", "new"]
 
 UNIT_WORDS = {
     "hours": r"hrs?|hours?|[ef]?f?h|\w*stunden?|heures?|horas?|ч|\w*час(а|ов|ы)|год|\w*годин[иу]?",

@@ -28,8 +28,11 @@ def admit_calendar_time(query: Query, codes: str, basis: Basis) -> str:
     return f"SELECT code FROM per_calendar SEMI JOIN ({codes}) USING (code) WHERE basis = '{basis}'"
 
 
-def settle_calendar_time(query: Query) -> tuple[dict[str, Basis], Unit]:
-    """The types that go by calendar time, and the unit of use: that of the calendar, if all of them do."""
+def settle_measures(query: Query) -> tuple[dict[str, Basis], Unit, dict[str, Unit]]:
+    """The types that go by calendar time, the fleet's unit of use, and the types that have another.
+
+    The fleet's is that of the calendar if all the types go by it.
+    """
     timed = "SELECT code FROM counts WHERE hours IS NOT NULL"
     types = dict(
         query.all(f"SELECT name, basis FROM per_calendar JOIN names USING (code) WHERE code IN ({timed})")
@@ -45,7 +48,10 @@ def settle_calendar_time(query: Query) -> tuple[dict[str, Basis], Unit]:
         "SELECT name, NULL FROM names SEMI JOIN (FROM listed WHERE rate IS NOT NULL) USING (code) "
         f"WHERE code IN (SELECT code FROM per_calendar) AND code IN ({timed})",
     )
-    if not is_all:
-        return types, query.unit
     measure: Literal["days", "hours"] = "days" if day_of_use(query) == 1 else "hours"
-    return types, Unit(query.say("calendar_unit", measure), measure)
+    of_calendar = Unit(str(query.say("calendar_unit", measure)), measure)
+    own = {} if is_all else dict.fromkeys(types, of_calendar)
+    for name, label in query.all("SELECT type, use_measure FROM catalogue WHERE use_measure <> 'hours'"):
+        if label == "days" or name not in types:
+            own[name] = Unit.labelled(label)
+    return types, of_calendar if is_all else query.unit, own

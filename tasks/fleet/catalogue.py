@@ -9,8 +9,11 @@ import pandas as pd
 from fleetrel.tasks.common.database import literal, literals
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.notes import NOTES_OF_A_KIND, bounded, quoted, spelling_note
+from fleetrel.tasks.common.units import names_unit
 from fleetrel.tasks.fleet.aliases import read_aliases
+from fleetrel.tasks.fleet.configuration import date_fittings
 from fleetrel.tasks.fleet.query import Query
+from fleetrel.tasks.fleet.stays.sightings import follows_items
 from fleetrel.tasks.reading.rows.labels import tidy
 from fleetrel.tasks.store.load_history import excluded_types
 
@@ -27,6 +30,8 @@ def name_types(
     """
     read_aliases(query, aliases)
     end = f"DATE '{query.end}'"
+    # Later rows can tell of an item that was already fitted.
+    follows = follows_items(query)
     query.table(
         "all_spellings",
         f"""
@@ -37,11 +42,15 @@ def name_types(
             FROM (
                 SELECT type AS spelling, min(position) AS position, count(*) AS rows FROM (
                     SELECT load_id, type FROM records WHERE start <= {end}
-                    UNION ALL SELECT load_id, type FROM failures WHERE date <= {end}
+                    UNION ALL SELECT load_id, type FROM failures WHERE date <= {end} AND NOT {follows}
                     UNION ALL SELECT load_id, type FROM snapshots WHERE date <= {end}
                     UNION ALL SELECT load_id, type FROM types
                     UNION ALL SELECT load_id, type FROM lifetimes WHERE coalesce(installed <= {end}, true)
-                ) JOIN inputs USING (load_id) GROUP BY type
+                    UNION ALL SELECT load_id, type FROM fitted
+                    UNION ALL SELECT load_id, type FROM installations
+                    UNION ALL SELECT load_id, unnest([type, type_on]) FROM standing_failures WHERE {follows}
+                ) JOIN (FROM loads_in_force WHERE {follows} OR load_id IN (SELECT load_id FROM inputs))
+                USING (load_id) WHERE type IS NOT NULL GROUP BY type
             ) LEFT JOIN aliases ON alias = lower(spelling)
         )
         """,
@@ -174,7 +183,28 @@ def read_catalogue(query: Query) -> pd.DataFrame:
         for name, columns in sources.items()
     )
     joins = " ".join(f"LEFT JOIN ({first}) USING (code)" for first in firsts)
-    frame = query.frame(f"FROM (SELECT code, name AS type FROM names) {joins} ORDER BY code")
-    frame = frame.assign(replaced_by=None, fitted_from=pd.NaT, fitted_until=pd.NaT, fitted=float("nan"))
+    # Where the fleet's own use is in cycles or days, that is what the column of hours has.
+    usual = literals([own for own in ("cycles", "days") if names_unit(query.unit.label, own)])
+    query.table(
+        "catalogue",
+        f"""
+        SELECT own.*, nullif(old.code, own.code) AS predecessor, NULL::DATE AS fitted_from,
+            NULL::DATE AS fitted_until,
+            if(list_contains({usual}, measure), 'hours', coalesce(measure, 'hours')) AS use_measure
+        FROM (FROM (SELECT DISTINCT code, name AS type FROM all_spellings) {joins}) own
+        LEFT JOIN (SELECT DISTINCT lower(spelling) AS key, code FROM all_spellings) old ON key = lower(replaces)
+        """,
+    )
+    date_fittings(query, latest("from", "until", "quantity", "fleet"))
+    frame = query.frame(
+        """
+        SELECT own.* EXCLUDE (code, predecessor, use_measure) REPLACE (coalesce(old.type, own.replaces) AS replaces),
+            replaced_by
+        FROM catalogue own SEMI JOIN names USING (code) LEFT JOIN catalogue old ON old.code = own.predecessor
+        LEFT JOIN (SELECT predecessor, min(type) AS replaced_by FROM catalogue GROUP BY ALL) new
+            ON new.predecessor = own.code
+        ORDER BY own.code
+        """
+    )
     texts = dict.fromkeys(("type", "name", "group", "measure", "replaces", "replaced_by"), "str")
-    return frame.assign(is_retired=False).astype(texts).set_index("type").drop(columns="code")
+    return frame.astype(texts).set_index("type")

@@ -23,7 +23,7 @@ def note_suspicious_counts(query: Query) -> None:
         "extents",
         "SELECT code, min(period) AS first, max(period) AS last, count(*) AS periods, "
         "count(*) FILTER (hours > 0) AS used, min(hours) FILTER (hours > 0) AS least, max(hours) AS most "
-        "FROM counts GROUP BY code",
+        "FROM counts ANTI JOIN changing USING (code) GROUP BY code",
     )
     query.note_each(
         "gap",

@@ -15,7 +15,7 @@ def open_events(query: Query) -> None:
     query.all(
         "CREATE TEMP TABLE other_events (code INTEGER, period INTEGER, date DATE, unit_name VARCHAR, "
         "serial_name VARCHAR, mode VARCHAR, count BIGINT, has_usage BOOLEAN DEFAULT true, "
-        "is_counted BOOLEAN DEFAULT true, age DOUBLE, load_id INTEGER, row BIGINT)"
+        "is_counted BOOLEAN DEFAULT true, age DOUBLE, age_cycles DOUBLE, load_id INTEGER, row BIGINT)"
     )
 
 
@@ -33,9 +33,9 @@ def read_events(query: Query) -> pd.DataFrame:
             min(serial_name) OVER (PARTITION BY lower(serial_name)) AS serial, slot AS position,
             id_name AS id, description,
             min(mode) OVER (PARTITION BY lower(mode)) AS mode, count, removal = 'scheduled' AS scheduled,
-            finding, has_usage, is_counted, age, cost, delay, files.name AS file, row
+            finding, has_usage, is_counted, if(measure = 'cycles', age_cycles, age) AS age, cost, delay, files.name AS file, row
         FROM events JOIN names USING (code) LEFT JOIN unit_names ON subject = lower(unit_name)
-        LEFT JOIN files USING (load_id)
+        LEFT JOIN files USING (load_id) JOIN (SELECT code, measure FROM catalogue) USING (code)
         ORDER BY code, date, events.rowid
         """,
     ).astype({"scheduled": "boolean", "row": "Int64"})
@@ -72,6 +72,15 @@ def read_fittings(query: Query) -> pd.DataFrame:
     return _frame(
         query,
         "SELECT name AS type, fleet, quantity::DOUBLE AS quantity FROM carried JOIN names USING (code) "
+        "WHERE code NOT IN (SELECT code FROM per_calendar UNION SELECT code FROM changing "
+        "ANTI JOIN (FROM by_stays WHERE is_steady) USING (code)) ORDER BY code, fleet",
+    )
+
+
+def read_carriers(query: Query) -> pd.DataFrame:
+    return _frame(
+        query,
+        "SELECT name AS type, fleet FROM carried JOIN names USING (code) "
         "WHERE code NOT IN (SELECT code FROM per_calendar) ORDER BY code, fleet",
     )
 

@@ -8,32 +8,42 @@ A type's exposure has one of five bases:
 - fleet: calendar time alone.
 """
 
-from fleetrel.tasks.fleet.calendar_time import admit_calendar_time, day_of_use
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fleetrel.tasks.fleet.calendar_time import admit_calendar_time
 from fleetrel.tasks.fleet.history_cover import find_history_cover
 from fleetrel.tasks.fleet.history_notes import note_histories
 from fleetrel.tasks.fleet.overlaps import FIRST_DAY, LAST_DAY
 from fleetrel.tasks.fleet.query import Query, lacks_column
-from fleetrel.tasks.fleet.unit_clock import moment, with_use
+from fleetrel.tasks.fleet.stays.assumed import catalogue_stays
+from fleetrel.tasks.fleet.stays.clock import Windows, moment, moment_of
+from fleetrel.tasks.fleet.stays.context import Context, store_hours, store_unit_use
+from fleetrel.tasks.fleet.stays.ledger import Ledger, Watch
+from fleetrel.tasks.fleet.stays.model import FAILURE, FITTED, SCHEDULED
+from fleetrel.tasks.fleet.stays.sightings import UNKNOWN
 
 _IS_LOGGED = "code IN (SELECT code FROM log)"
 _IS_RECORDED = "code IN (SELECT code FROM recorded)"
 
 
-def add_histories(query: Query) -> None:
+def add_histories(query: Query, ledger: Ledger) -> None:
     """Adds to `derived`, `other_events` and `unit_counts` what no records and no log give."""
     if not find_history_cover(query):
         return
     _gather_stays(query)
     _choose_bases(query)
-    _sum_exposure(query)
-    _judge_removals(query)
+    _sum_exposure(query, ledger)
+    _judge_removals(query, ledger.context)
     _yield_to_others(query)
     _enter_counts(query)
     note_histories(query)
 
 
 def _gather_stays(query: Query) -> None:
-    """Makes `stays`. Items without a date of installation were there from the start, if some have survived.
+    """Makes `history_stays`. Items without a date of installation were there from the start, if some have survived.
 
     If only failures lack the date, their time in service is unknown, and they are left out with it.
     """
@@ -41,7 +51,7 @@ def _gather_stays(query: Query) -> None:
         "history_rows",
         """
         SELECT code, item, serial, unit, lower(unit) AS subject, mode, count, status, installed, removed,
-            installed_at, removed_at, lists_service,
+            installed_at, removed_at, lists_service, life, load_id, row, age, removed = exported AS is_at_export,
             status IS NULL OR count IS NULL OR (removed IS NULL AND status > 0) AS is_blank,
             installed IS NULL AND lists_service AND NOT coalesce(
                 bool_or(installed IS NULL AND status = 0) OVER (PARTITION BY load_id), false) AS is_stray
@@ -50,7 +60,7 @@ def _gather_stays(query: Query) -> None:
     )
     previous = "if(item IS NULL, NULL, lag(removed) OVER (PARTITION BY code, item ORDER BY removed))"
     query.table(
-        "stays",
+        "history_stays",
         f"""
         SELECT *, coalesce({moment(f"coalesce(installed, {previous})")} + coalesce(installed_at, 0), '-inf')
                 AS since,
@@ -68,90 +78,130 @@ def _choose_bases(query: Query) -> None:
         f"SELECT code, period, months, {moment(FIRST_DAY)} AS starts, {moment(f'{LAST_DAY} + 1')} AS ends, "
         f"hours FROM counted_records WHERE hours IS NOT NULL AND {lacks_column('failures')}",
     )
-    has_quantity = "code IN (SELECT code FROM fittings WHERE quantity IS NOT NULL)"
+    is_carried = f"code IN (SELECT code FROM carried) AND ({_IS_LOGGED} OR code IN (FROM stated_quantities))"
     query.table(
         "bases",
         f"""
         SELECT code, lists_service, CASE
             WHEN code IN (SELECT code FROM stated_use) THEN 'stated'
-            WHEN has_usage AND code IN (SELECT code FROM carried) AND ({_IS_LOGGED} OR {has_quantity})
-                THEN 'fitted'
+            WHEN lists_service AND is_on_units AND (NOT {_IS_LOGGED} OR {_is_current(query)}) THEN 'stays'
+            WHEN has_usage AND {is_carried} THEN 'fitted'
             WHEN lists_service THEN if(is_on_units, 'stays', 'items')
-            WHEN has_usage AND (is_on_units OR NOT names_units OR EXISTS (FROM clock WHERE unit IS NULL))
+            WHEN has_usage AND (is_on_units OR NOT names_units OR EXISTS (FROM unit_use WHERE subject IS NULL))
                 THEN 'fitted'
             ELSE 'fleet' END AS basis
         FROM (
             SELECT code, bool_or(lists_service) AS lists_service, count(subject) > 0 AS names_units,
-                coalesce(bool_or(subject IN (SELECT subject FROM clock)), false) AS is_on_units,
-                EXISTS (FROM clock) AS has_usage
-            FROM stays GROUP BY code
+                coalesce(bool_or(subject IN (SELECT subject FROM unit_use)), false) AS is_on_units
+            FROM history_stays ANTI JOIN in_histories USING (code) GROUP BY code
+            UNION ALL SELECT code, is_listed, is_placed, is_on_usage FROM followed
+            SEMI JOIN in_histories USING (code) SEMI JOIN names USING (code)
+        ), (SELECT EXISTS (FROM used WHERE label IS NOT NULL AND hours IS NOT NULL) AS has_usage)
+        """,
+    )
+
+
+def _is_current(query: Query) -> str:
+    return f"code IN (SELECT code FROM history_periods WHERE period = {query.period})"
+
+
+def _sum_exposure(query: Query, ledger: Ledger) -> None:
+    """Makes `history_use` and `history_units`, and enters the stays in the ledger."""
+    own = query.frame(
+        f"""
+        SELECT code, coalesce(number, {UNKNOWN}) AS unit, {UNKNOWN} AS position, serial, mode, since, until,
+            CASE WHEN status > 0 THEN {FAILURE} WHEN removed IS NULL OR is_at_export THEN {FITTED}
+                ELSE {SCHEDULED} END AS end,
+            count::DOUBLE AS count, false AS is_assumed, life
+        FROM history_stays LEFT JOIN units USING (subject) ANTI JOIN in_histories USING (code) ORDER BY life
+        """
+    )
+    rows_of = [(own, None)]
+    if found := ledger.found:
+        rows_of.append(
+            (found.stays[found.stays["code"].isin(query.frame("FROM in_histories")["code"])], found)
         )
-        """,
-    )
-
-
-def _sum_exposure(query: Query) -> None:
-    """Makes `history_use`: code, period, subject, unit, hours. Past the history's end, use is still shown."""
-    calendar = query.calendar
-    query.view(
-        "windows",
-        f"""
-        SELECT code, period, basis, {moment("first")} AS opens, {moment("last + 1")} AS closes FROM (
-            SELECT code, period, first, last FROM history_periods UNION ALL
-            SELECT code, {query.period}, DATE '{calendar.first_day(query.period)}', DATE '{query.end}'
-            FROM history_periods SEMI JOIN (FROM bases WHERE basis IN ('stays', 'fitted')) USING (code)
-            GROUP BY code HAVING max(period) < {query.period}
-        ) JOIN bases USING (code)
-        """,
-    )
-    spans = """
-        SELECT code, windows.period, basis, subject, unit, count AS items, greatest(since, opens) AS since,
-            least(until, closes) AS until
-        FROM windows JOIN stays USING (code)
-        WHERE basis IN ('stays', 'items') AND stays.since < closes AND stays.until >= opens
-        UNION ALL
-        SELECT code, period, basis, subject, unit, coalesce(quantity, 1), opens, closes
-        FROM windows
-        JOIN (SELECT subject, period, min(unit) AS unit, min(fleet) AS fleet FROM clock GROUP BY ALL)
-            USING (period)
-        LEFT JOIN carried USING (code, fleet)
+    on_all_units = catalogue_stays(
+        query,
+        """
+        SELECT code, fleet, coalesce(quantity, 1) AS quantity
+        FROM bases CROSS JOIN (SELECT DISTINCT fleet FROM unit_spans) LEFT JOIN carried USING (code, fleet)
         WHERE basis = 'fitted' AND (quantity IS NOT NULL OR code NOT IN (SELECT code FROM carried))
-        UNION ALL SELECT code, period, basis, NULL, NULL, 1, opens, closes FROM windows WHERE basis = 'fleet'
-    """
-    query.table(
-        "history_use",
-        f"""
-        SELECT code, period, subject, min(unit) AS unit, fsum(hours) AS hours FROM (
-            SELECT code, period, subject, unit, items * (until - since) * {day_of_use(query)} AS hours
-            FROM ({spans}) WHERE basis IN ('items', 'fleet')
-            UNION ALL SELECT code, period, subject, unit, items * use
-            FROM ({with_use(f"FROM ({spans}) WHERE basis IN ('stays', 'fitted')")}) WHERE known_days > 0
-            UNION ALL SELECT code, period, NULL, NULL,
-                hours * (least(ends, closes) - greatest(starts, opens)) / (ends - starts)
-            FROM windows JOIN stated_use USING (code, period) WHERE starts < closes AND ends > opens
-        ) GROUP BY code, period, subject
         """,
+    )
+    hours, by_unit = [], []
+    for codes, basis, covered, shown in _windows(query):
+        context = ledger.context.in_calendar_time if basis in ("items", "fleet") else ledger.context
+        watches = [Watch(rows[rows["code"].isin(codes)], covered, context, of) for rows, of in rows_of]
+        ledger.watches += watches
+        if basis == "fleet":
+            stays = pd.DataFrame(
+                {"code": codes, "unit": UNKNOWN, "since": -np.inf, "until": np.inf, "count": 1}
+            )
+        elif basis == "fitted":
+            stays = on_all_units[on_all_units["code"].isin(codes)]
+        else:
+            stays = pd.concat([watch.stays for watch in watches]).iloc[: 0 if basis == "stated" else None]
+        hours.append(context.hours_of(stays, shown))
+        if covered.periods[-1] == query.period:
+            by_unit.append(context.use_by_unit(stays, covered.opens[-1], covered.closes[-1]))
+    store_hours(query, "history_use", pd.concat(hours) if hours else pd.DataFrame())
+    store_unit_use(query, "history_units", pd.concat(by_unit) if by_unit else pd.DataFrame())
+    query.all(
+        f"""
+        INSERT INTO history_use SELECT code, period,
+            fsum(hours * (least(ends, {moment("last + 1")}) - greatest(starts, {moment("first")})) / (ends - starts))
+        FROM history_periods JOIN stated_use USING (code, period) SEMI JOIN bases USING (code)
+        WHERE starts < {moment("last + 1")} AND ends > {moment("first")} GROUP BY ALL
+        """
     )
 
 
-def _judge_removals(query: Query) -> None:
+def _windows(query: Query) -> Iterator[tuple[list[int], str, Windows, Windows]]:
+    """The types that share a basis and a cover. Past the history's end, their use is still shown."""
+    opens = moment_of(query.calendar.first_day(query.period))
+    for codes, basis, *columns in query.all(
+        f"""
+        SELECT list(code ORDER BY code), basis, periods, opens, closes FROM (
+            SELECT code, list(period ORDER BY period) AS periods, list({moment("first")} ORDER BY period) AS opens,
+                list({moment("last + 1")} ORDER BY period) AS closes
+            FROM history_periods GROUP BY code
+        ) JOIN bases USING (code) GROUP BY ALL ORDER BY ALL
+        """
+    ):
+        covered = shown = Windows(*map(np.array, columns))
+        if basis in ("stays", "fitted") and covered.periods[-1] < query.period:
+            shown = Windows(*map(np.append, covered, (query.period, opens, moment_of(query.end) + 1)))
+        yield codes, basis, covered, shown
+
+
+def _judge_removals(query: Query, context: Context) -> None:
     """Makes `history_failures` and `history_counts`. A failure is left out with the use of its time."""
-    is_known = f"clock.period = stays.period AND {moment('removed')} BETWEEN known_from AND known_to - 1"
+    days = query.frame(
+        f"SELECT DISTINCT subject, period, removed, {moment('removed')} AS day FROM history_stays WHERE status > 0"
+    )
+    clock, day = context.clock, days["day"].to_numpy(float)
+    each, dates = np.arange(len(clock.keys)), np.unique(day)
+    any_known = dates[clock.knows(each[:, None], dates).any(axis=0)]
+    known = days[["subject", "removed"]].assign(
+        own=clock.knows(clock.number(days["subject"].astype("str")), day), other=np.isin(day, any_known)
+    )
+    columns = {"known_unit": "VARCHAR", "known_day": "DATE", "own": "BOOLEAN", "other": "BOOLEAN"}
+    query.store("known_days", known.astype({"subject": object}), columns)
     query.table(
         "history_failures",
         f"""
-        SELECT code, period, removed AS date, unit, subject, serial, mode, count,
+        SELECT code, period, removed AS date, unit, subject, serial, mode, count, age, load_id, row,
             basis IN ('items', 'fleet') OR (code, period) NOT IN (SELECT (code, period) FROM history_use)
-            OR EXISTS (FROM stated_use own WHERE own.code = stays.code AND own.period = stays.period
+            OR EXISTS (FROM stated_use WHERE stated_use.code = stays.code AND stated_use.period = stays.period
                 AND (months = 0 OR {moment("removed")} BETWEEN starts AND ends - 1))
-            OR (basis <> 'stated' AND EXISTS (FROM clock WHERE clock.subject = stays.subject AND {is_known}))
-            OR (basis = 'fitted' AND NOT EXISTS (
-                FROM clock WHERE clock.subject = stays.subject AND clock.period = stays.period
-            ) AND EXISTS (
-                FROM (SELECT DISTINCT period, known_from, known_to FROM clock) clock WHERE {is_known}
+            OR (basis <> 'stated' AND own)
+            OR (basis = 'fitted' AND other AND NOT EXISTS (
+                FROM unit_use WHERE unit_use.subject = stays.subject AND unit_use.period = stays.period
             )) AS has_usage
-        FROM stays JOIN history_periods USING (code, period) JOIN bases USING (code)
-        WHERE status > 0 AND removed BETWEEN first AND last
+        FROM history_stays stays JOIN history_periods USING (code, period) JOIN bases USING (code)
+        JOIN known_days ON known_unit IS NOT DISTINCT FROM subject AND known_day = removed
+        WHERE status > 0 AND removed BETWEEN first AND last ORDER BY life
         """,
     )
     query.table(
@@ -190,19 +240,22 @@ def _yield_to_others(query: Query) -> None:
         "SELECT name, max(period), arg_max(others, period), arg_max(own, period) FROM disagreements "
         "JOIN names USING (code) GROUP BY name",
     )
-    is_current = f"code IN (SELECT code FROM history_periods WHERE period = {query.period})"
     query.all(
         f"""
         DELETE FROM bases WHERE code IN (SELECT code FROM disagreements)
             OR {_IS_RECORDED} AND (basis IN ('items', 'fleet') OR code NOT IN (SELECT code FROM carried)
                 AND basis = 'fitted')
-            OR {_IS_LOGGED} AND (basis = 'stays' OR basis = 'items' AND NOT {is_current})
+            OR {_IS_LOGGED} AND basis IN ('stays', 'items') AND NOT {_is_current(query)}
         """
     )
     # The time that its items were in service says more than the log's bare calendar.
     by_items = "code IN (SELECT code FROM bases WHERE basis = 'items')"
     query.all(f"UPDATE derived SET hours = NULL WHERE {by_items}")
-    query.all(f"DELETE FROM counted_elsewhere WHERE {by_items}")
+    # Stays also say more than the catalogue's quantity.
+    query.all(
+        f"DELETE FROM counted_elsewhere WHERE {by_items} OR NOT {_IS_RECORDED} "
+        "AND code IN (SELECT code FROM bases WHERE basis = 'stays')"
+    )
     query.all("DELETE FROM per_calendar WHERE code IN (SELECT code FROM bases)")
     for basis in ("items", "fleet"):
         admitted = admit_calendar_time(query, f"SELECT code FROM bases WHERE basis = '{basis}'", basis)
@@ -236,14 +289,18 @@ def _enter_counts(query: Query) -> None:
     )
     query.all(
         "INSERT INTO other_events BY NAME SELECT code, period, date, unit AS unit_name, mode, count, "
-        f"serial AS serial_name, has_usage, has_usage AS is_counted FROM history_failures {entered}"
+        f"serial AS serial_name, age, age AS age_cycles, load_id, row, has_usage, has_usage AS is_counted FROM history_failures {entered}"
     )
     query.all(
         f"""
-        INSERT INTO unit_counts SELECT code, unit, hours, coalesce(failures, 0) FROM history_use
-        LEFT JOIN (SELECT code, period, subject, sum(count) AS failures FROM history_failures WHERE has_usage
-            GROUP BY ALL) USING (code, period, subject)
-        WHERE period = {query.period} AND unit IS NOT NULL AND code IN ({current} AND failures IS NOT NULL)
-            AND code NOT IN (SELECT code FROM carried)
+        INSERT INTO unit_counts SELECT code, label, use, coalesce(failures, 0)
+        FROM history_units JOIN units ON number = unit LEFT JOIN (
+            SELECT code, subject, sum(count) AS failures FROM history_failures
+            WHERE has_usage AND period = {query.period} GROUP BY ALL
+        ) USING (code, subject)
+        WHERE label IS NOT NULL AND code IN ({current} AND failures IS NOT NULL)
+            AND code NOT IN (SELECT code FROM carried UNION SELECT code FROM unit_counts);
+        INSERT INTO complete_stays SELECT code FROM bases WHERE lists_service AND {_is_current(query)};
+        INSERT INTO changing SELECT code, false FROM bases WHERE basis IN ('stays', 'items')
         """
     )

@@ -28,13 +28,19 @@ def find_history_cover(query: Query) -> bool:
     if not histories:
         return False
     rows = [
-        (*one[:2], *_cover(query, one), one.has_open_stays or one.is_closed_at_export) for one in histories
+        (
+            *one[:2],
+            *_cover(query, one),
+            one.has_open_stays or one.is_closed_at_export,
+            one.last_date if one.is_closed_at_export else None,
+        )
+        for one in histories
     ]
     query.store(
         "histories",
         pd.DataFrame(rows, dtype=object),
         {"load_id": "INTEGER", "name": "VARCHAR", "first": "DATE", "last": "DATE"}
-        | {"is_cut_short": "BOOLEAN", "lists_service": "BOOLEAN"},
+        | {"is_cut_short": "BOOLEAN", "lists_service": "BOOLEAN", "exported": "DATE"},
     )
     calendar = query.calendar
     # Exports that have a type in common are of one series, so one that lacks a type has no removal of it.
@@ -43,6 +49,8 @@ def find_history_cover(query: Query) -> bool:
         f"""
         WITH listed AS (
             SELECT DISTINCT load_id, code FROM kept_lives SEMI JOIN histories USING (load_id)
+            UNION SELECT load_id, code FROM in_histories,
+                (SELECT DISTINCT load_id FROM kept_lives SEMI JOIN in_histories USING (code))
         ), series AS (
             SELECT DISTINCT one.load_id AS own, other.load_id FROM listed one JOIN listed other USING (code)
         ), covers AS (

@@ -23,7 +23,7 @@ def note_histories(query: Query) -> None:
         "history_starts",
         "SELECT NULL, NULL, file, first FROM ("
         "SELECT code, arg_min(name, first) AS file, min(first) AS first "
-        "FROM history_periods SEMI JOIN history_counts USING (code) GROUP BY code) JOIN stays USING (code) "
+        "FROM history_periods SEMI JOIN history_counts USING (code) GROUP BY code) JOIN history_stays USING (code) "
         "WHERE installed < first GROUP BY ALL",
     )
     query.note_each(
@@ -56,7 +56,7 @@ def note_histories(query: Query) -> None:
         "stays_overlap",
         f"""
         SELECT name, NULL, list_sort(list(DISTINCT serial)) FROM (
-            FROM stays WHERE item IS NOT NULL AND installed IS NOT NULL
+            FROM history_stays WHERE item IS NOT NULL AND installed IS NOT NULL
             QUALIFY since < lag(until) OVER (PARTITION BY code, item ORDER BY since, until)
         ) {counted} GROUP BY name
         """,

@@ -6,7 +6,10 @@ import pandas as pd
 from fleetrel.tasks.common.lifetimes import Lifetimes
 from fleetrel.tasks.fleet.ages_in_use import work_out_ages
 from fleetrel.tasks.fleet.query import Query
+from fleetrel.tasks.fleet.stays.ledger import Ledger
 from fleetrel.tasks.reading.lifetimes import assemble
+
+_LIFE = ""
 
 
 def gather_lives(query: Query) -> None:
@@ -43,32 +46,33 @@ def gather_lives(query: Query) -> None:
     )
     query.table(
         "kept_lives",
-        "FROM lives ANTI JOIN replaced_lives USING (load_id, row)",
+        "SELECT row_number() OVER (ORDER BY position, load_id, row, status DESC) AS life, * FROM lives "
+        "ANTI JOIN replaced_lives USING (load_id, row)",
     )
 
 
-def stored_lifetimes(query: Query) -> dict[str, Lifetimes]:
+def stored_lifetimes(query: Query, ledger: Ledger | None) -> dict[str, Lifetimes]:
     if not query.table(
         "kept_lives",
-        "SELECT row_number() OVER (ORDER BY position, load_id, row) - 1 AS number_of_row, * FROM kept_lives "
-        "SEMI JOIN names USING (code)",
+        "SELECT row_number() OVER (ORDER BY life) - 1 AS number_of_row, * FROM kept_lives "
+        "SEMI JOIN names USING (code) ANTI JOIN in_histories USING (code)",
     ):
         return {}
-    if has_dated_lives(query):
-        work_out_ages(query)
+    if ledger:
+        work_out_ages(query, ledger.context)
     query.note_each(
         "mixed_ages",
         "mixed_ages",
         "SELECT type, NULL FROM kept_lives GROUP BY ALL HAVING count(DISTINCT by_dates) > 1",
     )
     rows = query.frame("SELECT * EXCLUDE (item, file) FROM kept_lives ORDER BY number_of_row")
-    lifetimes, notes = assemble(rows, _covariates(query, len(rows)), query.end)
+    # As a covariate, each row's number reaches its item.
+    covariates = _covariates(query, len(rows)).assign(**{_LIFE: rows["life"]})
+    lifetimes, notes = assemble(rows, covariates, query.end)
+    for own in lifetimes.values():
+        own.items["life"] = own.covariates.pop(_LIFE)
     query.notes += notes
     return lifetimes
-
-
-def has_dated_lives(query: Query) -> bool:
-    return bool(query.all("FROM inputs WHERE kind = 'lifetimes' AND first_date IS NOT NULL LIMIT 1"))
 
 
 def _covariates(query: Query, rows: int) -> pd.DataFrame:

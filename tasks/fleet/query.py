@@ -93,3 +93,12 @@ class Query:
         total = self.table("noted", query)
         listed = f"FROM noted ORDER BY #2 DESC, #1, COLUMNS(*) LIMIT {NOTES_OF_A_KIND}"
         return self.all(listed) if total else [], total
+
+
+def gather_inputs(query: Query) -> None:
+    """Makes the table `inputs`: the loads in force, less those that are wholly of a later time."""
+    query.table(
+        "inputs",
+        f"SELECT *, {LOAD_NAME} AS name FROM loads_in_force "
+        f"WHERE coalesce(least(first_date, covers_from) <= DATE '{query.end}', true)",
+    )

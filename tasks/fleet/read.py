@@ -9,8 +9,8 @@ import pandas as pd
 
 from fleetrel.tasks.common.calendar import HALF_YEARS, Calendar
 from fleetrel.tasks.common.notes import DataNote, bounded
-from fleetrel.tasks.common.units import HOURS, Unit
-from fleetrel.tasks.fleet.calendar_time import settle_calendar_time
+from fleetrel.tasks.common.units import HOURS, AgeSince, Unit
+from fleetrel.tasks.fleet.calendar_time import settle_measures
 from fleetrel.tasks.fleet.catalogue import name_types, read_catalogue, require_excluded
 from fleetrel.tasks.fleet.checks import note_suspicious_counts
 from fleetrel.tasks.fleet.events import (
@@ -23,10 +23,11 @@ from fleetrel.tasks.fleet.events import (
     read_unit_use,
 )
 from fleetrel.tasks.fleet.gaps import note_skipped_rows, share_arrived
+from fleetrel.tasks.fleet.in_service import count_fitted
 from fleetrel.tasks.fleet.lifetimes import gather_lives, stored_lifetimes
 from fleetrel.tasks.fleet.model import Fleet, InputFile
 from fleetrel.tasks.fleet.period import NoRecordsError, start_query
-from fleetrel.tasks.fleet.query import LOAD_NAME, Query
+from fleetrel.tasks.fleet.query import Query, gather_inputs
 from fleetrel.tasks.fleet.records import sum_records
 from fleetrel.tasks.fleet.repairs import LIKELIEST, Assumptions
 from fleetrel.tasks.fleet.snapshots import add_snapshots
@@ -66,6 +67,7 @@ def read_fleet(
     unit: Unit = HOURS,
     tested: TestedCount = "removals",
     aliases: Mapping[str, Sequence[str]] | None = None,
+    age_since: AgeSince | None = None,
     assuming: Assumptions = LIKELIEST,
 ) -> Fleet:
     """With no `period`, the latest period in the data. With no `types`, all of them."""
@@ -80,13 +82,16 @@ def read_fleet(
         sum_records(query)
         add_snapshots(query)
         gather_lives(query)
-        derive_counts(query, tested)
-        counts = _counts(query)
-        per_calendar, shown_unit = settle_calendar_time(query)
+        ledger = derive_counts(query, tested, age_since)
+        _merge_counts(query)
+        per_calendar, shown_unit, measures = settle_measures(query)
         catalogue.loc[list(per_calendar), "rate"] = np.nan
         share = share_arrived(query)
         note_suspicious_counts(query)
-        lifetimes = stored_lifetimes(query)
+        lifetimes = stored_lifetimes(query, ledger)
+        stays = ledger.settle(query, lifetimes) if ledger else {}
+        catalogue = catalogue.join(count_fitted(query, stays))
+        counts = _counts(query)
         _note_loads(query)
         if counts.empty and not lifetimes:
             raise NoRecordsError(
@@ -103,6 +108,8 @@ def read_fleet(
             dated_failures=read_dated_failures(query),
             unit_use=read_unit_use(query),
             fittings=read_fittings(query),
+            stays=stays,
+            measures=measures,
             unit_counts=read_unit_counts(query),
             lifetimes=lifetimes,
             share_arrived=share,
@@ -116,19 +123,14 @@ def read_fleet(
 
 
 def _inputs(query: Query) -> list[InputFile]:
-    """Makes the table `inputs`: the loads in force, less those that are wholly of a later time."""
-    query.table(
-        "inputs",
-        f"SELECT *, {LOAD_NAME} AS name FROM loads_in_force "
-        f"WHERE coalesce(least(first_date, covers_from) <= DATE '{query.end}', true)",
-    )
+    gather_inputs(query)
     rows = query.all(
         f"SELECT load_id, name, sha256, kind, rows, {LOADED_AT}, account FROM inputs ORDER BY load_id"
     )
     return [replace(InputFile(*row), account=text and Account.from_json(text)) for *row, text in rows]
 
 
-def _counts(query: Query) -> pd.DataFrame:
+def _merge_counts(query: Query) -> None:
     """Records come before what is derived from usage, unless they have a blank and that has none."""
     query.view(
         "both_counts",
@@ -149,6 +151,9 @@ def _counts(query: Query) -> pd.DataFrame:
         "period) JOIN names USING (code) WHERE recorded.failures <> derived.failures "
         "AND (recorded.hours IS NOT NULL OR derived.hours IS NULL)",
     )
+
+
+def _counts(query: Query) -> pd.DataFrame:
     counts = query.frame(
         "SELECT code, period::BIGINT AS period, hours, failures, rate FROM counts ORDER BY code, period"
     )

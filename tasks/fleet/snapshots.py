@@ -6,6 +6,7 @@ from fleetrel.tasks.fleet.query import Query
 
 def add_snapshots(query: Query) -> None:
     """Adds to `recorded` the periods that it lacks, and their failures to `other_events`."""
+    query.all("CREATE TEMP TABLE last_snapshots (code INTEGER, items DOUBLE)")
     if not query.all("FROM inputs WHERE kind = 'snapshots'"):
         return
     calendar = query.calendar
@@ -75,14 +76,21 @@ def add_snapshots(query: Query) -> None:
             f"SELECT name, NULL FROM names SEMI JOIN (FROM {refused}) USING (code)",
         )
         query.all(f"DELETE FROM {refused}")
+    query.all(
+        f"""
+        INSERT INTO last_snapshots SELECT code, coalesce(sum(items) FILTER (date = latest AND NOT failed), 0)
+        FROM (SELECT *, max(date) OVER (PARTITION BY code) AS latest FROM item_days)
+        WHERE period = {query.period} GROUP BY code
+        """
+    )
     query.all("DELETE FROM recorded WHERE (code, period) IN (SELECT (code, period) FROM item_days)")
     query.all(
         f"INSERT INTO recorded BY NAME SELECT code, period, sum(items) * {day_of_use(query)} AS hours, "
         "sum(items * failed::INTEGER) AS failures FROM item_days GROUP BY ALL"
     )
     query.all(
-        "INSERT INTO other_events BY NAME SELECT code, period, date, serial AS serial_name, items AS count "
-        "FROM item_days WHERE failed"
+        "INSERT INTO other_events BY NAME SELECT code, period, date, serial AS serial_name, items AS count, "
+        "load_id FROM item_days WHERE failed"
     )
     query.note_each(
         "partial_period",

@@ -1,23 +1,36 @@
 """Hours and failures by type, worked out from usage, a failure log and a catalogue."""
 
 from fleetrel.tasks.common.calendar import month_sql
+from fleetrel.tasks.common.units import AgeSince
 from fleetrel.tasks.fleet.calendar_time import admit_calendar_time
+from fleetrel.tasks.fleet.configuration import note_part_way
 from fleetrel.tasks.fleet.coverage import Coverage, find_coverage
 from fleetrel.tasks.fleet.exposure import gather_usage, sum_usage, use_calendar_time
 from fleetrel.tasks.fleet.failure_log import merge_logs
 from fleetrel.tasks.fleet.histories import add_histories
-from fleetrel.tasks.fleet.lifetimes import has_dated_lives
 from fleetrel.tasks.fleet.log_holes import find_holes
 from fleetrel.tasks.fleet.meters import IS_UNMETERED
 from fleetrel.tasks.fleet.overlaps import FIRST_DAY, LAST_DAY
 from fleetrel.tasks.fleet.query import Query, lacks_column
-from fleetrel.tasks.fleet.unit_clock import make_clock
+from fleetrel.tasks.fleet.stays.ledger import Ledger
+from fleetrel.tasks.fleet.stays.logged import expose_logged_types
+from fleetrel.tasks.fleet.stays.opening import open_ledger
+from fleetrel.tasks.fleet.stays.sightings import follows_items
+from fleetrel.tasks.fleet.stays.usage_clock import read_later_clock
 from fleetrel.tasks.settings.model import TestedCount
 
+_IS_LOGGED = "code IN (SELECT code FROM log)"
+_HAS_RECORDS = "code IN (SELECT code FROM recorded)"
+# Usage that names no fleet can only be that of the catalogue's one fleet.
+_IS_ONE_FLEET = (
+    "((SELECT max(fleet) FROM exposure) = '' AND (SELECT count(DISTINCT fleet) FROM fittings) = 1)"
+)
 
-def derive_counts(query: Query, tested: TestedCount) -> None:
-    """Makes the tables `derived` (code, period, hours, failures) and `judged_log`."""
+
+def derive_counts(query: Query, tested: TestedCount, age_since: AgeSince | None) -> Ledger | None:
+    """Makes the tables `derived` (code, period, hours, failures) and `judged_log`. Returns the stays."""
     merge_logs(query, tested)
+    later_clock = read_later_clock(query) if follows_items(query) else None
     has_usage = gather_usage(query)
     unmeasured = "SELECT code FROM log WHERE code NOT IN (SELECT code FROM recorded)"
     timed = admit_calendar_time(query, f"{unmeasured} AND NOT {has_usage}", "fleet")
@@ -27,21 +40,31 @@ def derive_counts(query: Query, tested: TestedCount) -> None:
     if is_timed:
         use_calendar_time(query)
     sum_usage(query, coverage)
+    query.table("stated_quantities", "SELECT DISTINCT code FROM fittings WHERE quantity IS NOT NULL")
     if is_timed:
-        query.table("carried", f"SELECT code, '' AS fleet, 1 AS quantity FROM ({timed})")
+        query.table("carried", f"SELECT code, '' AS fleet, 1::DOUBLE AS quantity FROM ({timed})")
     else:
         _fit_types(query)
+    if ledger := open_ledger(query, later_clock, age_since):
+        expose_logged_types(query, ledger, is_timed=is_timed)
+    if not is_timed:
+        _note_fittings(query)
     find_holes(query)
     query.table(
         "type_hours",
-        "SELECT code, period, fsum(hours * quantity) AS hours, bit_or(mask) AS mask, "
-        "count(holes.period) = 0 AS is_logged, true AS is_by_units FROM carried JOIN names USING (code) "
-        "JOIN exposure USING (fleet) LEFT JOIN holes USING (fleet, period) GROUP BY code, period",
+        """
+        SELECT code, period, coalesce(min(stay_hours.hours), fsum(exposure.hours * quantity)) AS hours,
+            bit_or(mask) AS mask, count(holes.period) = 0 AS is_logged, true AS is_by_units
+        FROM carried JOIN names USING (code) JOIN exposure USING (fleet) LEFT JOIN holes USING (fleet, period)
+        LEFT JOIN stay_hours USING (code, period)
+        WHERE stay_hours.hours IS NOT NULL OR code NOT IN (SELECT code FROM by_stays) GROUP BY code, period
+        """,
     )
     _add_stated_hours(query, coverage)
     # A failure is left out with the hours in which it happened, or the rate would be too high.
     month_has_usage = f"mask & {query.calendar.mask_sql(month_sql('date'))} <> 0"
     unit_is_blank = "EXISTS (FROM blank_usage WHERE unit = log.unit AND date BETWEEN first AND last)"
+    is_unwatched = "EXISTS (FROM unwatched own WHERE own.load_id = log.load_id AND own.row = log.row)"
     query.table(
         "judged_log",
         f"""
@@ -49,7 +72,7 @@ def derive_counts(query: Query, tested: TestedCount) -> None:
             SELECT entry, code, period, date, unit_name, serial_name, slot, id_name, description, mode, count,
                 removal, finding, age, age_cycles, cost, delay, load_id, row, is_tested,
                 hours IS NULL OR ({month_has_usage}
-                    AND NOT (is_by_units AND ({unit_is_blank} OR {IS_UNMETERED}))) AS has_usage
+                    AND NOT (is_by_units AND ({unit_is_blank} OR {IS_UNMETERED} OR {is_unwatched}))) AS has_usage
             FROM log JOIN names USING (code) LEFT JOIN type_hours USING (code, period)
         ) ORDER BY entry
         """,
@@ -78,10 +101,27 @@ def derive_counts(query: Query, tested: TestedCount) -> None:
         "SELECT name, period, sum(count) FROM judged_log JOIN names USING (code) "
         "WHERE is_tested AND NOT has_usage GROUP BY ALL",
     )
-    if has_dated_lives(query):
-        make_clock(query)
-        add_histories(query)
+    note_part_way(query)
+    if ledger:
+        _count_by_unit(query)
+        add_histories(query, ledger)
     _note_uncovered(query)
+    return ledger
+
+
+def _count_by_unit(query: Query) -> None:
+    """Adds to `unit_counts` the types whose use on a unit does not follow from a quantity."""
+    query.all(
+        f"""
+        INSERT INTO unit_counts SELECT code, label, use, coalesce(failures, 0)
+        FROM stay_units JOIN units ON number = unit LEFT JOIN (
+            SELECT code, lower(unit_name) AS subject, sum(count) AS failures FROM judged_log
+            WHERE is_counted AND period = {query.period} GROUP BY ALL
+        ) USING (code, subject)
+        WHERE label IS NOT NULL AND code NOT IN (SELECT code FROM recorded WHERE period = {query.period})
+            AND code IN (SELECT code FROM derived WHERE period = {query.period} AND failures IS NOT NULL)
+        """
+    )
 
 
 def _add_stated_hours(query: Query, coverage: Coverage) -> None:
@@ -109,41 +149,39 @@ def _add_stated_hours(query: Query, coverage: Coverage) -> None:
 
 def _fit_types(query: Query) -> None:
     """Makes `carried`: how many items of each type a unit of each fleet carries."""
-    fleets = [fleet for (fleet,) in query.all("SELECT DISTINCT fleet FROM exposure")]
-    [(has_catalogue, listed_fleets)] = query.all("SELECT count(*) > 0, count(DISTINCT fleet) FROM fittings")
-    is_logged = "code IN (SELECT code FROM log)"
-    has_records = "code IN (SELECT code FROM recorded)"
-    if not has_catalogue:
-        logged = query.table(
+    if not query.all("FROM listed LIMIT 1"):
+        query.table(
             "fittings",
-            f"SELECT DISTINCT code, NULL::VARCHAR AS fleet, 1 AS quantity FROM log WHERE NOT {has_records}",
+            f"SELECT DISTINCT code, NULL::VARCHAR AS fleet, 1 AS quantity FROM log WHERE NOT {_HAS_RECORDS}",
         )
-        if fleets and logged:
-            query.note("assumed", "no_catalogue")
-    # Usage that names no fleet can only be that of the catalogue's one fleet.
-    is_one_fleet = fleets == [""] and listed_fleets == 1
     query.table(
         "carried",
         f"""
         WITH fleets AS (SELECT DISTINCT fleet FROM exposure),
-        meant AS (FROM fittings WHERE fleet IS NOT NULL OR quantity IS NOT NULL OR {is_logged}
-            OR NOT {has_records})
-        SELECT code, fleet, coalesce(quantity, 1) AS quantity FROM meant JOIN fleets USING (fleet)
+        meant AS (FROM fittings WHERE fleet IS NOT NULL OR quantity IS NOT NULL OR {_IS_LOGGED}
+            OR NOT {_HAS_RECORDS})
+        SELECT code, fleet, coalesce(quantity, 1)::DOUBLE AS quantity FROM meant JOIN fleets USING (fleet)
         UNION ALL
         SELECT code, fleets.fleet, coalesce(quantity, 1) FROM meant, fleets
-        WHERE (meant.fleet IS NULL OR {is_one_fleet})
+        WHERE (meant.fleet IS NULL OR {_IS_ONE_FLEET})
             AND (code, fleets.fleet) NOT IN (SELECT (code, fleet) FROM meant WHERE fleet IS NOT NULL)
         """,
     )
-    if not fleets:
+
+
+def _note_fittings(query: Query) -> None:
+    if not query.all("FROM exposure LIMIT 1"):
         return
+    query.view("by_catalogue", "FROM names ANTI JOIN (FROM by_stays WHERE source = 'rows') USING (code)")
+    if query.all("FROM fittings SEMI JOIN by_catalogue USING (code) WHERE NOT EXISTS (FROM listed) LIMIT 1"):
+        query.note("assumed", "no_catalogue")
     concerns = {
         "not_in_catalogue": (
-            f"{is_logged} AND NOT {has_records} AND code NOT IN (SELECT code FROM fittings)",
+            f"{_IS_LOGGED} AND NOT {_HAS_RECORDS} AND code NOT IN (SELECT code FROM fittings)",
             "not_in_catalogue",
         ),
         "unknown_fleet": (
-            f"NOT {is_one_fleet} AND code IN (SELECT code FROM fittings "
+            f"NOT {_IS_ONE_FLEET} AND code IN (SELECT code FROM fittings "
             "WHERE fleet NOT IN (SELECT fleet FROM exposure))",
             "unknown_fleet",
         ),
@@ -153,7 +191,7 @@ def _fit_types(query: Query) -> None:
         ),
     }
     for kind, (condition, macro) in concerns.items():
-        query.note_each(kind, macro, f"SELECT name, NULL FROM names WHERE {condition}")
+        query.note_each(kind, macro, f"SELECT name, NULL FROM by_catalogue WHERE {condition}")
     query.note_each(
         "unknown_fleet",
         "nothing_fitted",
@@ -169,7 +207,7 @@ def _fit_types(query: Query) -> None:
             LEFT JOIN unit_months ON subject = unit AND unit_months.period = log.period
             WHERE unit IS NOT NULL AND log.period NOT IN (SELECT period FROM fleet_totals)
         ), strays AS (FROM placed ANTI JOIN carried USING (code, fleet))
-        SELECT name, period, list_sort(list(DISTINCT upper(unit))) FROM strays JOIN names USING (code)
+        SELECT name, period, list_sort(list(DISTINCT upper(unit))) FROM strays JOIN by_catalogue USING (code)
         SEMI JOIN (SELECT code, period FROM carried JOIN exposure USING (fleet)) USING (code, period)
         GROUP BY ALL
         """,

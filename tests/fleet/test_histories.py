@@ -120,11 +120,11 @@ def test_a_history_that_disagrees_with_the_log_gives_only_lifetimes():
     assert "give 3 for its failures, and the removal history 1" in notes(found, "log_disagrees")
 
 
-def test_a_log_of_other_types_does_not_make_its_failures_zero():
+def test_its_stays_beat_the_catalogue_and_a_log_of_other_types():
     catalogue = write("t.csv", "type,quantity", "Pump,2", "Door,1")
     log = write("log.csv", "type,date", "Door,2024-02-02", "Door,2024-10-02")
     load(write("h.csv", HISTORY, *STAYS), write("u.csv", *USAGE), catalogue, log)
-    assert list(figures(fleet()).values()) == [(2002, 1), (2024, 1), (4004, 1), (4048, 1)]
+    assert list(figures(fleet()).values()) == [(2002, 1), (2024, 1)] * 2
 
 
 def test_calendar_time_is_not_mixed_with_records_or_with_miles():

@@ -1,28 +1,18 @@
 """The stays of one type. A stay is one item in one position of one unit, from its fitting to its removal."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fleetrel.reliability._arrays import Floats, Indices
-from fleetrel.tasks.fleet.stays.clock import NO_UNIT, Measure, UnitClock
+from fleetrel.reliability._arrays import Floats
+from fleetrel.tasks.common.units import AgeSince
+from fleetrel.tasks.fleet.stays.clock import Measure, UnitClock, Windows
 
-AgeSince = Literal["installation", "overhaul", "new"]
 # `scheduled` is any removal that does not count as a failure, `unrecorded` one that no row tells of, and
 # `left` the end of the unit's own service.
 ENDS = ("fitted", "failure", "scheduled", "unrecorded", "left")
-
-_RECENT_DAYS = 365
-
-
-class Windows(NamedTuple):
-    """The stretches of time for which every removal is known, in order. Each lies within one period."""
-
-    periods: Indices
-    opens: Floats
-    closes: Floats
+FITTED, FAILURE, SCHEDULED, UNRECORDED, LEFT = range(5)
 
 
 @dataclass(frozen=True)
@@ -32,20 +22,23 @@ class Stays:
     `items` has a row a stay, indexed from 0:
     - `unit`, `position` and `serial`: text, missing where not known;
     - `installed` and `removed`: dates, missing if before the records began or not yet;
-    - `end`: one of `ENDS`, and `failed`;
+    - `end`: one of `ENDS`; `failed`, and the `mode` of that failure;
     - `count`: the items that the row stands for, which is 1 unless a table or the catalogue says otherwise;
-    - `mode`: how it failed, where that is known;
     - `entry` and `age`: its age when it came under watch, and at its end. They are NaN where not known;
+    - `pace`: by how much an item in its place ages in a day;
     - `is_life`: whether it belongs to a fair sample of lives. Fit only these;
     - `is_assumed`: no row names the item, and it stands for a position that must have been filled;
     - `since`, `until` and `number`: the moments of its watch, and its unit on the clock.
     """
 
     items: pd.DataFrame
+    # Of the ages.
     measure: Measure
     age_since: AgeSince
     windows: Windows
     clock: UnitClock
+    # The measure of the type's exposure on the clock.
+    exposed_by: int
 
     @property
     def has_lives(self) -> bool:
@@ -56,7 +49,7 @@ class Stays:
 
         `stay` is the row of `items`. A failure on the first day of a period is a piece of no length.
         """
-        lives = self.items[self.items["is_life"]]
+        lives = self.items[self.items["is_life"] & (self.items["until"] > -np.inf)]
         since, until, entry, age = (
             lives[name].to_numpy(float) for name in ("since", "until", "entry", "age")
         )
@@ -68,13 +61,12 @@ class Stays:
         stay = np.repeat(np.arange(len(lives)), pieces)
         window = first[stay] + np.arange(len(stay)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
         unit = lives["number"].to_numpy(int)
-        start, end = (self.clock.aged(self.measure, unit, moments, 1.0) for moments in (since, until))
+        whole = self.clock.between(self.exposed_by, unit, since, until, 1.0)[stay]
 
         def age_at(moments: Floats) -> Floats:
-            run = self.clock.aged(self.measure, unit[stay], moments.clip(since[stay], until[stay]), 1.0)
-            share = np.divide(
-                run - start[stay], (end - start)[stay], np.zeros(len(stay)), where=(end > start)[stay]
-            )
+            moments = moments.clip(since[stay], until[stay])
+            run = self.clock.between(self.exposed_by, unit[stay], since[stay], moments, 1.0)
+            share = np.divide(run, whole, np.zeros(len(stay)), where=whole > 0)
             return np.asarray(entry[stay] + (age - entry)[stay] * share)
 
         is_last = window == (first + pieces - 1)[stay]
@@ -94,37 +86,19 @@ class Stays:
 
         `pace` is the unit's use a day in the last year. Both it and `age` are NaN where not known.
         """
-        fitted = self.items[self.items["end"] == "fitted"]
-        unit = fitted["number"].to_numpy(int)
-        pace = np.full(len(fitted), 1.0 if self.measure == "days" else np.nan)
-        if self.measure != "days" and self.clock.has(self.measure) and len(self.windows.closes):
-            now = self.windows.closes[-1]
-            use, days = (
-                self.clock.used(measure, unit, now) - self.clock.used(measure, unit, now - _RECENT_DAYS)
-                for measure in (self.measure, "days")
-            )
-            pace = np.divide(use, days, self.clock.paces[self.measure][unit], where=days > 0)
-        columns = ["unit", "position", "serial", "installed", "age", "count"]
-        return fitted[columns].assign(pace=pace).reset_index(drop=True)
+        columns = ["unit", "position", "serial", "installed", "age", "count", "pace"]
+        return self.items.loc[self.items["end"] == "fitted", columns].reset_index(drop=True)
 
     def use_by_unit(self) -> pd.DataFrame:
         """unit, period, use: the type's use on each unit that has usage, in each period that it has any."""
-        own = self.items[self.items["number"] != NO_UNIT]
-        unit = own["number"].to_numpy(int)
-        units, places = np.unique(unit, return_inverse=True)
+        unit, count = self.items["number"].to_numpy(int), self.items["count"].to_numpy(float)
+        since, until = (self.items[end].to_numpy(float) for end in ("since", "until"))
         periods, columns = np.unique(self.windows.periods, return_inverse=True)
-        table = np.zeros((len(units), len(periods)))
-        if len(own):
-            since, until, opens, closes = (
-                self.clock.used(self.measure, *at)
-                for at in (
-                    *((unit[:, None], own[end].to_numpy(float)[:, None]) for end in ("since", "until")),
-                    *((units[:, None], ends) for ends in self.windows[1:]),
-                )
-            )
-            use = closes[places].clip(since, until) - opens[places].clip(since, until)
-            np.add.at(table, (places[:, None], columns), use * own["count"].to_numpy(float)[:, None])
-        row, column = np.nonzero((table > 0) & pd.notna(self.clock.names[units])[:, None])
-        return pd.DataFrame(
-            {"unit": self.clock.names[units[row]], "period": periods[column], "use": table[row, column]}
-        ).astype({"unit": "str"})
+        names = self.clock.names
+        table = np.zeros((len(names), len(periods)))
+        uses = self.clock.uses(np.array(self.exposed_by), unit, since, until, self.windows)
+        for column, use in zip(columns, uses, strict=True):
+            table[:, column] += np.bincount(unit % len(names), count * use, len(names))
+        row, column = np.nonzero((table > 0) & pd.notna(names)[:, None])
+        found = pd.DataFrame({"unit": names[row], "period": periods[column], "use": table[row, column]})
+        return found.astype({"unit": "str"})
