@@ -46,7 +46,7 @@ def reconcile(seen: pd.DataFrame, context: Context) -> Reconciled:
     trails = trails.assign(named=last, is_halfway=is_new, is_guess=False, is_dropped=False, is_stranger=False)
     join_loose_ends(trails)
     trails = _close_loose_ends(trails, seen["failed"].to_numpy()[last])
-    trails = _keep_to_one_item(trails[~trails["is_dropped"]].reset_index(drop=True))
+    trails = _keep_to_one_item(trails[~trails["is_dropped"]].sort_values("last", ignore_index=True))
     return Reconciled(seen, _stays(trails, seen), paces, _findings(trails, seen))
 
 
