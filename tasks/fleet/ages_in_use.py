@@ -15,7 +15,8 @@ def work_out_ages(query: Query, context: Context) -> None:
     """
     clock, end = context.clock, f"least(as_of, DATE '{query.end}')"
     stated = query.all(
-        "SELECT DISTINCT code, age_unit, nullif(use_measure, 'hours') FROM kept_lives JOIN catalogue USING (code) "
+        "SELECT DISTINCT code, age_unit, nullif(use_measure, 'hours') FROM kept_lives "
+        "JOIN catalogue USING (code) "
         "WHERE age_unit IS NOT NULL"
     )
     in_other_units = [code for code, unit, own in stated if not names_unit(own or query.unit.label, unit)]

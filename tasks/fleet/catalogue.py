@@ -192,13 +192,15 @@ def read_catalogue(query: Query) -> pd.DataFrame:
             NULL::DATE AS fitted_until,
             if(list_contains({usual}, measure), 'hours', coalesce(measure, 'hours')) AS use_measure
         FROM (FROM (SELECT DISTINCT code, name AS type FROM all_spellings) {joins}) own
-        LEFT JOIN (SELECT DISTINCT lower(spelling) AS key, code FROM all_spellings) old ON key = lower(replaces)
+        LEFT JOIN (SELECT DISTINCT lower(spelling) AS key, code FROM all_spellings) old
+            ON key = lower(replaces)
         """,
     )
     date_fittings(query, latest("from", "until", "quantity", "fleet"))
     frame = query.frame(
         """
-        SELECT own.* EXCLUDE (code, predecessor, use_measure) REPLACE (coalesce(old.type, own.replaces) AS replaces),
+        SELECT own.* EXCLUDE (code, predecessor,
+            use_measure) REPLACE (coalesce(old.type, own.replaces) AS replaces),
             replaced_by
         FROM catalogue own SEMI JOIN names USING (code) LEFT JOIN catalogue old ON old.code = own.predecessor
         LEFT JOIN (SELECT predecessor, min(type) AS replaced_by FROM catalogue GROUP BY ALL) new

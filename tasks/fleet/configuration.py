@@ -18,7 +18,8 @@ def date_fittings(query: Query, rows: str) -> None:
         "dated_fittings",
         f"""
         WITH own AS (
-            SELECT code, lower(fleet) AS fleet, quantity, fitted_from AS first, fitted_until AS last FROM {rows}
+            SELECT code, lower(fleet) AS fleet, quantity, fitted_from AS first, fitted_until AS last
+            FROM {rows}
             QUALIFY min(variant) OVER (PARTITION BY code) = max(variant) OVER (PARTITION BY code)
         ), ends AS (
             SELECT code, predecessor, min(first) AS opens, max(last) AS closes, count(first) AS firsts,
@@ -51,9 +52,8 @@ def date_fittings(query: Query, rows: str) -> None:
 def note_part_way(query: Query) -> None:
     """Finds the logged types that seem to start or stop, though they are taken to have been there all along.
 
-    The time before a start is taken out of `derived`, unless the start is in the period under review and nothing
-    suggests a new part: then it may well be a fault, and must be tested. So is the time after a type that has a
-    successor stops.
+    The time before a start is taken out of `derived`, and so is that after a type with a successor stops. A
+    start in the period under review may well be a fault, so it is tested unless the type replaces another.
     """
     counts = query.frame(
         """
@@ -87,7 +87,8 @@ def note_part_way(query: Query) -> None:
         f"""
         SELECT part_way.*, name, code IN (SELECT predecessor FROM catalogue WHERE predecessor IS NOT NULL)
                 AS has_successor,
-            first < {query.period} OR code IN (SELECT code FROM catalogue WHERE replaces IS NOT NULL) AS is_new
+            first < {query.period} OR code IN (SELECT code FROM catalogue
+            WHERE replaces IS NOT NULL) AS is_new
         FROM part_way JOIN names USING (code)
         """,
     )

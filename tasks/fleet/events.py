@@ -33,7 +33,8 @@ def read_events(query: Query) -> pd.DataFrame:
             min(serial_name) OVER (PARTITION BY lower(serial_name)) AS serial, slot AS position,
             id_name AS id, description,
             min(mode) OVER (PARTITION BY lower(mode)) AS mode, count, removal = 'scheduled' AS scheduled,
-            finding, has_usage, is_counted, if(measure = 'cycles', age_cycles, age) AS age, cost, delay, files.name AS file, row
+            finding, has_usage, is_counted, if(measure = 'cycles', age_cycles, age) AS age, cost, delay,
+                files.name AS file, row
         FROM events JOIN names USING (code) LEFT JOIN unit_names ON subject = lower(unit_name)
         LEFT JOIN files USING (load_id) JOIN (SELECT code, measure FROM catalogue) USING (code)
         ORDER BY code, date, events.rowid

@@ -43,7 +43,7 @@ def add_histories(query: Query, ledger: Ledger) -> None:
 
 
 def _gather_stays(query: Query) -> None:
-    """Makes `history_stays`. Items without a date of installation were there from the start, if some have survived.
+    """Makes `history_stays`. Items without a date of installation were always there, if some survived.
 
     If only failures lack the date, their time in service is unknown, and they are left out with it.
     """
@@ -51,7 +51,8 @@ def _gather_stays(query: Query) -> None:
         "history_rows",
         """
         SELECT code, item, serial, unit, lower(unit) AS subject, mode, count, status, installed, removed,
-            installed_at, removed_at, lists_service, life, load_id, row, age, removed = exported AS is_at_export,
+            installed_at, removed_at, lists_service, life, load_id, row, age,
+                removed = exported AS is_at_export,
             status IS NULL OR count IS NULL OR (removed IS NULL AND status > 0) AS is_blank,
             installed IS NULL AND lists_service AND NOT coalesce(
                 bool_or(installed IS NULL AND status = 0) OVER (PARTITION BY load_id), false) AS is_stray
@@ -87,7 +88,8 @@ def _choose_bases(query: Query) -> None:
             WHEN lists_service AND is_on_units AND (NOT {_IS_LOGGED} OR {_is_current(query)}) THEN 'stays'
             WHEN has_usage AND {is_carried} THEN 'fitted'
             WHEN lists_service THEN if(is_on_units, 'stays', 'items')
-            WHEN has_usage AND (is_on_units OR NOT names_units OR EXISTS (FROM unit_use WHERE subject IS NULL))
+            WHEN has_usage AND (is_on_units OR NOT names_units
+                OR EXISTS (FROM unit_use WHERE subject IS NULL))
                 THEN 'fitted'
             ELSE 'fleet' END AS basis
         FROM (
@@ -150,7 +152,8 @@ def _sum_exposure(query: Query, ledger: Ledger) -> None:
     query.all(
         f"""
         INSERT INTO history_use SELECT code, period,
-            fsum(hours * (least(ends, {moment("last + 1")}) - greatest(starts, {moment("first")})) / (ends - starts))
+            fsum(hours * (least(ends, {moment("last + 1")}) - greatest(starts, {moment("first")}))
+                / (ends - starts))
         FROM history_periods JOIN stated_use USING (code, period) SEMI JOIN bases USING (code)
         WHERE starts < {moment("last + 1")} AND ends > {moment("first")} GROUP BY ALL
         """
@@ -163,7 +166,8 @@ def _windows(query: Query) -> Iterator[tuple[list[int], str, Windows, Windows]]:
     for codes, basis, *columns in query.all(
         f"""
         SELECT list(code ORDER BY code), basis, periods, opens, closes FROM (
-            SELECT code, list(period ORDER BY period) AS periods, list({moment("first")} ORDER BY period) AS opens,
+            SELECT code, list(period ORDER BY period) AS periods,
+                list({moment("first")} ORDER BY period) AS opens,
                 list({moment("last + 1")} ORDER BY period) AS closes
             FROM history_periods GROUP BY code
         ) JOIN bases USING (code) GROUP BY ALL ORDER BY ALL
@@ -178,7 +182,8 @@ def _windows(query: Query) -> Iterator[tuple[list[int], str, Windows, Windows]]:
 def _judge_removals(query: Query, context: Context) -> None:
     """Makes `history_failures` and `history_counts`. A failure is left out with the use of its time."""
     days = query.frame(
-        f"SELECT DISTINCT subject, period, removed, {moment('removed')} AS day FROM history_stays WHERE status > 0"
+        f"SELECT DISTINCT subject, period, removed, {moment('removed')} AS day FROM history_stays "
+        "WHERE status > 0"
     )
     clock, day = context.clock, days["day"].to_numpy(float)
     each, dates = np.arange(len(clock.keys)), np.unique(day)
@@ -289,7 +294,8 @@ def _enter_counts(query: Query) -> None:
     )
     query.all(
         "INSERT INTO other_events BY NAME SELECT code, period, date, unit AS unit_name, mode, count, "
-        f"serial AS serial_name, age, age AS age_cycles, load_id, row, has_usage, has_usage AS is_counted FROM history_failures {entered}"
+        "serial AS serial_name, age, age AS age_cycles, load_id, row, has_usage, has_usage AS is_counted "
+        f"FROM history_failures {entered}"
     )
     query.all(
         f"""

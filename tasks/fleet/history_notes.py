@@ -23,7 +23,8 @@ def note_histories(query: Query) -> None:
         "history_starts",
         "SELECT NULL, NULL, file, first FROM ("
         "SELECT code, arg_min(name, first) AS file, min(first) AS first "
-        "FROM history_periods SEMI JOIN history_counts USING (code) GROUP BY code) JOIN history_stays USING (code) "
+        "FROM history_periods SEMI JOIN history_counts USING (code) GROUP BY code) "
+        "JOIN history_stays USING (code) "
         "WHERE installed < first GROUP BY ALL",
     )
     query.note_each(

@@ -14,7 +14,8 @@ def count_fitted(query: Query, stays: dict[str, Stays]) -> pd.DataFrame:
         "in_service",
         f"""
         WITH on_units AS (
-            SELECT fleet, count(*) AS units FROM unit_use WHERE period = {query.period} AND subject IS NOT NULL
+            SELECT fleet, count(*) AS units FROM unit_use WHERE period = {query.period}
+                AND subject IS NOT NULL
             GROUP BY fleet
         ), counted AS (
             SELECT code, items, 1 AS source FROM stay_counts JOIN names USING (name)

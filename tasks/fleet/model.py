@@ -72,6 +72,8 @@ class Fleet:
     unit_use: pd.DataFrame = field(default_factory=partial(_empty, _UNIT_USE))
     # type, fleet, quantity: for the types whose use on a unit is always that unit's hours times the quantity.
     fittings: pd.DataFrame = field(default_factory=partial(_empty, "type fleet quantity"))
+    # type, fleet: for every type whose use is worked out from that of units, the fleets that carried it.
+    carriers: pd.DataFrame = field(default_factory=partial(_empty, "type fleet"))
     # For `period` alone, and for the types whose use is given unit by unit: type, unit, hours, failures.
     unit_counts: pd.DataFrame = field(default_factory=partial(_empty, "type unit hours failures"))
     # The part of `period` that its hours stand for: less than 1 while its last months are to come.
@@ -127,6 +129,7 @@ class Fleet:
             stays={name: self.stays[name] for name in names if name in self.stays},
             unit_use=self.unit_use[self.unit_use["fleet"].isin(fittings["fleet"].unique())],
             fittings=fittings,
+            carriers=own(self.carriers),
             unit_counts=own(self.unit_counts),
             lifetimes={name: self.lifetimes[name] for name in names if name in self.lifetimes},
             notes=[],

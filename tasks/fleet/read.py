@@ -15,6 +15,7 @@ from fleetrel.tasks.fleet.catalogue import name_types, read_catalogue, require_e
 from fleetrel.tasks.fleet.checks import note_suspicious_counts
 from fleetrel.tasks.fleet.events import (
     open_events,
+    read_carriers,
     read_dated_failures,
     read_events,
     read_fittings,
@@ -108,6 +109,7 @@ def read_fleet(
             dated_failures=read_dated_failures(query),
             unit_use=read_unit_use(query),
             fittings=read_fittings(query),
+            carriers=read_carriers(query),
             stays=stays,
             measures=measures,
             unit_counts=read_unit_counts(query),

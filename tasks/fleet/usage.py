@@ -72,7 +72,8 @@ def derive_counts(query: Query, tested: TestedCount, age_since: AgeSince | None)
             SELECT entry, code, period, date, unit_name, serial_name, slot, id_name, description, mode, count,
                 removal, finding, age, age_cycles, cost, delay, load_id, row, is_tested,
                 hours IS NULL OR ({month_has_usage}
-                    AND NOT (is_by_units AND ({unit_is_blank} OR {IS_UNMETERED} OR {is_unwatched}))) AS has_usage
+                    AND NOT (is_by_units AND ({unit_is_blank} OR {IS_UNMETERED}
+                        OR {is_unwatched}))) AS has_usage
             FROM log JOIN names USING (code) LEFT JOIN type_hours USING (code, period)
         ) ORDER BY entry
         """,

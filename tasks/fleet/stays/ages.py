@@ -130,7 +130,7 @@ class Ageing:
         self._is_new = stays["is_dated"].to_numpy(bool) & (since >= opens)
 
     def _choose_lives(self, is_removed: Mask) -> None:
-        """Items that were there before the watch count only if nearly all are known, and not just the removed."""
+        """Items from before the watch count only if nearly all are known, and not just the removed ones."""
         stays, code = self._stays, self._code
         has_length = (stays["age"] > stays["entry"]) | ((stays["end"] == FAILURE) & (stays["entry"] == 0))
         is_watched = ((stays["watched_from"] < stays["watched_to"]) | (stays["end"] == FAILURE)).to_numpy()

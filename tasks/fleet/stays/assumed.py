@@ -1,4 +1,4 @@
-"""Stays that no row tells of: those that a catalogue implies, and those in positions that were never touched."""
+"""Stays that no row tells of: those that a catalogue implies, and those in untouched positions."""
 
 import numpy as np
 import pandas as pd
@@ -52,17 +52,20 @@ def catalogue_stays(query: Query, carried: str) -> pd.DataFrame:
             FROM catalogue new JOIN catalogue old ON old.code = new.predecessor WHERE opens < closes
             QUALIFY count(*) OVER (PARTITION BY old.code) = 1
         )
-        SELECT unnest([new, old]) AS code, unnest([date, '-inf']) AS earliest, unnest(['inf', date]) AS latest,
+        SELECT unnest([new, old]) AS code, unnest([date, '-inf']) AS earliest,
+            unnest(['inf', date]) AS latest,
             step FROM (SELECT *, opens + (closes - opens) * (step + 0.5) / {steps} AS date
                 FROM campaigns, range({steps}) AS steps(step))
     """
     return _assumed(
         query.frame(
             f"""
-            SELECT code, unit, greatest(starts, since, earliest) AS since, least(ends, until, latest) AS until,
+            SELECT code, unit, greatest(starts, since, earliest) AS since,
+                least(ends, until, latest) AS until,
                 quantity / if(earliest IS NULL, 1, {steps}) AS count
             FROM ({rows}) JOIN unit_spans USING (fleet) LEFT JOIN (
-                SELECT code, max(earliest) AS earliest, min(latest) AS latest FROM ({shares}) GROUP BY code, step
+                SELECT code, max(earliest) AS earliest, min(latest) AS latest FROM ({shares})
+                GROUP BY code, step
             ) USING (code)
             WHERE quantity > 0 AND greatest(starts, since, earliest) < least(ends, until, latest)
             ORDER BY code, unit, 3, 4
@@ -95,7 +98,8 @@ def untouched_positions(query: Query, stays: pd.DataFrame, context: Context, ope
     """
     query.table(
         "named_places",
-        f"SELECT DISTINCT family, number AS unit FROM sightings JOIN units USING (subject) WHERE kind = {LISTED}",
+        "SELECT DISTINCT family, number AS unit FROM sightings JOIN units USING (subject) "
+        f"WHERE kind = {LISTED}",
     )
     query.view("fleets", "SELECT unit, arg_max(fleet, since) AS fleet FROM unit_spans GROUP BY unit")
     stays = stays[stays["unit"] != UNKNOWN]
@@ -120,7 +124,8 @@ def untouched_positions(query: Query, stays: pd.DataFrame, context: Context, ope
             ), usual AS (
                 SELECT family, fleet, arg_min(items, source) AS items FROM (
                     SELECT family, fleet, quantile_disc(coalesce(items, 0), 0.5) AS items, 1 AS source
-                    FROM named_places JOIN fleets USING (unit) LEFT JOIN began USING (family, unit) GROUP BY ALL
+                    FROM named_places JOIN fleets USING (unit) LEFT JOIN began USING (family, unit)
+                    GROUP BY ALL
                     UNION ALL SELECT family, fleet, quantity, 2 FROM usual_type JOIN carried USING (code)
                     WHERE code IN (SELECT code FROM stated_quantities) AND (fleet IN (
                         SELECT fleet FROM named_places JOIN fleets USING (unit)) AND family IN (

@@ -168,7 +168,7 @@ class UnitClock:
     def between(
         self, measure: Indices | int, unit: Indices, since: Floats, until: Floats, pace: Floats | float
     ) -> Floats:
-        """How much an item aged. The unit's average stands for time without usage, and `pace` for a unit's."""
+        """How much an item aged: by its unit's average where usage lacks, or by `pace` if it has none."""
         start, end = (self._read(self._filled, measure, unit, moments) for moments in (since, until))
         with np.errstate(invalid="ignore"):
             by_pace = (until - since) * np.where(measure == DAYS, 1, pace)

@@ -40,7 +40,8 @@ def follow_items(query: Query, ledger: Ledger) -> None:
     ).dropna()
     query.store("family_facts", facts.reset_index(), {"family": "INTEGER"} | dict.fromkeys(facts, "BOOLEAN"))
     query.all(
-        "INSERT INTO followed BY NAME SELECT * EXCLUDE (family) FROM families JOIN family_facts USING (family)"
+        "INSERT INTO followed BY NAME SELECT * EXCLUDE (family) FROM families "
+        "JOIN family_facts USING (family)"
     )
     [(opens,)] = query.all(f"SELECT {moment('min(day)')} FROM covered_days")
     opens = seen["time"].min() if opens is None else opens
@@ -54,8 +55,8 @@ def follow_items(query: Query, ledger: Ledger) -> None:
 def expose_logged_types(query: Query, ledger: Ledger, *, is_timed: bool) -> None:
     """Fills `by_stays`, `stay_hours` and `unwatched`, and makes `carried` agree with the stays.
 
-    Stays give a type's exposure if rows tell what went on or is on. Otherwise the catalogue does, and it needs
-    stays of its own where its rows have dates, or the type has its own measure.
+    Stays give a type's exposure if rows tell what went on or is on. Otherwise the catalogue does, and
+    it needs stays of its own where its rows have dates, or the type has its own measure.
     """
     context, found = ledger.context, ledger.found
     told = "SELECT code FROM followed ANTI JOIN in_histories USING (code) WHERE is_told"
@@ -67,8 +68,10 @@ def expose_logged_types(query: Query, ledger: Ledger, *, is_timed: bool) -> None
         told += " AND is_on_usage"
     query.all(f"INSERT INTO by_stays SELECT code, 'rows', false FROM ({told})")
     query.all(
-        "INSERT INTO by_stays SELECT DISTINCT code, 'catalogue', false FROM carried JOIN catalogue USING (code) "
-        "ANTI JOIN by_stays USING (code) WHERE use_measure <> 'hours' OR code IN (SELECT code FROM dated_fittings)"
+        "INSERT INTO by_stays SELECT DISTINCT code, 'catalogue', false FROM carried "
+        "JOIN catalogue USING (code) "
+        "ANTI JOIN by_stays USING (code) WHERE use_measure <> 'hours' "
+        "OR code IN (SELECT code FROM dated_fittings)"
     )
     query.all(
         "INSERT INTO changing SELECT code, false FROM by_stays; INSERT INTO complete_stays SELECT code FROM "
@@ -107,7 +110,8 @@ def _windows(query: Query, *, covered: bool) -> Windows:
     """The days that the logs cover. A period that they lack altogether has all its hours, but no count."""
     calendar = query.calendar
     others = f"""
-        UNION ALL SELECT DISTINCT period, {calendar.first_day_sql("period")}, {calendar.last_day_sql("period")}
+        UNION ALL SELECT DISTINCT period, {calendar.first_day_sql("period")},
+            {calendar.last_day_sql("period")}
         FROM exposure ANTI JOIN covered_periods USING (period)"""
     rows = query.frame(
         f"""
@@ -115,7 +119,8 @@ def _windows(query: Query, *, covered: bool) -> Windows:
             SELECT period, min(day) AS first, max(day) AS last FROM (
                 SELECT day, {calendar.period_sql("day")} AS period,
                     day - (row_number() OVER (ORDER BY day))::INTEGER AS run
-                FROM covered_days WHERE day <= greatest(current_date, {calendar.first_day_sql(str(query.period))})
+                FROM covered_days WHERE day <= greatest(current_date,
+                    {calendar.first_day_sql(str(query.period))})
                     OR EXISTS (FROM inputs WHERE kind = 'usage')
             ) GROUP BY period, run {"" if covered else others}
         ) ORDER BY opens
@@ -175,7 +180,8 @@ def _refit(query: Query, stays: pd.DataFrame, context: Context, windows: Windows
     query.all(
         "INSERT INTO carried SELECT code, '', 1 FROM by_stays"
         if is_timed
-        else "INSERT INTO carried SELECT code, fleet, if(is_steady, round(quantity), quantity) FROM quantities"
+        else "INSERT INTO carried SELECT code, fleet, if(is_steady, round(quantity), quantity) "
+        "FROM quantities"
     )
     now = windows.periods == query.period
     if now.any():

@@ -51,7 +51,8 @@ def open_ledger(query: Query, later_clock: UnitClock | None, age_since: AgeSince
             WHERE family NOT IN (SELECT family FROM families SEMI JOIN whole_log USING (code))
                 AND (code IN (SELECT code FROM kept_lives WHERE removed IS NOT NULL)
                     OR NOT EXISTS (FROM inputs WHERE kind = 'failures')
-                        AND EXISTS (FROM kept_lives SEMI JOIN followed USING (code) WHERE removed IS NOT NULL))
+                        AND EXISTS (FROM kept_lives SEMI JOIN followed USING (code)
+                        WHERE removed IS NOT NULL))
             """
         )
     return ledger

@@ -63,7 +63,7 @@ _CHANGED = (
 
 
 def join_loose_ends(trails: pd.DataFrame) -> None:
-    """Changes `trails`, which has the fields of a `_Trail`. An end that stays loose keeps an endless `until`."""
+    """Changes `trails`, which has the fields of a `_Trail`. An end that stays loose has no `until`."""
     by_place = trails["closes"].where(trails["closing"] != OFF).groupby(trails["place"])
     is_followed = trails["opens"] > by_place.transform("min")
     own = trails[is_followed.groupby(trails["place"]).transform("any") & (trails["unit"] != UNKNOWN)]

@@ -13,7 +13,7 @@ from fleetrel.tasks.fleet.stays.places import join_loose_ends
 from fleetrel.tasks.fleet.stays.sightings import LISTED, OFF, ON, REFILL, UNKNOWN, VACANCY
 from fleetrel.tasks.fleet.stays.trails import earliest, follow_serials
 
-# If more of a family's trails overlap in their position, it names a zone of the unit and not one item's place.
+# If more of a family's trails overlap in their position, it names a zone and not one item's place.
 _MOST_SHARING = 0.1
 
 

@@ -25,7 +25,8 @@ def follows_items(query: Query) -> bool:
     columns = literals([*kinds.TRACKING, *kinds.AGES])
     return bool(
         query.all(
-            f"FROM loads_in_force WHERE kind = 'fitted' OR kind = 'failures' AND list_has_any(columns, {columns})"
+            "FROM loads_in_force WHERE kind = 'fitted' OR kind = 'failures' "
+            f"AND list_has_any(columns, {columns})"
         )
     )
 
@@ -52,7 +53,8 @@ def gather_sightings(query: Query) -> None:
         "removed",
         f"""
         SELECT code, code_on, unit_name AS unit, slot, serial_name AS serial, serial_on, names_next, date,
-            NULL::DATE AS installed, is_tested AS failed, removal IS DISTINCT FROM 'scheduled' AS is_unplanned,
+            NULL::DATE AS installed, is_tested AS failed, removal IS DISTINCT
+            FROM 'scheduled' AS is_unplanned,
             mode, {_AGES}, load_id, row, count
         FROM exchanges SEMI JOIN families USING (code) WHERE count BETWEEN 1 AND {_MOST_IN_A_ROW}
         UNION ALL BY NAME
@@ -73,7 +75,8 @@ def gather_sightings(query: Query) -> None:
             SELECT DISTINCT family FROM families
             WHERE code IN (SELECT code FROM installed UNION SELECT code FROM removed WHERE names_next)
         ), seen AS (
-            SELECT {OFF} AS kind, code, unit, slot, serial, date, installed, failed, mode, {_AGES}, load_id, row
+            SELECT {OFF} AS kind, code, unit, slot, serial, date, installed, failed, mode, {_AGES},
+                load_id, row
             FROM each_removed
             UNION ALL BY NAME
             SELECT CASE WHEN names_next THEN {ON} WHEN family IN (FROM naming) THEN {VACANCY} ELSE {REFILL}
@@ -85,11 +88,13 @@ def gather_sightings(query: Query) -> None:
             WHERE NOT EXISTS (FROM removed WHERE code_on = own.code AND removed.date = own.date
                 AND lower(serial_on) = lower(own.serial))
             UNION ALL BY NAME
-            SELECT {LISTED} AS kind, code, unit, slot, serial, day + 1 AS date, installed, {_AGES}, load_id, row
+            SELECT {LISTED} AS kind, code, unit, slot, serial, day + 1 AS date, installed, {_AGES},
+                load_id, row
             FROM listed_items
         )
         SELECT * REPLACE (if(regexp_full_match(lower(serial), '{_NO_SERIAL}'), NULL, serial) AS serial),
-            lower(unit) AS subject, nullif(regexp_replace(lower(slot), '^(#|0)+(.)', '\\2'), 'n/a') AS slot_key
+            lower(unit) AS subject, nullif(regexp_replace(lower(slot), '^(#|0)+(.)', '\\2'),
+                'n/a') AS slot_key
         FROM seen JOIN families USING (code)
         """,
     )
@@ -119,7 +124,8 @@ def _gather_lists(query: Query) -> None:
         """
         SELECT code, day, position, fitted.* FROM fitted JOIN all_spellings ON spelling = type
         JOIN (SELECT load_id, position FROM loads_in_force) USING (load_id)
-        JOIN list_days ON list_days.load_id = fitted.load_id AND list_days.as_of IS NOT DISTINCT FROM fitted.as_of
+        JOIN list_days ON list_days.load_id = fitted.load_id AND list_days.as_of IS NOT DISTINCT
+        FROM fitted.as_of
         """,
     )
 
@@ -171,7 +177,8 @@ def _settle_lists(query: Query) -> None:
         "reconciled",
         "lists_differ",
         f"""
-        SELECT NULL, NULL, name, count(*), list_sort(list(row))[:5] FROM rival_items JOIN files USING (load_id)
+        SELECT NULL, NULL, name, count(*), list_sort(list(row))[:5] FROM rival_items
+        JOIN files USING (load_id)
         WHERE NOT holds AND hash({item}) NOT IN (SELECT hash({item}) FROM listed_items) GROUP BY name
         """,
     )
