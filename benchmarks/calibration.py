@@ -1,15 +1,15 @@
 """False alerts and power with default settings, on simulated fleets without a given rate."""
 
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from itertools import product
 
 import numpy as np
-from replays import alerts_in, replay_of
+import pandas as pd
+from replays import judged, replay_of
 
 SEED = 20140901
 EXPECTED_COUNTS = (0.5, 2.5, 10, 100)
 SPREADS = (0, 0.2, 0.4)
+WIDE_COUNTS, WIDE_SPREADS, SHAPES = (0.5, 2.5, 10, 50, 100), (0.6, 0.8), ("gamma", "lognormal")
 HISTORIES = ("clean", "two outbreaks", "outbreak and blank")
 DRIFTS = ("wanders by 10 %", "wanders by 20 %", "falls by 10 %", "fell threefold")
 RISE = 2.5
@@ -34,10 +34,9 @@ def level(random, history, size):
     return {"falls by 10 %": 0.9**-back, "fell threefold": np.where(back >= 4, 3, 1)}.get(history, 1)
 
 
-def cell(numbered, *, types, earlier=12, shape="gamma", every_kind=False, **criteria):
-    """The share of types with H1, without a rise and with one; and with any alert, without one."""
-    number, (count, spread, history) = numbered
-    random, size = np.random.default_rng([SEED, number]), (types, earlier + 1)
+def simulate(random, count, spread, history, *, types, earlier=12, shape="gamma"):
+    """[types, periods] hours, the means of the counts, and the counts."""
+    size = types, earlier + 1
     hours = random.lognormal(-0.08, 0.4, size)
     means = count * hours * scatter(random, shape, spread, size) * level(random, history, size)
     rows, order = np.arange(types), random.random((types, earlier)).argsort(axis=1)
@@ -46,37 +45,58 @@ def cell(numbered, *, types, earlier=12, shape="gamma", every_kind=False, **crit
     failures = random.poisson(means)
     if history == "outbreak and blank":
         failures[rows, order[:, 1]] = 0
-    replay = replay_of(hours, failures, **criteria)
-    alert_count = replay.test.alert_count(replay.expect(rows, -1).law)
-    return (
-        np.mean(failures[:, -1] >= alert_count),
-        np.mean(random.poisson(RISE * means[:, -1]) >= alert_count),
-        alerts_in(replay)[:, :, -1].any(axis=0).mean() if every_kind else np.nan,
+    return hours, means, failures
+
+
+def cell(numbered, *, types, earlier=12, shape="gamma", every_kind=False, **criteria):
+    """Shares of the types, and the mean expected count over the true one."""
+    number, (count, spread, history) = numbered
+    random = np.random.default_rng([SEED, number])
+    hours, means, failures = simulate(
+        random, count, spread, history, types=types, earlier=earlier, shape=shape
     )
+    replay = replay_of(hours, failures, **criteria)
+    law = replay.expect(np.arange(types), -1).law
+    alert_count = replay.test.alert_count(law)
+    figures = {
+        "H1": np.mean(failures[:, -1] >= alert_count),
+        "found": np.mean(random.poisson(RISE * means[:, -1]) >= alert_count),
+        "expected": np.mean(law.expected / hours[:, -1]) / count,
+    }
+    if every_kind:
+        alerts, standing = judged(replay)
+        has_alert = alerts[:, :, -1].any(axis=0)
+        figures["any alert"] = has_alert.mean()
+        figures["still worse"] = np.mean((standing[:, -1] == "continuing") & ~has_alert)
+    return figures
 
 
-def study(pool, name, *, types=1000, histories=HISTORIES, **options):
-    cells = list(product(EXPECTED_COUNTS, SPREADS, histories))
-    false, found, any_kind = np.array(
-        list(pool.map(partial(cell, types=types, **options), enumerate(cells)))
-    ).T
-    count, spread, history = cells[false.argmax()]
-    figures = f"{types:6,} {false.max():6.1%} {false.mean():6.1%} {found.mean():6.1%}"
-    print(f"{name:36} {figures}   {count:g}, {spread:g}, {history}", flush=True)
-    if options.get("every_kind"):
-        print(f"{'  alerts of any kind':43} {any_kind.max():6.1%} {any_kind.mean():6.1%}", flush=True)
+def study(*, types=1000, counts=EXPECTED_COUNTS, spreads=SPREADS, histories=HISTORIES, **options):
+    cells = list(product(counts, spreads, histories))
+    index = pd.MultiIndex.from_tuples(cells, names=["count", "CV", "history"])
+    return 100 * pd.DataFrame([cell(own, types=types, **options) for own in enumerate(cells)], index)
+
+
+def summarise(name, table):
+    false = table["H1"]
+    figures = f"{false.max():6.1f} {false.mean():6.1f} {table['found'].mean():6.1f}"
+    print(f"{name:32} {figures}   {', '.join(map(str, false.idxmax()))}", flush=True)
+    for name in table.columns[3:]:
+        print(f"  {name:30} {table[name].max():6.1f} {table[name].mean():6.1f}", flush=True)
 
 
 if __name__ == "__main__":
-    print(f"{'':44}false alerts   {RISE}× rise")
-    print(f"{'':36} {'types':>6} {'worst':>6} {'mean':>6} {'found':>6}   worst cell: count, CV, history")
-    with ProcessPoolExecutor(2) as pool:
-        study(pool, "12 earlier half-years", types=4000, every_kind=True)
-        study(pool, "12, lognormal scatter", shape="lognormal")
-        study(pool, "12, alpha = 0.01", alpha=0.01)
-        study(pool, "12, instability = rate", instability="rate")
-        study(pool, "6 earlier half-years", earlier=6)
-        for length in (3, 1):
-            study(pool, f"{length}, clean history", earlier=length, histories=["clean"])
-        for drift, instability in product(DRIFTS, ("drift", "rate")):
-            study(pool, f"{drift}, {instability}", histories=[drift], instability=instability)
+    print(f"In per cent.{'':21}false alerts   {RISE}× rise")
+    print(f"{'':32} {'worst':>6} {'mean':>6} {'found':>6}   worst cell: count, CV, history")
+    summarise("12 earlier half-years", study(types=4000, every_kind=True))
+    summarise("12, lognormal scatter", study(shape="lognormal"))
+    summarise("12, alpha = 0.01", study(alpha=0.01))
+    summarise("12, instability = rate", study(instability="rate"))
+    summarise("6 earlier half-years", study(earlier=6))
+    for length in (3, 1):
+        summarise(f"{length}, clean history", study(earlier=length, histories=["clean"]))
+    for drift, instability in product(DRIFTS, ("drift", "rate")):
+        summarise(f"{drift}, {instability}", study(histories=[drift], instability=instability))
+    for shape in SHAPES:
+        wide = {"counts": WIDE_COUNTS, "spreads": WIDE_SPREADS, "histories": ["clean"], "shape": shape}
+        print(f"\nWide {shape} scatter\n{study(types=4000, every_kind=True, **wide).round(1)}", flush=True)

@@ -1,27 +1,24 @@
-from .baseline import Baseline, Estimate, estimate_baseline, last_usable
+from .baseline import Baselines, fit_baseline, last_usable
 from .classical import past_rates
-from .decision import CountTest, Decisions, mean_count_bounds
-from .first_baseline import climb_to_baseline
+from .decision import CountTest, mean_count_bounds, q_values
 from .forecast import bears_out, steady_forecast
 from .kinds import log_logistic_step, log_negative_binomial
 from .law import CompoundLaw, at_least, at_most, log_pmf
+from .normality import normality_p_values
 from .quantiles import EitherLaw, Law, quantile
-from .robust import by_length, huber_k, locate, locate_known, normality
+from .robust import by_length, huber_k, locate, locate_known
 
 __all__ = [
-    "Baseline",
+    "Baselines",
     "CompoundLaw",
     "CountTest",
-    "Decisions",
     "EitherLaw",
-    "Estimate",
     "Law",
     "at_least",
     "at_most",
     "bears_out",
     "by_length",
-    "climb_to_baseline",
-    "estimate_baseline",
+    "fit_baseline",
     "huber_k",
     "last_usable",
     "locate",
@@ -30,8 +27,9 @@ __all__ = [
     "log_negative_binomial",
     "log_pmf",
     "mean_count_bounds",
-    "normality",
+    "normality_p_values",
     "past_rates",
+    "q_values",
     "quantile",
     "steady_forecast",
 ]

@@ -1,5 +1,8 @@
 """The count statistics for one type at a time, with their arguments checked."""
 
+# So that help() prints ArrayLike by its name.
+from __future__ import annotations
+
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Literal, get_args
 
@@ -9,9 +12,10 @@ from numpy.typing import ArrayLike
 from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._checks import as_amounts, as_counts, as_finite, check_choice, require
 from fleetrel.reliability._counts import law, robust
-from fleetrel.reliability._counts.baseline import estimate_baseline
+from fleetrel.reliability._counts.baseline import fit_baseline
 from fleetrel.reliability._counts.classical import past_rates
 from fleetrel.reliability._counts.decision import CountTest, Rule
+from fleetrel.reliability._counts.normality import normality_p_values
 from fleetrel.reliability._counts.quantiles import quantile
 from fleetrel.reliability._display import Result, frame
 from fleetrel.reliability._plotting import ACCENT, axes_for
@@ -68,7 +72,7 @@ def robust_location(
     check_choice("estimator", estimator, get_args(robust.Estimator))
     require(0 < contamination < 1, f"contamination must lie between 0 and 1, not {contamination}")
     location, scale = robust.locate(sample, estimator, contamination)
-    shapiro_p, anderson_p = robust.normality(sample)
+    shapiro_p, anderson_p = normality_p_values(sample)
     return RobustLocation(
         location.item(), scale.item(), float(sample.mean()), shapiro_p.item(), anderson_p.item()
     )
@@ -97,7 +101,7 @@ class CompoundPoisson(Result):
         """P(N ≥ count)."""
         return law.at_least(as_counts("count", count), self.location, self.sigma)[()]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """A row for each likely count, or for a thousand of them, evenly spaced."""
         counts = self._likely_counts()
         chances = {
@@ -107,7 +111,7 @@ class CompoundPoisson(Result):
         }
         return frame({"count": counts.astype(int)} | chances, index="count")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The chance of each likely count."""
         counts, axes = self._likely_counts(), axes_for(ax)
         axes.plot(counts, self.pmf(counts), color=ACCENT, drawstyle="steps-mid")
@@ -152,7 +156,7 @@ def assess_count(
     expected : float
         The failure rate times the period's use.
     sigma : float
-        How far the count's mean strays from `expected`. With 0 the law is Poisson's.
+        The standard deviation of the count's mean about `expected`. With 0 the law is Poisson's.
     alpha, beta : float
         The accepted chances of a false H1 and of a false H0.
     ratio : float
@@ -225,7 +229,7 @@ def usual_rate(hours: ArrayLike, failures: ArrayLike, *, default_spread: float =
     """
     exposure, counts = _one_record(hours, failures)
     require(0 <= default_spread <= 1, f"default_spread must lie between 0 and 1, not {default_spread}")
-    found = estimate_baseline(exposure, counts, history=counts.size, default_spread=default_spread)
+    found, _ = fit_baseline(exposure, counts, history=counts.size, default_spread=default_spread)
     return UsualRate(found.rate.item(), found.spread.item(), found.relative_sigma().item())
 
 

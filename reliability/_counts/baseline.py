@@ -1,26 +1,25 @@
 """A type's usual failure rate and its scatter, from counts and exposure.
 
-Each period's count is taken as negative binomial: Poisson at a rate that strays from the usual one with
-some coefficient of variation, the spread. With a small probability it is instead an outbreak, or went
-largely unrecorded. The rate is fitted for each spread on a grid, and the fits are averaged by how
-well they explain the history, so a long, busy record speaks for itself and a thin one leans on what is
-typical of fleets.
+Each period's count is taken as negative binomial: Poisson at a rate that varies about the usual one with
+some coefficient of variation, the spread (its overdispersion). With a small probability it is instead an
+outbreak, or went largely unrecorded. The rate is fitted for each spread on a grid, and the fits are averaged
+by how well they explain the history, so a long, busy record speaks for itself and a thin one leans on what
+is typical of fleets.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy import special
 
-from fleetrel.reliability._arrays import Floats, Mask
+from fleetrel.reliability._arrays import Floats, Indices, Mask
 from fleetrel.reliability._counts.kinds import log_logistic_step, log_negative_binomial
 
-OUTBREAK_CHANCE = 0.08
-OUTBREAK_SIZE = 6.0
-UNRECORDED_CHANCE = 0.02
+_OUTBREAK_CHANCE = 0.08
+_OUTBREAK_SIZE = 6.0
+_UNRECORDED_CHANCE = 0.02
 _UNRECORDED_SIZE = 0.02
-SPREADS = np.array([0.015, 0.06, 0.13, 0.21, 0.3, 0.43, 0.6, 0.9])
+_SPREADS = np.array([0.015, 0.06, 0.13, 0.21, 0.3, 0.43, 0.6, 0.9])
 _PRIOR = np.array([0.06, 0.08, 0.13, 0.2, 0.25, 0.18, 0.08, 0.02])
 _COARSE_SPREADS, _COARSE_PRIOR = np.array([0.12, 0.33, 0.7]), np.array([0.37, 0.53, 0.1])
 # Added to counts and expected counts where periods are sorted into kinds, so that 0 and 1 are told alike.
@@ -37,42 +36,69 @@ class Baseline:
     """One element a type. Without any usable period the rate and its errors are NaN."""
 
     rate: Floats
-    # How far one period's true rate strays from the usual one, relative to it.
+    # How far one period's true rate lies from the usual one, as a coefficient of variation.
     spread: Floats
     # The relative error of `rate` that comes of counting few failures.
     counting_error: Floats
     periods: Floats
-    # [types, periods]: the probability that each period was an ordinary one; NaN where it was not used.
-    credence: Floats
+    # The expected number of them that were ordinary, but at least 1.
+    ordinary_periods: Floats
 
     @property
     def rate_error(self) -> Floats:
         """The relative standard error of `rate`."""
-        return np.sqrt(self.spread**2 / self._ordinary_periods + self.counting_error**2)
+        return np.sqrt(self.spread**2 / self.ordinary_periods + self.counting_error**2)
 
     def relative_sigma(self, rate_is_given: Mask | bool = False) -> Floats:
         """The sigma/location of the law for one more period.
 
-        Rates stray by factors, so further up than down, and a normal Λ of the same variance would alert too
+        Rates vary by factors, so further up than down, and a normal Λ of the same variance would alert too
         often: this one shares its 95 % point with the skewed law. That point is moved out as Student's t
         would move it, since the spread is itself uncertain.
         """
-        widening = np.where(self.periods < _FEWEST_FOR_SPREAD, 1.07, 1 + 1.1 / (self._ordinary_periods + 3))
+        widening = np.where(self.periods < _FEWEST_FOR_SPREAD, 1.07, 1 + 1.1 / (self.ordinary_periods + 3))
         own = np.log1p(self.spread**2)
-        estimated = np.where(rate_is_given, 0, np.log1p(self.spread**2 / self._ordinary_periods))
+        estimated = np.where(rate_is_given, 0, np.log1p(self.spread**2 / self.ordinary_periods))
         point = widening * _MATCHED_AT * np.sqrt(own + estimated) + (estimated - own) / 2
         counting = np.where(rate_is_given, 0, widening * self.counting_error)
         return np.asarray(np.hypot(np.expm1(point) / _MATCHED_AT, counting))
 
-    @property
-    def _ordinary_periods(self) -> Floats:
-        return np.asarray(np.maximum(np.nansum(self.credence, axis=1), 1))
 
+class Baselines:
+    """The baselines of [types, periods] arrays before any period. Each is fitted once, when first wanted."""
 
-# `estimate_baseline` with its settings filled in.
-Estimate = Callable[[Floats, Floats], Baseline]
-# From the hours and failures of full rectangles: each type's rate and spread, and each period's credence.
-Fit = Callable[[Floats, Floats], tuple[Floats, Floats, Floats]]
+    def __init__(self, hours: Floats, failures: Floats, *, history: int, default_spread: float) -> None:
+        self._hours, self._failures = hours, failures
+        self._history, self._default_spread = history, default_spread
+        self._fitted: dict[int, tuple[Mask, Floats]] = {}
+        self._latest_chances = np.full(hours[:, :-1].shape, np.nan)
+
+    def before(self, rows: Indices, columns: Indices | int) -> Baseline:
+        """A column may be the one after the last."""
+        columns = np.broadcast_to(columns, rows.shape)
+        figures = np.empty((len(fields(Baseline)), len(rows)))
+        for column in np.unique(columns).tolist():
+            figures[:, columns == column] = self._before(rows[columns == column], column)
+        return Baseline(*figures)
+
+    def latest_ordinary_chances(self, rows: Indices) -> Floats:
+        """Of the periods that the baseline before the last one rests on; NaN for the other earlier ones."""
+        self.before(rows, self._latest_chances.shape[1])
+        return self._latest_chances[rows]
+
+    def _before(self, rows: Indices, column: int) -> Floats:
+        types = len(self._hours)
+        blank = np.zeros(types, dtype=bool), np.empty((len(fields(Baseline)), types))
+        is_fitted, figures = self._fitted.setdefault(column, blank)
+        if (new := rows[~is_fitted[rows]]).size:
+            earlier = self._hours[new, :column], self._failures[new, :column]
+            found, chances = fit_baseline(
+                *earlier, history=self._history, default_spread=self._default_spread
+            )
+            is_fitted[new], figures[:, new] = True, list(vars(found).values())
+            if column == self._latest_chances.shape[1]:
+                self._latest_chances[new] = chances
+        return figures[:, rows]
 
 
 def last_usable(hours: Floats, failures: Floats, history: int) -> Mask:
@@ -81,51 +107,54 @@ def last_usable(hours: Floats, failures: Floats, history: int) -> Mask:
     return np.asarray(usable & (np.cumsum(usable[:, ::-1], axis=1)[:, ::-1] <= history))
 
 
-def estimate_baseline(
-    hours: Floats, failures: Floats, *, history: int, default_spread: float, fit: Fit | None = None
-) -> Baseline:
-    """From [types, periods] arrays, oldest first, NaN where missing. Uses the last `history` usable ones."""
+def fit_baseline(
+    hours: Floats, failures: Floats, *, history: int, default_spread: float
+) -> tuple[Baseline, Floats]:
+    """From [types, periods] arrays, oldest first, NaN where missing. Uses the last `history` usable ones.
+
+    With it comes the chance that each period was ordinary, which is NaN where a period was not used.
+    """
     usable = last_usable(hours, failures, history)
     periods = usable.sum(axis=1)
     rate, spread = np.full((2, len(hours)), np.nan)
-    credence = np.full(hours.shape, np.nan)
+    ordinary_chance = np.full(hours.shape, np.nan)
     # Types with equally many periods make a full rectangle, so no type's fit depends on its neighbours.
     for length in np.unique(periods[periods > 0]):
         alike = np.flatnonzero(periods == length)
         for rows in np.array_split(alike, -(-len(alike) // 128)):
             cells = rows[:, None], np.nonzero(usable[rows])[1].reshape(-1, length)
-            rate[rows], spread[rows], credence[cells] = (fit or _fit)(hours[cells], failures[cells])
+            rate[rows], spread[rows], ordinary_chance[cells] = _fit(hours[cells], failures[cells])
     spread[periods < _FEWEST_FOR_SPREAD] = default_spread
-    counted = np.maximum(rate * np.nansum(credence * hours, axis=1), 0.5)
-    return Baseline(rate, spread, counted**-0.5, periods.astype(float), credence)
+    counted = np.maximum(rate * np.nansum(ordinary_chance * hours, axis=1), 0.5)
+    ordinary_periods = np.maximum(np.nansum(ordinary_chance, axis=1), 1)
+    return Baseline(rate, spread, counted**-0.5, periods.astype(float), ordinary_periods), ordinary_chance
 
 
 def _fit(hours: Floats, failures: Floats) -> tuple[Floats, Floats, Floats]:
-    credence = _credence(hours, failures)
+    """From full rectangles: each type's rate and spread, and the chance that each period was ordinary."""
+    ordinary_chance = _ordinary_chance(hours, failures)
     # Axes from here on: type, spread, period.
-    exposure, counts, trust = hours[:, None], failures[:, None], credence[:, None]
-    variances = SPREADS[:, None] ** 2
+    exposure, counts, is_ordinary = hours[:, None], failures[:, None], ordinary_chance[:, None]
+    variances = _SPREADS[:, None] ** 2
     # Half a failure stands in for none: a rate of zero would make the first failure impossible.
     floor = 0.5 / exposure.sum(axis=2, keepdims=True)
-    weight = trust
+    weight = is_ordinary
     for _ in range(_ITERATIONS):
         rate = (weight * counts).sum(axis=2, keepdims=True) / (weight * exposure).sum(axis=2, keepdims=True)
         rate = np.maximum(rate, floor)
-        weight = trust / (1 + variances * rate * exposure)
+        weight = is_ordinary / (1 + variances * rate * exposure)
     likelihood = np.logaddexp(*_log_kinds(counts, rate * exposure, variances))
-    _, usual, spread = weigh_spreads(likelihood, rate, weight * exposure)
-    return usual, spread, credence
-
-
-def weigh_spreads(log_likelihood: Floats, rate: Floats, use: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each spread's support, and the mean rate and spread. `use` is discounted; axes are as in `_fit`."""
-    error = 1 / np.maximum((rate * use).sum(axis=2), 0.25)
+    error = 1 / np.maximum((rate * weight * exposure).sum(axis=2), 0.25)
     # Laplace's approximation integrates the rate out.
-    support = special.softmax(log_likelihood.sum(axis=2) + 0.5 * np.log(error) + np.log(_PRIOR), axis=1)
-    return support, (support * rate[:, :, 0]).sum(axis=1), np.sqrt((support * SPREADS**2).sum(axis=1))
+    posterior = special.softmax(likelihood.sum(axis=2) + 0.5 * np.log(error) + np.log(_PRIOR), axis=1)
+    return (
+        (posterior * rate[:, :, 0]).sum(axis=1),
+        np.sqrt((posterior * _SPREADS**2).sum(axis=1)),
+        ordinary_chance,
+    )
 
 
-def _credence(hours: Floats, failures: Floats) -> Floats:
+def _ordinary_chance(hours: Floats, failures: Floats) -> Floats:
     """The chance that each period was ordinary, with the rate integrated out.
 
     A history such as 0, 0, 30 has two readings, a low rate with an outbreak or a high one with two periods
@@ -146,9 +175,11 @@ def _credence(hours: Floats, failures: Floats) -> Floats:
         failures[:, None, None], expected, _COARSE_SPREADS[:, None, None] ** 2, _BACKGROUND
     )
     either = np.exp(ordinary) + np.exp(unusual)
-    log_support = np.log(either).sum(axis=3) + np.log(widths)[:, None] + np.log(_COARSE_PRIOR)[:, None]
-    support = special.softmax(log_support.reshape(len(hours), 1, -1), axis=2)
-    return np.asarray((support @ (np.exp(ordinary) / either).reshape(*support.shape[::2], -1))[:, 0] + 1e-12)
+    log_posterior = np.log(either).sum(axis=3) + np.log(widths)[:, None] + np.log(_COARSE_PRIOR)[:, None]
+    posterior = special.softmax(log_posterior.reshape(len(hours), 1, -1), axis=2)
+    return np.asarray(
+        (posterior @ (np.exp(ordinary) / either).reshape(*posterior.shape[::2], -1))[:, 0] + 1e-12
+    )
 
 
 def _log_kinds(
@@ -157,9 +188,9 @@ def _log_kinds(
     """The log chances that a period has its count and is ordinary, and that it has it and is unusual."""
     ordinary = log_negative_binomial(counts + background, expected + background, variances)
     # These tails are heavy, so that no size of outbreak is out of the question.
-    outbreak = log_logistic_step(counts + background, OUTBREAK_SIZE * (expected + background), 2)
+    outbreak = log_logistic_step(counts + background, _OUTBREAK_SIZE * (expected + background), 2)
     unrecorded = log_logistic_step(counts, _UNRECORDED_SIZE * expected + _BACKGROUND, 1)
     return (
-        ordinary + np.log1p(-OUTBREAK_CHANCE - UNRECORDED_CHANCE),
-        np.log(OUTBREAK_CHANCE * outbreak + UNRECORDED_CHANCE * unrecorded),
+        ordinary + np.log1p(-_OUTBREAK_CHANCE - _UNRECORDED_CHANCE),
+        np.log(_OUTBREAK_CHANCE * outbreak + _UNRECORDED_CHANCE * unrecorded),
     )

@@ -70,3 +70,11 @@ def mean_count_bounds(failures: Floats, confidence: float) -> tuple[Floats, Floa
     tail = (1 - confidence) / 2
     lower = np.where(failures == 0, 0.0, special.gammaincinv(np.maximum(failures, 1), tail))
     return lower, np.asarray(special.gammainccinv(failures + 1, tail))
+
+
+def q_values(p_values: Floats) -> Floats:
+    """Benjamini and Hochberg's. Importing SciPy's takes longer than testing a thousand types."""
+    order = np.argsort(p_values)[::-1]
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.minimum.accumulate(p_values[order] * len(order) / np.arange(len(order), 0, -1))
+    return np.clip(adjusted, 0, 1)

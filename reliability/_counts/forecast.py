@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleetrel.reliability._arrays import Floats, Mask
-from fleetrel.reliability._counts.baseline import estimate_baseline, last_usable
+from fleetrel.reliability._counts.baseline import Baseline, last_usable
 from fleetrel.reliability._counts.law import CompoundLaw, at_least, at_most
 
 # A given rate gives way to the type's own when its record is this unlikely under it, in either direction.
@@ -19,20 +19,14 @@ def bears_out(hours: Floats, failures: Floats, given_rates: Floats, history: int
 
 
 def steady_forecast(
-    hours: Floats,
-    failures: Floats,
-    given_rates: Floats,
-    has_risen: Mask,
-    *,
-    history: int,
-    default_spread: float,
+    own: Baseline, use: Floats, latest: Floats, given_rates: Floats, has_risen: Mask
 ) -> tuple[CompoundLaw, Mask]:
-    """For as much use as in the last period, at the given rate or, where that is NaN, at the type's own.
+    """For the last period's `use`, at the given rate or, where that is NaN, at the type's `own`.
 
     Stock planned on the old rate would run out, so a risen rate is taken to last: the mask says where.
+    `latest` is the last period's count.
     """
-    own = estimate_baseline(hours, failures, history=history, default_spread=default_spread)
-    use, latest, is_given = hours[:, -1], failures[:, -1], np.isfinite(given_rates)
+    is_given = np.isfinite(given_rates)
     lasts = has_risen & (latest > own.rate * use)
     expected = np.select([lasts, is_given], [latest, given_rates * use], own.rate * use)
     risen_sigma = np.sqrt(1 / np.maximum(latest, 1) + 2 * own.spread**2)

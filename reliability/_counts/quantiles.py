@@ -14,7 +14,7 @@ _LARGEST = 2.0**52
 
 
 class Law(Protocol):
-    """One law for each of some counts. A count is Poisson given a mean that strays by `sigma`."""
+    """One law for each of some counts. A count is Poisson given a mean with standard deviation `sigma`."""
 
     @property
     def expected(self) -> Floats: ...

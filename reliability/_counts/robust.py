@@ -1,4 +1,4 @@
-"""M-estimates of location with the scale fixed at the normalised MAD, and tests of normality."""
+"""M-estimates of location with the scale fixed at the normalised MAD."""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -14,7 +14,6 @@ Estimator = Literal["huber", "andrews", "ramsay", "mean"]
 # The usual constants: 95 % efficiency for Andrews' sine wave, and Ramsay's E 0.3.
 _ANDREWS = 1.339
 _RAMSAY = 0.3
-_FEWEST_FOR_ANDERSON = 8
 
 
 @cache
@@ -72,38 +71,3 @@ def _weights(estimator: Estimator, contamination: float) -> Callable[[Floats], F
         return lambda size: np.exp(-_RAMSAY * size)
     k = huber_k(contamination)
     return lambda size: k / np.maximum(size, k)
-
-
-def normality(samples: Floats) -> tuple[Floats, Floats]:
-    """Shapiro–Wilk and Anderson–Darling p-values of each row; NaN if it is constant or too short."""
-    from scipy.stats import shapiro
-
-    shapiro_p, anderson_p = np.full((2, len(samples)), np.nan)
-    length = samples.shape[1]
-    varies = np.ptp(samples, axis=1) > 1e-9 * np.abs(samples).max(axis=1)
-    if length >= 3 and varies.any():
-        varying = samples[varies]
-        scores = (varying - varying.mean(axis=1, keepdims=True)) / varying.std(axis=1, ddof=1, keepdims=True)
-        shapiro_p[varies] = shapiro(scores, axis=1).pvalue
-        if length >= _FEWEST_FOR_ANDERSON:
-            anderson_p[varies] = _anderson_darling(np.sort(scores, axis=1))
-    return shapiro_p, anderson_p
-
-
-def _anderson_darling(scores: Floats) -> Floats:
-    """D'Agostino and Stephens' p-value. SciPy's test takes one sample at a time and stops at p = 0.01."""
-    n = scores.shape[1]
-    logs = special.log_ndtr(scores) + special.log_ndtr(-scores[:, ::-1])
-    statistic = -n - ((2 * np.arange(1, n + 1) - 1) * logs).sum(axis=1) / n
-    # The last parabola turns upward far beyond where it was fitted.
-    a = np.minimum(statistic * (1 + 0.75 / n + 2.25 / n**2), 13)
-    p_values: Floats = np.select(
-        [a < 0.2, a < 0.34, a < 0.6],
-        [
-            -np.expm1(-13.436 + 101.14 * a - 223.73 * a**2),
-            -np.expm1(-8.318 + 42.796 * a - 59.938 * a**2),
-            np.exp(0.9177 - 4.279 * a - 1.38 * a**2),
-        ],
-        np.exp(1.2937 - 5.709 * a + 0.0186 * a**2),
-    )
-    return p_values

@@ -1,5 +1,8 @@
 """Following one type's drifting rate, with the arguments checked."""
 
+# So that help() prints ArrayLike by its name.
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
@@ -11,10 +14,10 @@ from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._checks import check_confidence, require
 from fleetrel.reliability._counts import quantile
 from fleetrel.reliability._display import Result, frame, shown, with_bounds
-from fleetrel.reliability._drift.plots import Legend, draw_history
+from fleetrel.reliability._drift.plots import Legend
 from fleetrel.reliability._drift.record import Record, periods_of_history
 from fleetrel.reliability._drift.track import Track
-from fleetrel.reliability._plotting import axes_for
+from fleetrel.reliability._plotting import draw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,8 +58,9 @@ class RateTrack(Result):
         """The next period, at so many `hours`. If the last one reached its alert level, that rise lasts."""
         require(0 < hours < np.inf, f"hours must be above 0, not {hours}.")
         require(0 < service_level < 1, f"service_level must lie between 0 and 1, not {service_level}.")
-        has_jumped = bool(self._record.failures[-1] >= self.alert_count[-1])
-        law = self._track.law(np.zeros(1, dtype=np.intp), len(self.rate), hours, has_jumped)
+        has_alert = self._record.failures[-1:] >= self.alert_count[-1:]
+        only = np.zeros(1, dtype=np.intp)
+        law = self._track.forecast(only, len(self.rate) - 1, np.array([hours]), has_alert, is_rising=False)
         tail = (1 - self.confidence) / 2
         lower, upper, spares = (int(quantile(law, level)[0]) for level in (tail, 1 - tail, service_level))
         return CountForecast(
@@ -68,7 +72,7 @@ class RateTrack(Result):
             service_level=service_level,
         )
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """A row for each period."""
         given = {
             "period": self._record.labels,
@@ -77,7 +81,7 @@ class RateTrack(Result):
         }
         return frame(given | {name: getattr(self, name) for name in _COLUMNS}, index="period")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Each period's rate against what was expected at the time, as in the report."""
         history = replace(
             self._record.history(),
@@ -86,8 +90,7 @@ class RateTrack(Result):
             alert_levels=self.alert_count,
             estimate=np.array([self.rate, self.rate_lower, self.rate_upper]) * self._record.hours,
         )
-        draw_history(axes := axes_for(ax), history, Legend())
-        return axes
+        return draw(history.chart(Legend()), ax)
 
     def _summary(self) -> Mapping[str, object]:
         labels, failures = self._record.labels, self._record.failures
@@ -117,8 +120,12 @@ def track_rate(
 ) -> RateTrack:
     """Follow a failure rate that drifts, and test each period against what its past predicted.
 
-    The rate has a level, which takes a small step each period and now and then a far jump. A period's own
-    rate strays around the level, unless it is an outbreak or under-recorded. This is the review's default.
+    The model is a multi-process Poisson-gamma filter, and the review's default. In a period of t hours,
+
+        count ~ Poisson(level · t · ε),  ε ~ gamma(mean 1, variance v²),  ln level' = ln level + step.
+
+    The level now and then jumps instead, and a period may be an outbreak or under-recorded. Several sizes of
+    the step and of the overdispersion v are followed side by side, and weighed by their likelihood.
 
     Parameters
     ----------
@@ -131,7 +138,7 @@ def track_rate(
     first_season : int
         The place of the first period in its year, from 0.
     history : int, optional
-        The periods from which the sizes of step and stray are learnt. By default six years.
+        The periods from which the step size and the overdispersion are learnt. By default six years.
     alpha : float
         The chance of a false alert that `alert_count` allows.
     confidence : float
@@ -161,7 +168,7 @@ def track_rate(
     require(0 < alpha < 1, f"alpha must lie between 0 and 1, not {alpha}.")
     check_confidence(confidence)
     track = record.track(per_year, first_season, periods_of_history(history, per_year), default_spread)
-    columns = np.flatnonzero(np.isfinite(track.rates[0, :-1] + track.level[0, :-1]))
+    columns = np.flatnonzero(np.isfinite(track.jump_chance[0, :-1] + track.level[0, :-1]))
     law = track.law(np.zeros_like(columns), columns, record.hours[columns])
     tests = np.full((3, len(record.hours)), np.nan)
     tests[:, columns] = law.expected, quantile(law, 1 - alpha) + 1, law.at_least(record.failures[columns])

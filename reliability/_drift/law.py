@@ -13,7 +13,7 @@ from fleetrel.reliability._counts import log_negative_binomial
 # After a far jump the count is log-logistic, with a median of this many failures above the expected count.
 JUMP_OFFSET = 1.0
 _JUMP_POWER = 1.5
-_FURTHEST = 0.4
+_NEVER_FAILED_SHARE = 0.1
 
 
 def add_up(terms: Floats) -> Floats:
@@ -23,65 +23,77 @@ def add_up(terms: Floats) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class DriftLaw:
-    """One law for each element of the last axis. In the first three fields, the first axis is the parts."""
+    """One law for each element of the last axis: negative binomials with one mean and several variances."""
 
+    mean: Floats
+    # The parts are along the first axis. A variance is that of the part's gamma mean, relative to its square.
     weights: Floats
-    means: Floats
-    # Of each part's gamma mean, relative to its square.
     variances: Floats
     jump_chance: Floats
+    # Where the record has no failure, so that `mean` stands on one that was added to it.
+    never_failed: Mask
 
-    @cached_property
-    def expected(self) -> Floats:
-        """The geometric mean of the parts, which an unlikely one far above the others hardly moves."""
-        return np.exp(add_up(self.weights * np.log(self.means)))
-
-    @cached_property
-    def sigma(self) -> Floats:
-        """How far the count's mean strays from `expected`, short of a far jump."""
-        apart = np.log(self.means / self.expected)
-        return np.asarray(self.expected * np.sqrt(add_up(self.weights * (self.variances + apart**2))))
-
-    def single_peaked(self) -> Self:
-        """With the parts drawn near to `expected`, and widened by as much.
+    @classmethod
+    def of_parts(
+        cls, weights: Floats, means: Floats, variances: Floats, jump_chance: Floats, never_failed: Mask
+    ) -> Self:
+        """Each part is moved to their geometric mean, and widened by as much as it moved.
 
         With two peaks far apart, a quantile would leap from one to the other on a slight change of weights.
         """
-        apart = np.log(self.means / self.expected)
-        kept = _FURTHEST * np.tanh(apart / _FURTHEST)
-        means = self.expected * np.exp(kept - add_up(self.weights * kept))
-        lost = add_up(self.weights * (apart**2 - kept**2))
-        return replace(self, means=means, variances=self.variances + lost)
+        log_means = np.log(means)
+        centre = add_up(weights * log_means)
+        return cls(
+            mean=np.exp(centre),
+            weights=weights,
+            variances=variances + (log_means - centre) ** 2,
+            jump_chance=jump_chance,
+            never_failed=never_failed,
+        )
+
+    @property
+    def expected(self) -> Floats:
+        """The added failure keeps the bounds honest, but as a forecast it would be far too high."""
+        return np.where(self.never_failed, _NEVER_FAILED_SHARE * self.mean, self.mean)
+
+    @cached_property
+    def relative_variance(self) -> Floats:
+        """Of the count's mean, short of a far jump."""
+        return add_up(self.weights * self.variances)
+
+    @property
+    def sigma(self) -> Floats:
+        return np.asarray(self.mean * np.sqrt(self.relative_variance))
 
     def take(self, rows: Mask | Indices) -> Self:
         return type(self)(**{field.name: getattr(self, field.name)[..., rows] for field in fields(self)})
 
     def times(self, ratio: float | Floats) -> Self:
-        return replace(self, means=ratio * self.means)
+        return replace(self, mean=ratio * self.mean)
 
     def without_jumps(self) -> Self:
         return replace(self, jump_chance=np.zeros_like(self.jump_chance))
 
     def at_least(self, count: Floats) -> Floats:
-        odds = self.variances * self.means
+        odds = self.variances * self.mean
         parts = special.betainc(np.maximum(count, 1), 1 / self.variances, odds / (1 + odds))
         return np.where(count > 0, self._mix(np.asarray(parts), 1 / (1 + self._jump_odds(count))), 1)
 
     def at_most(self, count: Floats) -> Floats:
-        parts = special.betainc(1 / self.variances, count + 1, 1 / (1 + self.variances * self.means))
+        parts = special.betainc(1 / self.variances, count + 1, 1 / (1 + self.variances * self.mean))
         return self._mix(np.asarray(parts), 1 / (1 + 1 / self._jump_odds(count + 1)))
 
     def log_likelihood(self, count: Floats) -> Floats:
-        """Under the one negative binomial with this `expected` and `sigma`.
+        """Under the one negative binomial with this mean and variance.
 
         The mixture's heavy tail explains a huge count about as well at any rate, so its own likelihood ratio
         would fall again as the count grows.
         """
-        return log_negative_binomial(count, self.expected, (self.sigma / self.expected) ** 2)
+        return log_negative_binomial(count, self.mean, self.relative_variance)
 
     def _jump_odds(self, count: Floats) -> Floats:
         """P(N < count)/P(N ≥ count) after a jump. A record with few failures says less about its size."""
-        median = self.expected + JUMP_OFFSET
+        median = self.mean + JUMP_OFFSET
         return np.asarray((count / median) ** (_JUMP_POWER - JUMP_OFFSET / median))
 
     def _mix(self, parts: Floats, jumped: Floats) -> Floats:

@@ -11,7 +11,7 @@ _FEWEST_YEARS = 3
 _FEWEST_DEGREES = 3
 # A pattern counts in full below the first p-value, and not at all above the second.
 _SHOWN, _NOT_SHOWN = 0.005, 0.03
-_USUAL_STRAY = 0.2
+_USUAL_OVERDISPERSION = 0.2
 _LEAST_FACTOR = 0.15
 
 
@@ -30,13 +30,13 @@ def seasonal_factors(hours: Floats, failures: Floats, *, per_year: int, history:
         for values in (expected, failures)
     )
     excess = failures / np.where(expected > 0, expected, 1) - 1
-    weight = expected / (1 + _USUAL_STRAY**2 * expected)
+    weight = expected / (1 + _USUAL_OVERDISPERSION**2 * expected)
     by_season = weight.sum(axis=2) + 1e-12
     means = (weight * excess).sum(axis=2) / by_season
     # The years' own rates take up a degree of freedom each, of which one is already among the seasons'.
     degrees = (weight > 0).sum(axis=(1, 2)) * (1 - 1 / per_year) - (per_year - 1)
     within = (weight * (excess - means[:, :, None]) ** 2).sum(axis=2).sum(axis=1) / np.maximum(degrees, 1)
-    # No pattern is surer than counting allows.
+    # Years that agree by luck must not make a pattern look surer than Poisson scatter allows.
     within = np.maximum(
         within, 0.5 * (weight / np.maximum(expected, 1e-300)).max(axis=2).mean(axis=1) + 1e-12
     )

@@ -1,22 +1,23 @@
 """Following many types' rates through their records, one period at a time."""
 
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy import special
 
 from fleetrel.reliability._arrays import Floats, Indices, Mask
-from fleetrel.reliability._drift.belief import FIRST_FAILURES, LOG_PRIOR, PARTS, Belief, jump_chances
 from fleetrel.reliability._drift.law import DriftLaw, add_up
+from fleetrel.reliability._drift.prior import PRIOR, Prior
 from fleetrel.reliability._drift.seasons import FEWEST_SEASONS, seasonal_factors
+from fleetrel.reliability._drift.state import Components, State, over_components
 
-# So many types' beliefs fit in the processor's cache.
-_TYPES_AT_ONCE = 400
-# The prior amounts to this scatter, which `default_spread` replaces in a record of under three periods.
-_PRIOR_SPREAD = 0.4
+# So many types' states fit in the processor's cache.
+_TYPES_AT_ONCE = 500
+# With fewer periods than this, the overdispersion is scaled to `default_spread`.
 _FEWEST_FOR_SPREAD = 3
+_LARGEST_JUMP_CHANCE = 0.4
+_PARTS = ("weights", "means", "variances")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,42 +27,61 @@ class Track:
     What is predicted for a period rests on earlier ones alone, and is NaN before a type's first usable one.
     """
 
-    # The predictive law for one unit of use, as in `DriftLaw`, in an average season.
+    # The prediction for one unit of use in an average season: the parts of `State.parts`, the chance of a
+    # jump, the chance that the last usable period was an outlier, and the failures so far.
     weights: Floats
     means: Floats
     variances: Floats
     jump_chance: Floats
+    after_outlier: Floats
+    failures_before: Floats
     season: Floats
     # The level once the period's own count is known, in an average season, and its relative variance.
     level: Floats
     level_variance: Floats
+    # The coefficient of variation of a period's rate about the level, as known at the period's end.
+    overdispersion: Floats
     # The chance that the period was no outbreak and fully recorded, as the next one showed it.
-    credence: Floats
+    ordinary_chance: Floats
+    # Of the period's count, under the whole model.
+    log_likelihood: Floats
 
     @classmethod
-    def blank(cls, types: int, periods: int) -> Self:
+    def blank(cls, types: int, periods: int, parts: int) -> Self:
         size = types, periods + 1
-        parts = {name: np.full((PARTS, *size), np.nan) for name in ("weights", "means", "variances")}
-        rest = {
-            name: np.full(size, np.nan) for name in ("jump_chance", "level", "level_variance", "credence")
-        }
-        return cls(season=np.ones(size), **parts, **rest)
+        sizes = {field.name: (parts, *size) if field.name in _PARTS else size for field in fields(cls)}
+        return cls(**{name: np.full(own, 1.0 if name == "season" else np.nan) for name, own in sizes.items()})
 
-    @cached_property
-    def rates(self) -> Floats:
-        """The expected count in one unit of use, in the period's own season."""
+    @property
+    def rate(self) -> Floats:
+        """The mean of `law` for one unit of use."""
         return np.asarray(np.exp(add_up(self.weights * np.log(self.means))) * self.season)
 
     def law(
-        self, rows: Indices, columns: Indices | int, hours: Floats | float, has_jumped: Mask | bool = False
+        self, rows: Indices, columns: Indices | int, hours: Floats | float, jumped: Floats | None = None
     ) -> DriftLaw:
         """The law of the count in each of these cells, at so many hours.
 
-        `has_jumped` takes it as known that the level jumped in the period before, which was then no outbreak.
+        `jumped` is a further chance that the level jumped in the period before.
         """
-        cells = {field.name: getattr(self, field.name)[..., rows, columns] for field in fields(DriftLaw)}
-        cells["weights"] = np.where(has_jumped, np.eye(PARTS)[:, -1:], cells["weights"])
-        return DriftLaw(**cells).single_peaked().times(hours * self.season[rows, columns])
+        weights, means, variances = (getattr(self, name)[:, rows, columns] for name in _PARTS)
+        if jumped is not None:
+            weights = (1 - jumped) * weights + jumped * np.eye(len(weights))[:, -1:]
+        never_failed = self.failures_before[rows, columns] == 0
+        law = DriftLaw.of_parts(weights, means, variances, self.jump_chance[rows, columns], never_failed)
+        return law.times(hours * self.season[rows, columns])
+
+    def forecast(
+        self, rows: Indices, column: int, hours: Floats, has_alert: Mask, is_rising: Mask | bool
+    ) -> DriftLaw:
+        """The law of the count in the period after `column`, if a rise in that one is taken to last.
+
+        The filter takes most high counts for outbreaks, and stock planned on that would run out. After an
+        alert the level is therefore taken to have jumped, in full once scatter is the less likely cause.
+        """
+        not_scatter = self.after_outlier[rows, column + 1] + self.weights[-1, rows, column + 1]
+        jumped = np.maximum(is_rising, has_alert * np.minimum(2 * not_scatter, 1))
+        return self.law(rows, column + 1, hours, jumped)
 
     def error_before(self, rows: Indices, column: int) -> Floats:
         """The relative error of the level, as it was last known before that period."""
@@ -75,13 +95,24 @@ class Track:
         points = [shape, special.gammaincinv(shape, tail), special.gammainccinv(shape, tail)]
         return np.asarray(np.array(points) * (self.level * self.season)[row, :-1] / shape)
 
-    def copy_from(self, other: Self, rows: Indices | slice, columns: slice = slice(None)) -> None:
+    def of_rows(self, rows: slice) -> Self:
+        """A view, through which those rows can be filled in."""
+        return type(self)(**{field.name: getattr(self, field.name)[..., rows, :] for field in fields(self)})
+
+    def copy_from(self, other: Self, rows: Indices, columns: slice) -> None:
         for field in fields(self):
             getattr(self, field.name)[..., rows, columns] = getattr(other, field.name)[..., columns]
 
 
 def track_rates(
-    hours: Floats, failures: Floats, *, per_year: int, first_season: int, history: int, default_spread: float
+    hours: Floats,
+    failures: Floats,
+    *,
+    per_year: int,
+    first_season: int,
+    history: int,
+    default_spread: float,
+    prior: Prior = PRIOR,
 ) -> Track:
     """From [types, periods] arrays, oldest first, NaN where missing. `first_season` is 0 for a year's first.
 
@@ -89,13 +120,14 @@ def track_rates(
     """
     usable = (hours > 0) & np.isfinite(failures)
     hours, failures = np.where(usable, hours, 0), np.where(usable, failures, 0)
-    periods = hours.shape[1]
+    periods, components = hours.shape[1], Components.of(prior)
 
     def follow(use: Floats, counts: Floats) -> Track:
-        found = Track.blank(*use.shape)
+        found = Track.blank(len(use), use.shape[1], len(prior.overdispersions) + 1)
         for start in range(0, len(use), _TYPES_AT_ONCE):
             rows = slice(start, start + _TYPES_AT_ONCE)
-            found.copy_from(_follow(use[rows], counts[rows], 2 / per_year, history, default_spread), rows)
+            _filter(use[rows], counts[rows], found.of_rows(rows), components, 2 / per_year, history)
+        _scale_short_records(found, use, default_spread)
         return found
 
     track = follow(hours, failures)
@@ -115,61 +147,76 @@ def track_rates(
     return track
 
 
-def _follow(hours: Floats, failures: Floats, length: float, history: int, default_spread: float) -> Track:
-    """`length` is that of a period, in half-years."""
-    types, periods = hours.shape
-    track = Track.blank(types, periods)
-    belief = Belief.from_one_period(np.ones(types), np.zeros(types))
+def _filter(
+    hours: Floats, failures: Floats, track: Track, components: Components, length: float, history: int
+) -> None:
+    """Fills in the `track`. `length` is that of a period, in half-years."""
+    (types, periods), prior = hours.shape, components.prior
+    state = State.from_one_period(np.ones(types), np.zeros(types), components)
     every_type = np.arange(types)
     earlier, last_used = np.zeros((2, types), dtype=int)
-    seen = np.zeros(types)
-    # Each temperament's log-likelihood in the last `history` usable periods, which take turns in `recent`.
-    evidence = np.zeros((len(LOG_PRIOR), types))
-    recent = np.zeros((min(history, periods), types, len(LOG_PRIOR)))
-    support, maybe_unusual = _support(evidence), np.zeros(evidence.shape)
+    seen, after_outlier = np.zeros((2, types))
+    # Each component's log-likelihood over the last `history` usable periods, which take turns in `recent`.
+    evidence, maybe_outlier = np.zeros(state.rate.shape)
+    recent = np.zeros((*evidence.shape[:2], min(history, periods), types))
+    posterior = components.posterior(evidence, seen)
     for column in range(periods + 1):
-        belief = belief.drifted(length, history)
-        jump = jump_chances(earlier.astype(float), length)
-        law = _with_default_spread(belief.law(support, jump), earlier, seen, default_spread)
-        for field in fields(law):
-            getattr(track, field.name)[..., column] = np.where(earlier > 0, getattr(law, field.name), np.nan)
-        if column == periods or not (used := hours[:, column] > 0).any():
-            continue
+        state = state.stepped(length, history, components)
+        jump_chance = prior.jump_chance * (length + prior.early_jumps / np.maximum(earlier, 1))
+        jump_chance = np.minimum(jump_chance, _LARGEST_JUMP_CHANCE)
+        has_past = np.where(earlier > 0, 1, np.nan)
+        weights, means, variances = state.parts(posterior, components)
+        track.weights[..., column], track.variances[..., column] = weights * has_past, variances * has_past
+        track.means[..., column] = means * (_without_added_failure(seen) * has_past)
+        track.jump_chance[:, column], track.after_outlier[:, column] = jump_chance * has_past, after_outlier
+        track.failures_before[:, column] = seen
 
-        use, count, goes_on = np.where(used, hours[:, column], 1), failures[:, column], used & (earlier > 0)
-        update = belief.updated(use, count, jump)
-        if (used & ~goes_on).any():
-            belief = _where(used, Belief.from_one_period(use, count), belief)
-        belief = _where(goes_on, update.belief, belief)
-        turn = earlier % len(recent), every_type
-        latest = np.where(goes_on, update.log_likelihood, recent[turn].T)
-        evidence += latest - recent[turn].T
-        recent[turn] = latest.T
-        support = _support(evidence)
+        if column < periods and (used := hours[:, column] > 0).any():
+            use, count, goes_on = (
+                np.where(used, hours[:, column], 1),
+                failures[:, column],
+                used & (earlier > 0),
+            )
+            # A first period that was an outlier has set the level, which only a jump can put right.
+            restart_chance = jump_chance + (earlier == 1) * components.outbreak_chance
+            update = state.updated(use, count, restart_chance, components)
+            if (used & ~goes_on).any():
+                state = State.from_one_period(use, count, components).where(used, state)
+            state = update.state.where(goes_on, state)
+            log_likelihood = np.log(over_components(posterior * np.exp(update.log_likelihood)))
+            track.log_likelihood[goes_on, column] = log_likelihood[goes_on]
 
-        was_unusual = add_up(support * maybe_unusual * update.had_not_jumped)
-        track.credence[goes_on, last_used[goes_on]] = 1 - was_unusual[goes_on]
-        maybe_unusual = np.where(goes_on, update.unusual_unless_jumped, maybe_unusual)
-        track.credence[used, column] = 1 - add_up(support * maybe_unusual * belief.weight[0])[used]
-        track.level[:, column], track.level_variance[:, column] = np.where(
-            used, belief.level(support), np.nan
-        )
-        earlier, seen, last_used = earlier + used, seen + count, np.where(used, column, last_used)
-    return track
+            turn = ..., earlier % recent.shape[2], every_type
+            oldest = recent[turn]
+            recent[turn] = latest = np.where(goes_on, update.log_likelihood, oldest)
+            evidence += latest - oldest
+            earlier, seen = earlier + used, seen + count
+            posterior = components.posterior(evidence, seen / np.maximum(earlier, 1))
+
+            was_outlier = over_components(posterior * maybe_outlier * update.had_not_jumped)
+            track.ordinary_chance[goes_on, last_used[goes_on]] = 1 - was_outlier[goes_on]
+            maybe_outlier = np.where(goes_on, update.outlier_unless_jumped, maybe_outlier)
+            after_outlier = over_components(posterior * maybe_outlier * state.weight[0])
+            track.ordinary_chance[used, column] = 1 - after_outlier[used]
+            level, level_variance = state.level(posterior, components)
+            track.level[used, column] = (level * _without_added_failure(seen))[used]
+            track.level_variance[used, column] = level_variance[used]
+            last_used = np.where(used, column, last_used)
+        overdispersion = over_components(posterior * components.overdispersion_variance)
+        track.overdispersion[:, column] = np.sqrt(overdispersion)
 
 
-def _support(evidence: Floats) -> Floats:
-    log_support = LOG_PRIOR + evidence
-    support = np.exp(log_support - log_support.max(axis=0))
-    return np.asarray(support / add_up(support))
+def _without_added_failure(seen: Floats) -> Floats:
+    """The factor that takes out the failure with which the level began, once there are real ones."""
+    return np.asarray(np.hypot(seen, 1) / (seen + 1))
 
 
-def _where(chosen: Mask, belief: Belief, otherwise: Belief) -> Belief:
-    pairs = zip(vars(belief).values(), vars(otherwise).values(), strict=True)
-    return Belief(*(np.where(chosen, *pair) for pair in pairs))
-
-
-def _with_default_spread(law: DriftLaw, earlier: Indices, seen: Floats, spread: float) -> DriftLaw:
-    scatter = np.maximum(law.variances - 1 / (seen + FIRST_FAILURES), 0)
-    change = np.where(earlier < _FEWEST_FOR_SPREAD, (spread / _PRIOR_SPREAD) ** 2 - 1, 0)
-    return replace(law, variances=law.variances + change * scatter)
+def _scale_short_records(track: Track, hours: Floats, spread: float) -> None:
+    """One or two periods say nothing of the overdispersion, so the user's figure stands for the prior's."""
+    so_far = np.pad(hours > 0, ((0, 0), (0, 1))).cumsum(axis=1)
+    rows, columns = np.nonzero(so_far[:, :-1] < _FEWEST_FOR_SPREAD)
+    following = np.s_[:, rows, columns + 1]
+    counting = 1 / (track.failures_before[rows, columns + 1] + 1)
+    beyond_counting = np.maximum(track.variances[following] - counting, 0)
+    track.variances[following] += ((spread / track.overdispersion[rows, columns]) ** 2 - 1) * beyond_counting
+    track.overdispersion[so_far < _FEWEST_FOR_SPREAD] = spread

@@ -11,9 +11,9 @@ import numpy as np
 
 from fleetrel.reliability._arrays import Floats, Indices, Mask
 
-# The total over a large fleet is precise after few deals, so the work is bounded and not the deals.
-_EVENTS_DEALT = 1_000_000
-_MOST_DEALS = 2000
+# A large fleet's total is precise after few simulations, so their number falls as that of the events grows.
+_SIMULATED_EVENTS = 1_000_000
+_MOST_SIMULATIONS = 2000
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,11 @@ def find_runs(holders: Indices, days: Indices, *, length: int, window: int) -> R
 
 
 def runs_by_chance(
-    series: Indices, days: Indices, deal: Callable[[Indices, Floats], Indices], *, length: int, window: int
+    series: Indices, days: Indices, assign: Callable[[Indices, Floats], Indices], *, length: int, window: int
 ) -> float:
     """The mean number of holders with a run, if each event kept its day but fell on a holder at random.
 
-    Each series has holders of its own. `deal(events, draws)` turns uniform draws into their numbers from 0.
+    Each series has holders of its own, numbered from 0. `assign(events, draws)` picks them by uniform draws.
     Keeping the days keeps a rise or a season of the whole fleet from looking like runs.
     """
     # Only a series with enough events can have a run.
@@ -48,18 +48,19 @@ def runs_by_chance(
     series, days = series[possible], days[possible]
     if not len(series):
         return 0.0
-    deals = int(np.clip(_EVENTS_DEALT // len(series), 1, _MOST_DEALS))
-    dealt = deal(possible, np.random.default_rng(0).random((deals, len(series))))
-    apart = np.arange(deals)[:, None] * (series.max() + 1) + series
-    holders = apart * (dealt.max() + 1) + dealt
-    holders, _, is_end = _ends(holders.ravel(), np.tile(days, deals), length, window)
-    return len(np.unique(holders[is_end])) / deals
+    simulations = int(np.clip(_SIMULATED_EVENTS // len(series), 1, _MOST_SIMULATIONS))
+    assigned = assign(possible, np.random.default_rng(0).random((simulations, len(series))))
+    # Each simulation, series and holder gets one number, so that a single search covers them all.
+    numbered_series = np.arange(simulations)[:, None] * (series.max() + 1) + series
+    holders = numbered_series * (assigned.max() + 1) + assigned
+    holders, _, is_end = _ends(holders.ravel(), np.tile(days, simulations), length, window)
+    return len(np.unique(holders[is_end])) / simulations
 
 
 def _ends(holders: Indices, days: Indices, length: int, window: int) -> tuple[Indices, Indices, Mask]:
     """The distinct events in order, and which of them complete a run."""
     first = days.min(initial=0)
-    # On one line of time, with the holders further apart than any run is long.
+    # The holders' days are laid end to end, with gaps between them that no run can span.
     stride = days.max(initial=0) - first + window + 1
     stamps = np.sort(holders * stride + days - first)
     stamps = stamps[np.diff(stamps, prepend=-1) > 0]

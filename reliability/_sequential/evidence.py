@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from fleetrel.reliability._arrays import Floats
-from fleetrel.reliability._counts import Estimate, log_pmf
+from fleetrel.reliability._counts import Baselines, log_pmf
 from fleetrel.reliability._drift import Track
 from fleetrel.reliability._sequential.thresholds import wald_thresholds
 
@@ -48,7 +48,7 @@ def add_up_evidence(
     beta: float,
     ratio: float,
     history: int,
-    estimate: Estimate,
+    baselines: Baselines,
     plain_poisson: bool = False,
     track: Track | None = None,
 ) -> Evidence:
@@ -70,14 +70,15 @@ def add_up_evidence(
         given = given_rates[:, column] > 0
         rows = usable[:, column] & (given | has_past[:, column])
         known = np.minimum(earlier[:, column], history)
-        # A thin baseline would blunt the run for years, and with no sign of a rise a new one hides nothing.
+        # A baseline from few periods would weaken the test for years. Once there are twice as many, the run
+        # starts again, unless it has evidence of a rise, which a new baseline would absorb.
         is_outgrown = ~given & (total <= 0) & (known >= 2 * founded_on)
         fresh = rows & (~is_open | (began_given != given) | is_outgrown)
         founded_on[fresh] = known[fresh]
         state[:, fresh] = 0
         first_column[fresh], began_given[fresh], margin[fresh] = column, given[fresh], 1
         steady = fresh & given if track else fresh
-        baseline = estimate(hours[steady, :column], failures[steady, :column])
+        baseline = baselines.before(np.flatnonzero(steady), column)
         rate[steady] = baseline.rate
         if not plain_poisson:
             scatter[steady] = baseline.relative_sigma(given[steady])
@@ -87,9 +88,9 @@ def add_up_evidence(
             season = np.where(given, 1, track.season[:, column])
             drifting = np.flatnonzero(fresh & ~given)
             law = track.law(drifting, column, 1 / season[drifting])
-            rate[drifting], stray = law.expected, law.sigma / law.expected
-            beyond_poisson = stray**2 * law.expected * hours[drifting, column]
-            scatter[drifting] = stray * (_FOR_SKEW[0] + _FOR_SKEW[1] * beyond_poisson / (1 + beyond_poisson))
+            rate[drifting], spread = law.mean, np.sqrt(law.relative_variance)
+            beyond_poisson = spread**2 * law.mean * hours[drifting, column]
+            scatter[drifting] = spread * (_FOR_SKEW[0] + _FOR_SKEW[1] * beyond_poisson / (1 + beyond_poisson))
             margin[drifting] = _margin(_LASTING_SHARE * track.error_before(drifting, column), alpha, ratio)
         rate[given] = given_rates[given, column]
 

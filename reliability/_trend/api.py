@@ -1,5 +1,8 @@
 """The test for a lasting rise in one type's rate, with the arguments checked."""
 
+# So that help() prints ArrayLike by its name.
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
@@ -36,7 +39,7 @@ class RateTrend(Result):
     _record: Record = field(repr=False, compare=False)
     _first: int = field(repr=False)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Each period's rate, and the step or ramp."""
         record = self._record
         columns = np.flatnonzero((record.hours > 0) & np.isfinite(record.failures))
@@ -117,7 +120,7 @@ def find_trend(
     if not ratio > 0:
         return None
     return RateTrend(
-        significant=bool(rises.is_clear[0, -1]),
+        significant=bool(rises.is_significant[0, -1]),
         shape="ramp" if rises.is_ramp[0, -1] else "step",
         since=int(rises.since[0, -1]),
         baseline=int(rises.foot[0, -1]),
@@ -127,5 +130,5 @@ def find_trend(
         ratio_upper=upper,
         chance=float(rises.chance[0, -1]),
         _record=record,
-        _first=int(rises.foot[0, -1] if rises.follows_fall[0, -1] else usable[-periods - 1 :][0]),
+        _first=int(rises.first[0, -1]),
     )

@@ -28,7 +28,7 @@ class Batch:
 
     @cached_property
     def replay(self) -> Replay:
-        return Replay(self.panel, self.criteria, self.settings.is_of_format_1)
+        return Replay(self.panel, self.criteria)
 
     def take(self, rows: Sequence[int]) -> Self:
         panel = self.panel.take(rows)

@@ -12,6 +12,7 @@ from fleetrel.tasks.analyses.counts.assess import ANALYSIS as COUNTS
 from fleetrel.tasks.analyses.drivers.entry import ANALYSIS as DRIVERS
 from fleetrel.tasks.analyses.extension.entry import ANALYSIS as EXTENSION
 from fleetrel.tasks.analyses.factors.entry import ANALYSIS as FACTORS
+from fleetrel.tasks.analyses.fleet_wide.compare import ANALYSIS as FLEET_WIDE
 from fleetrel.tasks.analyses.forecast.failures import ANALYSIS as FORECAST
 from fleetrel.tasks.analyses.groups.roll_up import ANALYSIS as GROUPS
 from fleetrel.tasks.analyses.guarantee.entry import ANALYSIS as GUARANTEE
@@ -31,6 +32,7 @@ ANALYSES: dict[str, Analysis] = {
     "counts": COUNTS,
     "sequential": SEQUENTIAL,
     "trend": TREND,
+    "fleet_wide": FLEET_WIDE,
     "ranking": RANKING,
     "comparisons": COMPARISONS,
     "guarantee": GUARANTEE,

@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from fleetrel.tasks.analyses.causes.growth import Causes
     from fleetrel.tasks.analyses.classical.figures import Classical, Rolling
     from fleetrel.tasks.analyses.comparisons.entry import Comparison, NotCompared
+    from fleetrel.tasks.analyses.counts.replay import Replay
     from fleetrel.tasks.analyses.drivers.entry import FleetDrivers
     from fleetrel.tasks.analyses.extension.judge import TypeExtension
     from fleetrel.tasks.analyses.factors.result import FactorsResult
+    from fleetrel.tasks.analyses.fleet_wide.compare import AgainstFleet, FleetWide
     from fleetrel.tasks.analyses.forecast.failures import Forecast
     from fleetrel.tasks.analyses.groups.roll_up import GroupResult
     from fleetrel.tasks.analyses.life.analyse import LifeResult
@@ -114,6 +116,7 @@ class TypeResult:
     # new, continuing or recovered, and the period in which that spell began.
     standing: str | None = None
     worse_since: str | None = None
+    against_fleet: AgainstFleet | None = None
     forecast: Forecast | None = None
     rolling: Rolling | None = None
     classical: Classical | None = None
@@ -130,6 +133,9 @@ class TypeResult:
     guarantee: Guarantee | None = None
     extension: TypeExtension | None = None
     outlook: TypeOutlook | None = None
+    # The fitted count model of its batch, and its row there.
+    _replay: Replay | None = field(default=None, repr=False, compare=False)
+    _row: int = field(default=0, repr=False, compare=False)
     # The columns of the panel in which the sequential test accepted H1.
     _sequential_alerts: Sequence[int] = ()
     _alert_kinds: tuple[str, ...] = ()
@@ -196,6 +202,7 @@ class Findings:
     count_model: CountModel = field(default_factory=CountModel)
     # How many alerts the period's test would raise in a year if nothing changed.
     false_alerts_a_year: float = 0.0
+    fleet_wide: FleetWide | None = None
     still_worse: Sequence[StillWorse] = ()
     comparisons: Sequence[Comparison] = ()
     not_compared: Sequence[NotCompared] = ()

@@ -26,7 +26,7 @@ _Figures = dict[str, Floats]
 def replay_batch(batch: Batch) -> pd.DataFrame:
     """A row for each type-period that was tested or had an alert. A rule's columns begin with its name."""
     panel, replay = batch.panel, batch.replay
-    alerts, standing, is_clear = past_alerts(
+    alerts, standing, is_significant = past_alerts(
         replay, batch.settings, batch.criteria.plan, batch.fleet.dated_failures
     )
     has_alert = np.asarray(alerts.any(axis=0))
@@ -34,13 +34,10 @@ def replay_batch(batch: Batch) -> pd.DataFrame:
     earlier = usable.cumsum(axis=1) - usable
     tables = []
     for column, period in enumerate(panel.periods):
-        every_row = np.arange(len(panel.names))
-        found = replay.expect(every_row, column)
-        expected, levels = np.full((2, len(every_row)), np.nan)
-        expected[found.is_testable] = found.law.expected
-        levels[found.is_testable] = replay.test.alert_count(found.law)
+        found = replay.expect(np.arange(len(panel.names)), column)
+        levels = found.for_all(replay.test.alert_count(found.law))
         rules = {
-            "fleetrel": {"alert_count": levels, **_our_forecast(batch, column, has_alert | is_clear)},
+            "fleetrel": {"alert_count": levels, **_our_forecast(batch, column, has_alert, is_significant)},
             **_simple_rules(batch, column),
         }
         table = pd.DataFrame(
@@ -49,7 +46,7 @@ def replay_batch(batch: Batch) -> pd.DataFrame:
                 "period": period,
                 "hours": panel.hours[:, column],
                 "failures": panel.failures[:, column],
-                "expected": expected,
+                "expected": found.for_all(found.law.expected),
                 **{f"{kind}_alert": own[:, column] for kind, own in zip(KINDS, alerts, strict=True)},
                 "standing": standing[:, column],
                 "compared": found.is_testable & usable[:, column] & (earlier[:, column] >= FEWEST_EARLIER),
@@ -63,21 +60,21 @@ def replay_batch(batch: Batch) -> pd.DataFrame:
 def past_alerts(
     replay: Replay, settings: Settings, plan: PlanSettings | None, dated_failures: pd.DataFrame
 ) -> tuple[Mask, np.ndarray, Mask]:
-    """[kinds, types, periods]; each standing; and where a lasting rise was clear. None looks ahead."""
+    """[kinds, types, periods]; each standing; and where a lasting rise was significant."""
     sequential = np.zeros(replay.panel.hours.shape, dtype=bool)
     for row, own in enumerate(follow_types(replay, plan, settings.sequential, dated_failures)):
         sequential[row, own.alerts] = True
     rises, standings = judge(replay, sequential, settings.trend)
     alerts = np.array([np.isfinite(replay.accepted), sequential, standings.rise_alerts])
-    return alerts, standings.standing, rises.is_clear
+    return alerts, standings.standing, rises.is_significant
 
 
-def _our_forecast(batch: Batch, column: int, has_risen: Mask) -> _Figures:
+def _our_forecast(batch: Batch, column: int, has_alert: Mask, is_rising: Mask) -> _Figures:
     """What the review before had forecast, put at the use that then came."""
     hours = batch.panel.hours
     if column == 0:
         return _forecast(batch, np.zeros(0, dtype=np.intp), CompoundLaw(np.zeros(0), np.zeros(0)))
-    rows, _, law = next_laws(batch.replay, column - 1, has_risen[:, column - 1])
+    rows, _, law = next_laws(batch.replay, column - 1, has_alert[:, column - 1], is_rising[:, column - 1])
     growth = hours[rows, column] / hours[rows, column - 1]
     is_used = growth > 0
     return _forecast(batch, rows[is_used], law.take(is_used).times(growth[is_used]))

@@ -33,6 +33,11 @@ _FIELDS = """
     expected_counts.mean expected_counts.robust expected_counts.scale expected_counts.shapiro_p
     forecast.expected forecast.lower forecast.upper forecast.spares
     sequential.decision change_point.period change_point.p_value life.items life.failures life.best errors
+    standing worse_since trend.significant trend.since trend.ratio trend.ratio_lower trend.ratio_upper
+    rolling.rate_per_1000_3_months rolling.rate_per_1000_12_months
+    classical.level_per_1000 classical.alert_count classical.exceeded
+    removals.unscheduled removals.confirmed removals.no_fault_found removals.pending removals.mtbur
+    removals.mtbf life.replacement_age
 """
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 _DOCUMENTS = (

@@ -96,7 +96,6 @@ class Settings(Criteria):
     repeats: RepeatSettings = Field(default_factory=RepeatSettings)
     questions: QuestionSettings = Field(default_factory=QuestionSettings)
     types: dict[str, TypeSettings] = Field(default_factory=dict)
-    _is_of_format_1: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -133,14 +132,7 @@ class Settings(Criteria):
         plans = {name: {"plan": criteria["plan"]} for name in names if "plan" in criteria}
         # The criteria in a store of format 1 have no word of the trend test.
         shared.setdefault("trend", {"enabled": False})
-        settings = cls.model_validate(shared | {"types": plans, "period_length": calendar.name})
-        settings._is_of_format_1 = "trend" not in criteria
-        return settings
-
-    @property
-    def is_of_format_1(self) -> bool:
-        """Whether these are the criteria of an alert that a store of that format held."""
-        return self._is_of_format_1
+        return cls.model_validate(shared | {"types": plans, "period_length": calendar.name})
 
     @cached_property
     def _types_by_key(self) -> dict[str, TypeSettings]:

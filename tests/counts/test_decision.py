@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from fleetrel.reliability import InputError, assess_count, usual_rate
+from fleetrel.reliability._counts import q_values
 
 
 # By hand, for Poisson(3) against Poisson(6): P0(N ≥ 7) = 0.0335, P0(N ≥ 6) = 0.0839, P1(N ≤ 2) = 0.0620,
@@ -67,3 +68,8 @@ def test_a_long_record_gives_back_the_simulated_spread(spread):
     # One record lands on a point of the grid of spreads, so several are averaged.
     spreads = [usual_rate(np.ones(200), failures).spread for failures in records]
     assert np.mean(spreads) == pytest.approx(spread, abs=0.04)
+
+
+def test_q_values_are_scipys():
+    p_values = np.round(np.random.default_rng(0).random(200) ** 3, 2)
+    assert q_values(p_values) == pytest.approx(stats.false_discovery_control(p_values))

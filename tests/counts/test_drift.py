@@ -9,12 +9,12 @@ from scipy import stats
 
 from fleetrel.reliability import InputError, track_rate
 from fleetrel.reliability._drift import DriftLaw
-from fleetrel.tasks.analyses.counts.assess import assess_panel
 from fleetrel.tasks.analyses.counts.replay import Replay
 from fleetrel.tasks.backtest.trials import past_alerts
 from fleetrel.tasks.common.calendar import Calendar
 from fleetrel.tasks.common.files import to_json
 from fleetrel.tasks.settings.model import Criteria, Settings
+from support.counts import assess_panel, judged
 from support.sequential import panel_of
 
 CASES = Path(__file__).parents[1] / "cases/counts"
@@ -27,16 +27,17 @@ def alert_levels(hours, failures, instability):
 
 
 def test_the_tails_are_those_of_scipys_negative_binomials_and_log_logistic():
-    weights, means, variances = np.array([[0.7, 0.3], [8, 12], [0.05, 0.3]])
+    weights, variances, mean = np.array([0.7, 0.3]), np.array([0.05, 0.3]), 9.0
     law = DriftLaw(
+        mean=np.array([mean]),
         weights=weights[:, None],
-        means=means[:, None],
         variances=variances[:, None],
         jump_chance=np.array([0.02]),
+        never_failed=np.array([False]),
     )
-    median = np.exp(weights @ np.log(means)) + 1
+    median = mean + 1
     for count in (1, 9, 30, 400):
-        ordinary = weights @ stats.nbinom.sf(count - 1, 1 / variances, 1 / (1 + variances * means))
+        ordinary = weights @ stats.nbinom.sf(count - 1, 1 / variances, 1 / (1 + variances * mean))
         expected = 0.98 * ordinary + 0.02 * stats.fisk.sf(count, 1.5 - 1 / median, scale=median)
         assert law.at_least(np.array([count])).item() == pytest.approx(expected, rel=1e-9)
         assert law.at_most(np.array([count - 1])).item() == pytest.approx(1 - expected, rel=1e-9)
@@ -170,3 +171,25 @@ def test_absurd_records_give_figures_and_no_warning(calendar, periods, alpha):
     tested = [own for own in results if own.verdict != "untested"]
     assert len(tested) > 50
     assert all(0 <= own.alpha_min <= 1 <= own.alert_count for own in tested)
+
+
+@pytest.mark.parametrize("spread", [0.6, 0.8])
+@pytest.mark.parametrize("shape", ["gamma", "lognormal"])
+def test_steady_types_under_wide_scatter_seldom_alert_and_expect_their_mean(shape, spread):
+    """2,000 types of mean 50, so a share of 8 % has a standard error of 0.6 points."""
+    random, size, variance = np.random.default_rng(5), (2000, 14), np.log1p(spread**2)
+    factors = {
+        "gamma": random.gamma(spread**-2, spread**2, size),
+        "lognormal": random.lognormal(-variance / 2, variance**0.5, size),
+    }
+    failures = random.poisson(50 * factors[shape])
+    alerts, standings, _ = judged(failures)
+    assert alerts[0, :, -1].mean() <= 0.09
+    assert np.mean((standings[:, -1] == "continuing") & ~alerts[:, :, -1].any(axis=0)) <= 0.08
+    assert Replay(panel_of(failures), Criteria()).latest.law.expected.mean() == pytest.approx(50, rel=0.1)
+
+
+def test_a_type_that_never_failed_is_forecast_next_to_nothing_and_one_failure_is_no_alert():
+    track = track_rate([1] * 9, [0] * 8 + [1])
+    assert track.expected[-1] < 0.05
+    assert track.p_value[-1] > 0.05

@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 from fleetrel.reliability import robust_location
-from fleetrel.tasks.analyses.counts.assess import assess_panel
 from fleetrel.tasks.analyses.counts.replay import Replay
 from fleetrel.tasks.analyses.forecast.failures import forecast_failures
 from fleetrel.tasks.common.files import to_json
 from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Criteria
+from support.counts import assess_panel
 
 NAN = float("nan")
 
@@ -92,7 +92,7 @@ def test_without_a_failure_the_mtbf_has_only_a_lower_bound():
 @pytest.mark.parametrize("instability", ["drift", "rate"])
 def test_after_an_alert_spares_are_planned_on_the_new_rate(instability):
     replay = Replay(panel_of([1000] * 7, [5] * 6 + [50]), Criteria(instability=instability))
-    [forecast] = forecast_failures(replay, np.array([True]), 0.9)
+    [forecast] = forecast_failures(replay, np.array([True]), np.array([False]), 0.9)
     assert (forecast.basis, forecast.expected) == ("period", pytest.approx(50, rel=0.03))
     assert forecast.spares >= stats.poisson.ppf(0.95, 50)
 
@@ -112,11 +112,11 @@ def test_false_alerts_stay_near_alpha_in_a_simulation(simulated):
 
 def test_forecasts_cover_the_next_half_year_in_a_simulation(simulated):
     panel, results, following = simulated
-    has_risen = np.array([result.verdict == "H1" for result in results])
+    has_alert = np.array([result.verdict == "H1" for result in results])
     lower, upper, spares = np.array(
         [
             (own.lower, own.upper, own.spares)
-            for own in forecast_failures(Replay(panel, Criteria()), has_risen, 0.9)
+            for own in forecast_failures(Replay(panel, Criteria()), has_alert, np.zeros_like(has_alert), 0.9)
         ]
     ).T
     assert 0.88 < np.mean((lower <= following) & (following <= upper)) < 0.97

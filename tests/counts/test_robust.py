@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 from statsmodels.robust import norms
 from statsmodels.stats.diagnostic import normal_ad
 
@@ -64,3 +65,10 @@ def test_normality_is_not_claimed_of_a_constant_or_tiny_sample():
 def test_bad_arguments_are_named(values, options, cause):
     with pytest.raises(InputError, match=cause):
         robust_location(values, **options)
+
+
+@pytest.mark.parametrize("length", [3, 4, 5, 6, 11, 12, 20, 150])
+def test_shapiro_wilk_is_scipys(length):
+    samples = np.random.default_rng(length).lognormal(0, 0.5, (20, length))
+    found = [robust_location(sample).shapiro_p for sample in samples]
+    assert found == pytest.approx(stats.shapiro(samples, axis=1).pvalue, rel=1e-4)

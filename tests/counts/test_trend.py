@@ -9,6 +9,7 @@ from scipy import optimize
 
 from fleetrel.reliability import find_trend
 from fleetrel.reliability._trend import find_rises
+from support.counts import judged
 from support.reviews import CALM, LATEST, results_in, text_of, types_in, write_records
 
 CLIMB = Path(__file__).parents[1] / "cases/counts/steady_climb.csv"
@@ -58,12 +59,12 @@ def test_wear_out_after_running_in_is_measured_from_the_trough():
     ids=["spike", "outbreak", "first unrecorded", "blank", "small rise", "fall"],
 )
 def test_what_is_no_lasting_rise(failures):
-    assert not rises_in(failures).is_clear.any()
+    assert not rises_in(failures).is_significant.any()
 
 
 def test_the_least_rise_is_a_setting():
     failures = [1000] * 8 + [1300] * 3
-    assert [rises_in(failures, least).is_clear[0, -1] for least in (1.2, 1.5)] == [True, False]
+    assert [rises_in(failures, least).is_significant[0, -1] for least in (1.2, 1.5)] == [True, False]
 
 
 def test_too_short_or_empty_a_record_has_no_trend():
@@ -74,10 +75,10 @@ def test_too_short_or_empty_a_record_has_no_trend():
 def test_bounds_cover_a_true_step_and_steady_types_are_left_alone():
     random = np.random.default_rng(0)
     means = 40 * random.gamma(25, 0.04, (600, 13))
-    assert rises_in(random.poisson(means)).is_clear[:, -1].mean() < 0.02
+    assert rises_in(random.poisson(means)).is_significant[:, -1].mean() < 0.02
     risen = rises_in(random.poisson(means * np.where(np.arange(13) < 9, 1, 2.5)))
     _, lower, upper = risen.ratios(0.9)
-    assert risen.is_clear[:, -1].mean() > 0.95
+    assert risen.is_significant[:, -1].mean() > 0.95
     assert 0.85 < np.mean((lower < 2.5) & (upper > 2.5)) < 0.98
 
 
@@ -87,6 +88,46 @@ def test_a_rise_does_not_depend_on_the_batch_to_the_last_bit():
     together, alone = vars(rises_in(failures)), [vars(rises_in(own)) for own in failures]
     for name, values in together.items():
         np.testing.assert_array_equal(values, np.vstack([own[name] for own in alone]))
+
+
+def test_a_climb_too_slow_for_six_years_to_show_is_found_and_measured_from_its_foot():
+    failures = np.round(200 * 1.055 ** np.arange(20))
+    assert not find_trend([1] * 13, failures[-13:], least_rise=2).significant
+    trend = find_trend([1] * 20, failures, least_rise=2)
+    assert (trend.significant, trend.shape, trend.since) == (True, "ramp", 0)
+    assert trend.ratio == pytest.approx(1.055**19, rel=0.01)
+    assert rises_in(failures, 2).is_significant[0].tolist() == [False] * 14 + [True] * 6
+
+
+def test_a_step_of_long_ago_is_the_types_own_level_and_no_slow_climb():
+    random = np.random.default_rng(0)
+    failures = random.poisson(np.where(np.arange(22) < 6, 50, 120) * random.gamma(100, 0.01, (200, 22)))
+    assert rises_in(failures).is_significant[:, -1].mean() < 0.02
+
+
+@pytest.mark.parametrize("lull", [[15, 14], [30, 12, 14], [20, 14, 12, 18]])
+def test_a_return_from_a_lull_is_no_lasting_rise_and_alerts_at_once_or_never(lull):
+    random = np.random.default_rng(0)
+    alerts, standings, _ = judged(random.poisson(np.tile([50] * 7 + lull + [48] * 6, (200, 1))))
+    assert alerts[2].any(axis=1).mean() < 0.05
+    assert alerts[:, :, -4:].any(axis=0).mean() < 0.05
+    assert np.mean(standings[:, -1] == "continuing") < 0.1
+
+
+def test_a_relapse_after_a_lasting_improvement_is_a_rise():
+    _, standings, is_significant = judged([*[150, 140, 160] * 2, *BUSY[:6], 110, 105, 115, 108, 112])
+    assert (standings[0, -1], is_significant[0, -1]) == ("continuing", True)
+
+
+def test_a_spell_that_began_by_chance_ends(review):
+    """The probe's rate is constant. It had few failures at first, and then 5 and 6."""
+    review(CLIMB.with_name("steady_probe.csv"))
+    assert (types_in()["Probe"]["standing"], results_in()["still_worse"]) == (None, [])
+
+
+def test_a_spell_above_a_given_rate_lasts_though_the_type_is_as_it_always_was():
+    standings = judged([9, 9, 14, 9, 9, 9, 9, 9, 9], rate=5)[1]
+    assert standings[0, 2:].tolist() == ["new", *["continuing"] * 6]
 
 
 def test_a_steady_climb_alerts_with_its_size(review, webhook):

@@ -8,11 +8,11 @@ import pytest
 from pytest import approx
 
 from fleetrel.reliability._sequential.plan import design_plan
-from fleetrel.tasks.analyses.counts.assess import assess_panel
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.files import to_json
 from fleetrel.tasks.settings.model import TypeSettings
 from fleetrel.tasks.settings.sources import load_settings
+from support.counts import assess_panel
 from support.sequential import EXAMPLE, EXAMPLE_TIMES, follow_all, follow_one, panel_of
 
 LN2 = math.log(2)

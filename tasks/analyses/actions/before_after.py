@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from fleetrel.reliability._actions import Tally, judge_effect, project_until_settled
-from fleetrel.reliability._counts import estimate_baseline
+from fleetrel.reliability._counts import fit_baseline
 from fleetrel.tasks.analyses.actions.record import Record
 from fleetrel.tasks.analyses.actions.result import FollowedAction, Sufficiency
 from fleetrel.tasks.settings.model import Settings
@@ -118,10 +118,10 @@ class BeforeAndAfter:
         spread = self.settings.for_type(action.entry.type).default_spread
         if not (periods := len(earlier.periods)):
             return earlier, spread
-        baseline = estimate_baseline(
+        baseline, ordinary_chance = fit_baseline(
             earlier.hours[None], earlier.failures[None], history=periods, default_spread=spread
         )
-        return earlier.keeping(baseline.credence[0] < 0.5), float(baseline.spread[0])
+        return earlier.keeping(ordinary_chance[0] < 0.5), float(baseline.spread[0])
 
     def _outbreak_before(self, action: Done, level_from: date) -> Rise | None:
         """A rise that lasted until the action, though no alert was raised for it."""

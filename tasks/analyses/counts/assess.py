@@ -5,20 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fleetrel.reliability._arrays import Floats
-from fleetrel.reliability._counts import by_length, locate, mean_count_bounds, normality
+from fleetrel.reliability._counts import by_length, locate, mean_count_bounds, normality_p_values
 from fleetrel.tasks.analyses.analysis import Analysis, Batch, WholeFleet
 from fleetrel.tasks.analyses.counts.replay import Replay
 from fleetrel.tasks.analyses.results import ExpectedCounts, Observed, TypeResult
 from fleetrel.tasks.common.calendar import Calendar
 from fleetrel.tasks.common.words import Words
-from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Criteria
 
 _words = Words("counts")
-
-
-def assess_panel(panel: Panel, criteria: Criteria, confidence: float) -> list[TypeResult]:
-    return assess_last(Replay(panel, criteria), confidence)
 
 
 def assess_last(replay: Replay, confidence: float) -> list[TypeResult]:
@@ -35,8 +30,8 @@ def _assess(replay: Replay, confidence: float, results: Sequence[TypeResult]) ->
         np.isfinite(panel.given_rates[:, -1]),
     )
     labels = np.array([panel.calendar.label(period) for period in panel.periods], dtype=object)
-    found = replay.expect(every_row, -1)
-    rate, baseline_periods = found.rate, np.isfinite(found.credence).sum(axis=1).tolist()
+    found, ordinary_chances = replay.latest, replay.ordinary_chances()
+    rate, baseline_periods = found.rate, np.isfinite(ordinary_chances).sum(axis=1).tolist()
     summaries = _summarise(replay.expected_counts(every_row, rate), labels, replay.criteria)
     observed = list(_observe(hours, failures, confidence))
     rows = np.flatnonzero(found.is_testable)
@@ -55,7 +50,8 @@ def _assess(replay: Replay, confidence: float, results: Sequence[TypeResult]) ->
         result.rate_source = "given" if is_given[row] else "estimated" if rate[row] > 0 else None
         result.reason = _reason(hours[row], failures[row], rate[row], found.is_testable[row], panel.calendar)
         result.baseline_periods = baseline_periods[row]
-        result.set_aside = labels[found.credence[row] < 0.5].tolist()
+        result.set_aside = labels[:-1][ordinary_chances[row] < 0.5].tolist()
+        result._replay, result._row = replay, row
         result.observed, result.expected_counts = observed[row], summaries[row]
     for name, values in figures.items():
         for row, value in zip(rows.tolist(), values.tolist(), strict=True):
@@ -80,7 +76,7 @@ def _summarise(counts: Floats, labels: np.ndarray, criteria: Criteria) -> list[E
     for rows, samples in by_length(counts):
         location, scale = locate(samples, criteria.estimator, criteria.contamination)
         mean = samples.mean(axis=1)
-        figures = np.column_stack([mean, location, mean - location, scale, *normality(samples)])
+        figures = np.column_stack([mean, location, mean - location, scale, *normality_p_values(samples)])
         for row, values, own in zip(rows, samples, figures.tolist(), strict=True):
             summaries[row] = ExpectedCounts(labels[known[row]].tolist(), values, *own)
     return summaries

@@ -8,14 +8,12 @@ from numpy.typing import NDArray
 
 from fleetrel.reliability._arrays import Floats, Indices, Mask
 from fleetrel.reliability._counts import (
-    Baseline,
+    Baselines,
     CompoundLaw,
     CountTest,
     EitherLaw,
     Law,
     at_least,
-    climb_to_baseline,
-    estimate_baseline,
     last_usable,
     locate_known,
 )
@@ -30,21 +28,23 @@ class Expectations:
 
     rate: Floats
     instability: NDArray[np.str_]
-    # [cells, periods]: the chance that each earlier period was ordinary; NaN where it was not used.
-    credence: Floats
     is_testable: Mask
     # Of the testable cells alone.
     law: Law
 
+    def for_all(self, values: Floats) -> Floats:
+        """From a value for each testable cell, one for every cell, with NaN for the others."""
+        spread_out = np.full(len(self.rate), np.nan)
+        spread_out[self.is_testable] = values
+        return spread_out
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Replay:
-    """The analyses of a batch share one, so that its rates are followed once."""
+    """The fitted count model of a batch. Its analyses, their charts and the back-test all read this one."""
 
     panel: Panel
     criteria: Criteria
-    # To test an alert again that a store of format 1 holds.
-    is_of_format_1: bool = False
 
     @property
     def history(self) -> int:
@@ -72,9 +72,15 @@ class Replay:
             default_spread=self.criteria.default_spread,
         )
 
-    def baseline(self, hours: Floats, failures: Floats) -> Baseline:
-        fit, spread = climb_to_baseline if self.is_of_format_1 else None, self.criteria.default_spread
-        return estimate_baseline(hours, failures, history=self.history, default_spread=spread, fit=fit)
+    @cached_property
+    def baselines(self) -> Baselines:
+        panel, spread = self.panel, self.criteria.default_spread
+        return Baselines(panel.hours, panel.failures, history=self.history, default_spread=spread)
+
+    @cached_property
+    def latest(self) -> Expectations:
+        """Of every type in the period under review."""
+        return self.expect(np.arange(len(self.panel.names)), -1)
 
     def expect(self, rows: Indices, columns: Indices | int) -> Expectations:
         panel, criteria = self.panel, self.criteria
@@ -85,22 +91,19 @@ class Replay:
         is_given = np.isfinite(given)
         drifts = self.drifts & ~is_given
         by_hours = (criteria.instability == "hours") | (~(hours > 0) & (failures > 0))
-        age = columns[:, None] - np.arange(len(panel.periods))
-        earlier_hours = np.where(age > 0, panel.hours[rows], np.nan)
 
         rate, spread = np.full((2, len(rows)), np.nan)
-        credence = np.full(age.shape, np.nan)
-        baseline = self.baseline(earlier_hours[~drifts], panel.failures[rows[~drifts]])
-        rate[~drifts], credence[~drifts] = baseline.rate, baseline.credence
-        spread[~drifts] = baseline.relative_sigma(is_given[~drifts])
+        baseline = self.baselines.before(rows[~drifts], columns[~drifts])
+        rate[~drifts], spread[~drifts] = baseline.rate, baseline.relative_sigma(is_given[~drifts])
         if drifts.any():
-            rate[drifts] = self.track.rates[rows[drifts], columns[drifts]]
-            rests_on = last_usable(earlier_hours[drifts], panel.failures[rows[drifts]], self.history)
-            credence[drifts] = np.where(rests_on, self.track.credence[rows[drifts], :-1], np.nan)
+            per_use = self.track.law(rows[drifts], columns[drifts], 1)
+            # The paper's law is narrow, so a type that never failed needs the cautious rate under it.
+            rate[drifts] = np.where(by_hours[drifts], per_use.mean, per_use.expected)
         rate = np.where(is_given, given, rate)
 
         expected, sigma = rate * hours, rate * hours * spread
-        counts = np.where(age[by_hours] >= 0, self.expected_counts(rows[by_hours], rate[by_hours]), np.nan)
+        is_known = np.arange(len(panel.periods)) <= columns[by_hours, None]
+        counts = np.where(is_known, self.expected_counts(rows[by_hours], rate[by_hours]), np.nan)
         expected[by_hours], sigma[by_hours] = locate_known(counts, criteria.estimator, criteria.contamination)
         is_testable = np.isfinite(failures) & (expected > 0) & ((hours > 0) | (failures > 0))
         drifts &= is_testable & ~by_hours
@@ -110,13 +113,20 @@ class Replay:
             drifting = self.track.law(rows[drifts], columns[drifts], hours[drifts])
             law = EitherLaw(drifts[is_testable], drifting, law)
         otherwise = "rate" if self.drifts else criteria.instability
-        return Expectations(
-            rate=rate,
-            instability=np.select([by_hours, drifts], ["hours", "drift"], otherwise),
-            credence=credence,
-            is_testable=is_testable,
-            law=law,
-        )
+        instability = np.select([by_hours, drifts], ["hours", "drift"], otherwise)
+        return Expectations(rate=rate, instability=instability, is_testable=is_testable, law=law)
+
+    def ordinary_chances(self) -> Floats:
+        """[types, earlier periods]: the chance that each was ordinary, where the latest rate rests on it."""
+        panel = self.panel
+        drifts = self.drifts & np.isnan(panel.given_rates[:, -1])
+        steady = self.baselines.latest_ordinary_chances(np.flatnonzero(~drifts))
+        if not drifts.any():
+            return steady
+        rests_on = last_usable(panel.hours[:, :-1], panel.failures[:, :-1], self.history)
+        chances = np.where(rests_on, self.track.ordinary_chance[:, :-2], np.nan)
+        chances[~drifts] = steady
+        return chances
 
     def expected_counts(self, rows: Indices, rate: Floats) -> Floats:
         """[rows, periods], at each period's given rate or else at `rate`; NaN where a period has no hours."""
@@ -126,19 +136,19 @@ class Replay:
     @cached_property
     def accepted(self) -> Floats:
         """[types, periods]: where H1 was accepted, the count that was expected. NaN elsewhere."""
-        failures, test = self.panel.failures, self.test
-        due = np.nan_to_num(self.panel.given_rates * self.panel.hours) * (
-            self.criteria.instability != "hours"
+        panel, test = self.panel, self.test
+        rates = panel.given_rates
+        if self.drifts:
+            rates = np.where(np.isnan(rates), self.track.rate[:, :-1], rates)
+        due = np.nan_to_num(rates * panel.hours) * (self.criteria.instability != "hours")
+        # Scatter only widens the law, so a count that Poisson's law lets pass easily needs no further look.
+        rows, columns = np.nonzero(panel.failures > 0)
+        may_alert = at_least(panel.failures[rows, columns], due[rows, columns], 0) <= 3 * test.alpha / (
+            1 - test.beta
         )
-        # Scatter only widens the law, so a count that Poisson's law lets pass easily needs no baseline.
-        may_alert = (failures > 0) & (
-            at_least(np.nan_to_num(failures), due, 0) <= 2 * test.alpha / (1 - test.beta)
-        )
-        accepted = np.full(failures.shape, np.nan)
-        for column in range(failures.shape[1]):
-            rows = np.flatnonzero(may_alert[:, column])
-            found = self.expect(rows, column)
-            rows = rows[found.is_testable]
-            is_h1 = test.accepts_h1(failures[rows, column], found.law)
-            accepted[rows[is_h1], column] = found.law.expected[is_h1]
+        found = self.expect(rows[may_alert], columns[may_alert])
+        rows, columns = rows[may_alert][found.is_testable], columns[may_alert][found.is_testable]
+        is_h1 = test.accepts_h1(panel.failures[rows, columns], found.law)
+        accepted = np.full(panel.failures.shape, np.nan)
+        accepted[rows[is_h1], columns[is_h1]] = found.law.expected[is_h1]
         return accepted

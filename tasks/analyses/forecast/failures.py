@@ -27,11 +27,11 @@ class Forecast:
 
 
 def forecast_failures(
-    replay: Replay, has_risen: Mask, confidence: float, share_arrived: float = 1.0
+    replay: Replay, has_alert: Mask, is_rising: Mask, confidence: float, share_arrived: float = 1.0
 ) -> list[Forecast | None]:
     """For a whole period, even if only a share of the last one has arrived."""
     panel, service_level = replay.panel, replay.criteria.service_level
-    rows, bases, law = next_laws(replay, len(panel.periods) - 1, has_risen)
+    rows, bases, law = next_laws(replay, len(panel.periods) - 1, has_alert, is_rising)
     law = law.times(1 / share_arrived)
     # The upper bound and the spares are often the same quantile, which is then found once.
     levels = [round(level, 12) for level in ((1 - confidence) / 2, (1 + confidence) / 2, service_level)]
@@ -54,9 +54,14 @@ def forecast_failures(
     return forecasts
 
 
-def next_laws(replay: Replay, column: int, has_risen: Mask) -> tuple[Indices, NDArray[np.str_], Law]:
-    """The types that had a forecast at the end of that period, the basis of each, and its law."""
-    panel = replay.panel.until(replay.panel.periods[column])
+def next_laws(
+    replay: Replay, column: int, has_alert: Mask, is_rising: Mask
+) -> tuple[Indices, NDArray[np.str_], Law]:
+    """The types that had a forecast at the end of that period, the basis of each, and its law.
+
+    A lasting rise alerts only once, but a rate that `is_rising` would go on outrunning its spares.
+    """
+    panel, has_risen = replay.panel.until(replay.panel.periods[column]), has_alert | is_rising
     given = panel.given_rates[:, -1]
     keeps_given = ~has_risen & bears_out(panel.hours, panel.failures, given, replay.history)
     has_record = ((panel.hours > 0) & np.isfinite(panel.failures)).any(axis=1)
@@ -66,33 +71,28 @@ def next_laws(replay: Replay, column: int, has_risen: Mask) -> tuple[Indices, ND
     lasts = np.zeros(len(rows), dtype=bool)
     law: Law
     law, lasts[~drifts] = steady_forecast(
-        panel.hours[steady],
-        panel.failures[steady],
+        replay.baselines.before(steady, column + 1),
+        panel.hours[steady, -1],
+        panel.failures[steady, -1],
         np.where(keeps_given, given, np.nan)[steady],
         has_risen[steady],
-        history=replay.history,
-        default_spread=replay.criteria.default_spread,
     )
     if drifts.any():
         track, use = replay.track, panel.hours[drifting, -1]
-        is_higher = panel.failures[drifting, -1] > track.rates[drifting, column] * use
+        is_higher = panel.failures[drifting, -1] > track.law(drifting, column, use).expected
         lasts[drifts] = has_risen[drifting] & is_higher
-        law = EitherLaw(drifts, track.law(drifting, column + 1, use, has_jumped=lasts[drifts]), law)
+        ahead = track.forecast(drifting, column, use, lasts[drifts], is_rising[drifting] & is_higher)
+        law = EitherLaw(drifts, ahead, law)
     return rows, np.select([lasts, keeps_given[rows]], ["period", "given"], "history"), law
 
 
-def _has_risen(result: TypeResult) -> bool:
-    """A lasting rise alerts only once, but a rate that still climbs would go on outrunning its spares."""
-    return bool(result.alert_kinds or (result.trend and result.trend.significant))
-
-
 def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
-    has_risen = np.array(list(map(_has_risen, results)))
-    forecasts = forecast_failures(
-        batch.replay, has_risen, batch.settings.confidence, batch.fleet.share_arrived
-    )
+    has_alert = np.array([bool(result.alert_kinds) for result in results])
+    is_rising = np.array([bool(result.trend and result.trend.significant) for result in results])
+    confidence, share_arrived = batch.settings.confidence, batch.fleet.share_arrived
+    forecasts = forecast_failures(batch.replay, has_alert, is_rising, confidence, share_arrived)
     for result, forecast in zip(results, forecasts, strict=True):
-        result.forecast = forecast
+        result.forecast = None if result.retired else forecast
 
 
 ANALYSIS = Analysis(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fleetrel.reliability._counts import q_values
 from fleetrel.tasks.analyses.analysis import Analysis, WholeFleet
 from fleetrel.tasks.analyses.results import TypeResult
 
@@ -25,20 +26,22 @@ def _conclude(whole: WholeFleet) -> None:
 
 
 def _allow_for_their_number(tested: list[TypeResult], alpha: float) -> None:
-    # Imported here, so that a process that only renders the review does not wait for scipy.stats.
-    from scipy.stats import false_discovery_control
-
     if not tested:
         return
-    chances = np.clip([(result.alpha_min, result.chance_by_scatter) for result in tested], 0, 1)
-    adjusted: list[list[float]] = np.reshape(false_discovery_control(chances, axis=0), (-1, 2)).tolist()
+    chances = np.array([(result.alpha_min, result.chance_by_scatter) for result in tested])
+    adjusted = np.transpose([q_values(own) for own in chances.T]).tolist()
     for result, (q_value, by_scatter) in zip(tested, adjusted, strict=True):
         result.q_value, result.stands_out = q_value, result.verdict == "H1" and by_scatter <= alpha
 
 
 def _worst_first(result: TypeResult) -> tuple[int, bool, float, float, str]:
-    """New alerts, then those that continue, then the types that are still worse without one."""
+    """New alerts, then those that continue, then the types that are still worse without one.
+
+    When the whole fleet has risen, the alerts that went beyond it come before all those.
+    """
     kinds = result.alert_kinds
+    if (own := result.against_fleet) and own.rose == "beyond":
+        return -1, False, own.p, -own.ratio, result.type
     rank = int(result.is_continuing) if kinds else 2 if result.is_continuing else 3
     if result.verdict == "untested":
         return rank if kinds else 3, True, math.inf, 0, result.type
@@ -49,7 +52,7 @@ def _worst_first(result: TypeResult) -> tuple[int, bool, float, float, str]:
 
 ANALYSIS = Analysis(
     title="the ranking",
-    needs=("counts", "sequential", "trend"),
+    needs=("counts", "sequential", "trend", "fleet_wide"),
     conclude=_conclude,
     fields=("q_value", "stands_out"),
     findings=("still_worse",),

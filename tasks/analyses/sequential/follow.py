@@ -58,7 +58,7 @@ def _follow_periods(replay: Replay, ratio: float) -> tuple[list[SequentialResult
         beta=criteria.beta,
         ratio=ratio,
         history=replay.history,
-        estimate=replay.baseline,
+        baselines=replay.baselines,
         plain_poisson=criteria.instability == "none",
         track=replay.track if replay.drifts else None,
     )

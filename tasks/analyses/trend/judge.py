@@ -10,7 +10,7 @@ from fleetrel.reliability._trend import Rises, Standings, find_rises, judge_stan
 from fleetrel.tasks.analyses.analysis import Analysis, Batch
 from fleetrel.tasks.analyses.counts.replay import Replay
 from fleetrel.tasks.analyses.results import TypeResult
-from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.settings.trend import TrendSettings
 
 
@@ -55,11 +55,14 @@ def judge(replay: Replay, sequential_alerts: Mask, settings: TrendSettings) -> t
     standings = judge_standings(
         hours,
         panel.failures,
-        expected,
         is_h1 | sequential_alerts,
         rises,
+        expected=expected,
+        is_given=np.isfinite(panel.given_rates),
+        overdispersion=replay.track.overdispersion * (replay.criteria.instability != "none"),
         least_rise=settings.least_rise,
         history=replay.history,
+        per_year=panel.calendar.per_year,
     )
     return rises, standings
 
@@ -67,7 +70,8 @@ def judge(replay: Replay, sequential_alerts: Mask, settings: TrendSettings) -> t
 def latest_trends(
     rises: Rises, standings: Standings, labels: list[str], confidence: float
 ) -> list[Trend | None]:
-    columns = rises.since, rises.foot, rises.is_ramp, rises.rate_before, rises.chance, rises.is_clear
+    significant = rises.is_significant
+    columns = rises.since, rises.foot, rises.is_ramp, rises.rate_before, rises.chance, significant
     figures = np.vstack(
         [rises.ratios(confidence), *(table[:, -1] for table in (*columns, standings.rise_alerts))]
     )
@@ -77,7 +81,7 @@ def latest_trends(
             ratio=ratio,
             ratio_lower=lower,
             ratio_upper=upper,
-            significant=bool(is_clear),
+            significant=bool(is_found),
             shape="ramp" if is_ramp else "step",
             baseline=labels[int(foot)],
             rate_before=before,
@@ -86,7 +90,7 @@ def latest_trends(
         )
         if ratio > 0
         else None
-        for ratio, lower, upper, since, foot, is_ramp, before, chance, is_clear, alerts in figures.T.tolist()
+        for ratio, lower, upper, since, foot, is_ramp, before, chance, is_found, alerts in figures.T.tolist()
     ]
 
 
@@ -115,5 +119,5 @@ ANALYSIS = Analysis(
         *(f"trend.{field}" for field in ("significant", "since", "ratio", "ratio_lower", "ratio_upper")),
     ),
     alerts=lambda result: ["trend"] if result.trend and result.trend.alerts else [],
-    explain=lambda result, settings: Words("trend").story(result, settings),
+    explain=lambda result, settings: Sentences("trend").story(result, settings),
 )

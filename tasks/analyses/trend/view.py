@@ -1,25 +1,43 @@
 """What a report says of lasting rises, and of types that are still worse or have recovered."""
 
-from collections.abc import Sequence
+from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.scope import Scope, View
+from fleetrel.tasks.common.blocks import Paragraph, Section
+from fleetrel.tasks.common.sentences import Sentence, Sentences
 
-from fleetrel.tasks.analyses.results import Findings, TypeResult
-from fleetrel.tasks.common.words import Words
-from fleetrel.tasks.fleet.panel import Panel
-from fleetrel.tasks.settings.model import Settings
-
-_words = Words("trend")
+_say = Sentences("trend")
 
 
-def section(result: TypeResult, panel: Panel, settings: Settings) -> TypeResult | None:
-    return result if result.trend else None
+def _type_blocks(result: TypeResult, scope: Scope) -> list[Section]:
+    trend, least_rise, unit = result.trend, scope.settings.trend.least_rise, scope.rate_unit(result)
+    if trend and trend.significant:
+        said = [
+            _say.chance(trend.chance, least_rise),
+            _say.rate_before(trend, unit.per * trend.rate_before, unit),
+        ]
+    elif trend and trend.ratio > 1 and result.standing in ("new", "continuing"):
+        said = [_say.not_yet_shown(least_rise)]
+    else:
+        return []
+    return [Section("trend", None, [Paragraph(*said, lead=_say.lead())], place="appendix")]
 
 
-def wants_page(result: TypeResult, settings: Settings) -> bool:
-    return result.is_still_worse
+def _highlights(scope: Scope) -> list[Sentence | None]:
+    still_worse = [result for result in scope.results if result.is_still_worse]
+    recovered = [result.type for result in scope.results if result.standing == "recovered"]
+    return [
+        _say.still_worse(still_worse) if still_worse else None,
+        _say.recovered(recovered) if recovered else None,
+    ]
 
 
-def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
-    still_worse = [result for result in results if result.is_still_worse]
-    recovered = [result.type for result in results if result.standing == "recovered"]
-    sentences = [still_worse and _words.still_worse(still_worse), recovered and _words.recovered(recovered)]
-    return [sentence for sentence in sentences if sentence]
+def _method(scope: Scope) -> list[Paragraph]:
+    return [Paragraph(_say.method(scope.settings.trend.least_rise), lead=_say.lead())]
+
+
+VIEW = View(
+    type_blocks=_type_blocks,
+    highlights=_highlights,
+    wants_detail=lambda result, scope: result.is_still_worse,
+    method=_method,
+)
