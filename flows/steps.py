@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
@@ -19,6 +20,7 @@ from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.review.batches import analyse_batch, make_batches
 from fleetrel.tasks.review.conclusion import Review, conclude
 from fleetrel.tasks.review.exports import write_results
+from fleetrel.tasks.review.unsettled import Unsettled, find_unsettled
 from fleetrel.tasks.run.gathering import load_inputs, notice_of, read_records, shortfall
 from fleetrel.tasks.run.outcome import Outcome, outcome_of
 from fleetrel.tasks.run.request import Request
@@ -65,9 +67,11 @@ def assess_fleet(request: Request, runner: Runner) -> tuple[Fleet, Review, list[
     settings, step = request.settings, runner.step
     bad_files = step(load_inputs, request)
     fleet = step(read_records, request, bad_files)
-    gaps = bad_files + shortfall(fleet, settings.hours_label)
-    batches = make_batches(fleet, settings)
+    unsettled = step(find_unsettled, fleet, settings, request.types) if fleet.repairs else Unsettled()
+    gaps = bad_files + unsettled.notes + shortfall(fleet, settings.hours_label)
+    batches = make_batches(unsettled.withheld_from(fleet), settings)
     results = list(tracked("Testing each type", runner.each(analyse_batch, batches), len(batches)))
+    unsettled.mark(chain.from_iterable(results))
     review = conclude(
         fleet, settings, results, notes=gaps, is_trial=request.is_trial, is_whole_fleet=not request.types
     )

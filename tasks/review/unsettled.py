@@ -4,7 +4,7 @@ The fleet is read in each other way that a repair leaves open, and tested again.
 if the type then gains or loses its alert.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from fleetrel.tasks.analyses.results import TypeResult
@@ -44,10 +44,10 @@ class Unsettled:
                 result.verdict, result.improved = "undecided", False
 
 
-def find_unsettled(fleet: Fleet, settings: Settings, types: list[str]) -> Unsettled:
+def find_unsettled(fleet: Fleet, settings: Settings, types: Sequence[str]) -> Unsettled:
     """`types` are those that the user chose, if any."""
     unsettled = Unsettled()
-    if settings.accept_repairs or not fleet.repairs:
+    if settings.accept_repairs:
         return unsettled
     alerted = _alerted(fleet, settings)
     for repair in fleet.repairs:
@@ -67,7 +67,7 @@ def find_unsettled(fleet: Fleet, settings: Settings, types: list[str]) -> Unsett
     return unsettled
 
 
-def _alerted_assuming(way: Assumptions, period: int, settings: Settings, types: list[str]) -> set[str]:
+def _alerted_assuming(way: Assumptions, period: int, settings: Settings, types: Sequence[str]) -> set[str]:
     try:
         return set(_alerted(read_fleet_under(settings, period, types, way), settings))
     except NoRecordsError:

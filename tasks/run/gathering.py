@@ -5,7 +5,7 @@ import logging
 
 from fleetrel.tasks.common.errors import OperationError
 from fleetrel.tasks.common.notes import DataNote
-from fleetrel.tasks.common.sentences import Text
+from fleetrel.tasks.common.sentences import Sentences, Text
 from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.fleet.read import NoRecordsError, read_fleet_under
@@ -75,13 +75,16 @@ def _not_arrived(request: Request, bad_files: list[DataNote]) -> NoRecordsError:
 
 def shortfall(fleet: Fleet, hours_label: str) -> list[DataNote]:
     """A half-year that has only partly arrived would otherwise pass for one without bad news."""
-    counts = fleet.counts
-    before, now = (counts["hours"][counts["period"] == fleet.period - back].sum() for back in (1, 0))
-    if now >= before / 2:
+    hours = fleet.counts.groupby("period")["hours"].sum()
+    earlier = hours[(hours.index < fleet.period) & (hours > 0)]
+    if earlier.empty or (share := hours.get(fleet.period, 0) / earlier.iloc[-1]) >= 0.5:
         return []
-    label = fleet.calendar.label(fleet.period)
-    message = _words.shortfall(label, now / before, hours_label, fleet.calendar)
-    return [DataNote("incomplete", message, period=label)]
+    label, last = fleet.calendar.label(fleet.period), int(earlier.index[-1])
+    if last == fleet.period - 1:
+        said = Sentences("review").shortfall(label, share, hours_label, fleet.calendar)
+    else:
+        said = Sentences("repairs").lone_period(label, share, hours_label, fleet.calendar.label(last))
+    return [DataNote("incomplete", said, period=label)]
 
 
 def notice_of(gaps: list[DataNote], period: str) -> tuple[str, list[Text]] | None:
