@@ -8,9 +8,7 @@ from fleetrel.cli.options import add_setting, add_store
 from fleetrel.cli.questions import fleet_from
 from fleetrel.cli.reading_options import add_reading_options
 from fleetrel.cli.review import add_scope_options, add_test_options
-from fleetrel.cli.terminal import print_json, print_listing, print_paragraph, say
-
-_MOST_NOTES = 5
+from fleetrel.cli.terminal import print_blocks, print_json
 
 _log = logging.getLogger(__name__)
 
@@ -32,9 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from fleetrel.tasks.backtest.scores import backtest
-    from fleetrel.tasks.backtest.view import as_json, listings, summary, write_backtest
+    from fleetrel.tasks.backtest.view import as_json, blocks, write_backtest
     from fleetrel.tasks.common.errors import InputError
-    from fleetrel.tasks.common.formats import shorten
 
     if arguments.out and arguments.out.is_file():
         raise InputError(f"--out takes a folder, and {arguments.out} is a file.")
@@ -45,8 +42,4 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(as_json(result, settings))
         return
-    print_paragraph(summary(result, settings))
-    for listing in listings(result, settings):
-        print_listing(listing)
-    for note in result.notes[:_MOST_NOTES]:
-        say(f"Note: {shorten(note, 400)}")
+    print_blocks(blocks(result, settings))

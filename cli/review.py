@@ -23,7 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_option(parser)
     add_scope_options(parser)
     parser.add_argument("--out", metavar="DIR", help="where to write (default reports/PERIOD)")
-    parser.add_argument("--no-report", action="store_true", help="write the results but no PDF")
+    parser.add_argument(
+        "--no-report", action="store_true", help="write results.json and results.csv, but no report"
+    )
     parser.add_argument(
         "--notify",
         action=argparse.BooleanOptionalAction,
@@ -47,7 +49,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_setting(report, "--template", "report.template", metavar="PATH", help="a template of your own")
     add_setting(
-        report, "--pages", "report.pages", help="types that get a page: auto (default), flagged or all"
+        report,
+        "--pages",
+        "report.pages",
+        help="types that get a section of the annex: auto (default), flagged or all",
     )
     add_setting(report, "--hours-label", "hours_label", metavar="WORD", help="the measure of use, such as km")
     add_setting(report, "--hours-unit", "hours_unit", help="hours, days or other, if the label does not tell")
@@ -145,13 +150,12 @@ def _checked_request(arguments: argparse.Namespace, parameters: dict[str, Any]) 
 def _print_outcome(outcome: "Outcome", request: "Request") -> None:
     from fleetrel.tasks.common.errors import OperationError
     from fleetrel.tasks.common.formats import plural, shorten
-    from fleetrel.tasks.run.outcome import HEADS
 
     say(outcome.headline)
     worse = outcome.alerts + outcome.still_worse
     if shown := outcome.rows[: min(worse, _MOST_ROWS)]:
         say()
-        print_table(HEADS, shown, numeric=HEADS[2:])
+        print_table(outcome.heads, shown, numeric=outcome.heads[2:])
         if worse > len(shown):
             say(f"And {worse - len(shown):,} more, in results.csv.")
         say()
@@ -166,9 +170,10 @@ def _print_outcome(outcome: "Outcome", request: "Request") -> None:
     for note in outcome.notes[:_MOST_NOTES]:
         say(f"Note: {shorten(note, 400)}")
     if more := outcome.notes[_MOST_NOTES:]:
-        say(f"And {plural(len(more), 'more note')}, in {'the report' if outcome.report else 'results.json'}.")
+        say(f"And {plural(len(more), 'more note')}, in {'the annex' if outcome.report else 'results.json'}.")
     if outcome.report:
         say(f"Report:  {outcome.report}")
+        say(f"         with {outcome.report.name.replace('report', 'annex')}, report.html and results.xlsx")
     elif (outcome.folder / "report.pdf").exists():
         say(f"{outcome.folder / 'report.pdf'} is from an earlier run.")
     say(f"Results: {outcome.folder / 'results.json'} and results.csv")

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fleetrel.tasks.common.blocks import Block, Table
-    from fleetrel.tasks.common.listing import Listing
 
 _GAP = 2
 _LONGEST_WORD = 30
@@ -60,15 +59,6 @@ def print_table(heads: Sequence[str], rows: Iterable[Sequence[str]], *, numeric:
     for line in lines[1:]:
         table.add_row(*map(Text, line))
     Console(width=sum(widths) + _GAP * len(widths)).print(table)
-
-
-def print_listing(listing: "Listing") -> None:
-    if listing.rows:
-        say(listing.title)
-        print_table(listing.heads, listing.rows, numeric=listing.heads[listing.text_columns :])
-        say()
-    for note in listing.note.splitlines():
-        print_paragraph(note)
 
 
 def print_blocks(blocks: Iterable["Block | None"]) -> None:

@@ -6,7 +6,7 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.events import emit_event
 
 from fleetrel.tasks.common.formats import plural
-from fleetrel.tasks.run.outcome import HEADS, Outcome
+from fleetrel.tasks.run.outcome import Outcome
 
 ALERT_EVENT = "fleetrel.alert.raised"
 
@@ -43,7 +43,7 @@ def publish(outcome: Outcome) -> None:
         description=f"The review of {outcome.period}",
     )
     create_table_artifact(
-        [dict(zip(HEADS, row, strict=True)) for row in outcome.rows],
+        [dict(zip(outcome.heads, row, strict=True)) for row in outcome.rows],
         key="fleetrel-verdicts",
         description=f"{outcome.period}, worst first: {len(outcome.rows)} of {plural(outcome.types, 'type')}",
     )

@@ -6,49 +6,54 @@ import pandas as pd
 
 from fleetrel.tasks.backtest.scores import Backtest
 from fleetrel.tasks.backtest.trials import FEWEST_EARLIER
+from fleetrel.tasks.common.blocks import Block, Cell, Note, Table
 from fleetrel.tasks.common.files import to_json, write_whole
-from fleetrel.tasks.common.formats import number, percent, whole
-from fleetrel.tasks.common.listing import Listing
-from fleetrel.tasks.common.rendering import render, write_document
-from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.common.paper.typesetter import write_blocks
+from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.review.exports import as_csv
 from fleetrel.tasks.settings.model import Settings
 
-_words = Words("backtest")
+_MOST_NOTES = 10
+
+_say = Sentences("backtest")
 
 
-def summary(result: Backtest, settings: Settings) -> str:
+def blocks(result: Backtest, settings: Settings) -> list[Block]:
     alerts = [alert for period in result.periods for alert in period.alerts]
     new = sum(alert.standing == "new" for alert in alerts)
-    return _words.summary(result, len(alerts), new, settings.calendar, FEWEST_EARLIER)
-
-
-def listings(result: Backtest, settings: Settings) -> list[Listing]:
-    rules = [
+    rules: list[list[Cell]] = [
         [
-            _words.rule(own.rule, result.classical_k),
-            whole(own.alerts),
-            *map(percent, (own.alert_share, own.doubling_found, own.interval_covered, own.spares_covered)),
-            number(own.error, 2),
+            _say.rule(own.rule, result.classical_k),
+            *(own.alerts, own.alert_share, own.doubling_found),
+            *(own.interval_covered, own.spares_covered, own.error),
         ]
         for own in result.rules
         if result.compared
     ]
-    periods = [
+    periods: list[list[Cell]] = [
         [
-            own.period,
-            _words.alerts(own.alerts),
-            whole(own.tested),
-            *(whole(len(types)) for types in (own.alerts, own.still_worse, own.classical, own.poisson)),
+            *(own.period, _say.alerts(own.alerts), own.tested),
+            *map(len, (own.alerts, own.still_worse, own.classical, own.poisson)),
         ]
         for own in result.periods
     ]
-    heading = _words.periods_table(settings.calendar, result.classical_k)
     return [
-        Listing.headed(_words.rules_table(settings), rules, _words.rules_note(settings) if rules else ""),
-        Listing.headed(
-            heading, periods, _words.periods_note(settings.calendar, FEWEST_EARLIER), text_columns=2
+        Note(_say.summary(result, len(alerts), new, settings.calendar, FEWEST_EARLIER), tone="caution"),
+        Table.headed(
+            _say.rules_table(settings),
+            [None, "whole", "percent", "percent", "percent", "percent", ("number", 2)],
+            rules,
+            _say.rules_note(settings) if rules else None,
+            key="rules",
         ),
+        Table.headed(
+            _say.periods_table(settings.calendar, result.classical_k),
+            ["period", None, "whole", "whole", "whole", "whole", "whole"],
+            periods,
+            _say.periods_note(settings.calendar, FEWEST_EARLIER),
+            key="periods",
+        ),
+        *(Note(_say.note(note)) for note in result.notes[:_MOST_NOTES]),
     ]
 
 
@@ -59,11 +64,5 @@ def as_json(result: Backtest, settings: Settings) -> dict[str, object]:
 def write_backtest(result: Backtest, table: pd.DataFrame, settings: Settings, folder: Path) -> Path:
     write_whole(folder / "backtest.json", to_json(as_json(result, settings), indent=True))
     write_whole(folder / "backtest.csv", as_csv(list(table.columns), table.itertuples(index=False)))
-    context = {
-        "title": _words.title(result),
-        "summary": summary(result, settings),
-        "tables": listings(result, settings),
-        "notes": result.notes,
-        "settings": settings,
-    }
-    return write_document(render("backtest.html.j2", context), folder / "backtest.pdf")
+    subtitle = _say.subtitle(settings)
+    return write_blocks(_say.title(result), subtitle, blocks(result, settings), folder / "backtest.pdf")

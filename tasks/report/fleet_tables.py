@@ -1,16 +1,14 @@
-"""The types side by side: those with an alert, the top drivers, what got better, and all of them."""
+"""The types side by side: those with an alert, what got better, and all of them."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.scope import Scope
-from fleetrel.tasks.common.blocks import Block, Bullets, Figure, Note, Paragraph, Row, Rows, Section, Table
+from fleetrel.tasks.common.blocks import Block, Bullets, Figure, Note, Paragraph, Row, Section, Table
 from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.review.conclusion import Review
 from fleetrel.tasks.review.wording import verdict_key, verdict_sentence
-
-_DRIVERS = 10
 
 _say = Sentences("report")
 
@@ -37,47 +35,6 @@ def alerts_section(review: Review, scope: Scope) -> Section | None:
     )
     intro = Paragraph(_say.alerts_intro(scope.calendar)) if review.doubtful else None
     return Section("alerts", _say.alerts_title(bool(review.still_worse)), [intro, table], place="board")
-
-
-def drivers_section(scope: Scope) -> Section | None:
-    failed = sorted((own for own in scope.results if own.failures), key=lambda own: -(own.failures or 0))
-    if len(failed) < 2:
-        return None
-    top, total = failed[:_DRIVERS], sum(result.failures or 0 for result in failed)
-    before = scope.calendar.label(scope.panel.periods[-1] - 1)
-    rows = [
-        Row(
-            [
-                *(scope.name(result.type), scope.spark(result), scope.failures(result)),
-                (result.failures or 0) / total,
-                _count_before(result, scope, before),
-                result.observed
-                and scope.in_own_unit(scope.rate(result.observed.rate_per_1000, result), result),
-                verdict_sentence(result),
-            ],
-            "alert" if result.alert_kinds and not result.may_be_chance else None,
-        )
-        for result in top
-    ]
-    table = Table.headed(
-        _say.drivers_table(before, scope.rate_unit()),
-        [None, None, "whole", "percent", "whole", "number", None],
-        rows,
-        _say.sparks(scope.period) if any(row.cells[1] for row in rows) else None,
-        key="drivers",
-    )
-    share = sum(result.failures or 0 for result in top) / total
-    intro = Paragraph(_say.drivers_intro(len(top), len(failed), share, total, scope.period))
-    return Section("drivers", _say.drivers_title(), [intro, table], place="board")
-
-
-def _count_before(result: TypeResult, scope: Scope, label: str) -> Figure | None:
-    failures = scope.panel_of(result).failures[0]
-    return (
-        Figure(failures[-2], "whole", rows=Rows(type=result.type, period=label))
-        if failures[1:].size
-        else None
-    )
 
 
 def better_section(review: Review, scope: Scope) -> Section | None:

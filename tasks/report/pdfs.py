@@ -64,7 +64,7 @@ def report_html(document: Document, most_pages: int = MOST_PAGES) -> str:
 
     told, overview = _page_one(document, paper)
     is_all_told = told == len(review.alerted) and not review.still_worse
-    summaries = [own for own in document.summaries if not (own.key == "alerts" and is_all_told)]
+    summaries = placed((own for own in document.summaries if own.key != "alerts" or not is_all_told), "board")
     doubts = [doubts_section(review)] if review.notes else []
     room = (
         min(_FLEET_PAGES, most_pages) * PAGE_HEIGHT - _TITLE - _SIGNATURES - paper.height(overview + doubts)
@@ -143,15 +143,19 @@ def annex_html(document: Document) -> str:
     paper = Typesetter(most_rows=wanted.max_rows, most_rows_of=longer, rest=_annex.rest(), anchors=anchors)
     wholes = [document.type_section(result) for result in chosen]
     types = [Section(own.key, own.title, placed(own.blocks, "board", "annex")) for own in wholes]
+    # The table of all types stands for these two.
+    sections = [
+        own for own in (*document.summaries, *document.analyses) if own.key not in ("alerts", "better")
+    ]
     statistics = [
-        *placed([*document.earlier_alerts, *document.analyses], "appendix"),
+        *placed([*document.earlier_alerts, *sections], "appendix"),
         *(Section("", own.title, placed(own.blocks, "appendix")) for own in wholes),
     ]
     undetailed = sum(result.type not in anchors for result in review.alerted)
     parts: dict[str, Sequence[Block]] = {
         "overview": [document.headline],
         "contents": [Note(_annex.without_a_section(undetailed))] if undetailed else [],
-        "fleet": [document.all_types, *placed(document.analyses, "board", "annex")],
+        "fleet": [document.all_types, *placed(sections, "board", "annex")],
         "earlier_alerts": placed(document.earlier_alerts, "board", "annex"),
         "data": [document.data_notes],
         "appendix": [Section("appendix", _annex.statistics_title(), statistics)]

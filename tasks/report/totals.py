@@ -67,7 +67,7 @@ def _use(fleet: Fleet, scope: Scope) -> tuple[Floats, int | None, bool]:
 
 def _use_of_units(fleet: Fleet, counted: list[str]) -> pd.DataFrame | None:
     """That of the units that carry these types; None unless all of them have their use from units."""
-    fittings = fleet.fittings[fleet.fittings["type"].isin(counted)]
-    flown = fleet.unit_use[fleet.unit_use["fleet"].isin(fittings["fleet"]) & (fleet.unit_use["hours"] > 0)]
-    is_whole = fittings["type"].nunique() == len(counted) and (flown["period"] == fleet.period).any()
+    carriers = fleet.carriers[fleet.carriers["type"].isin(counted)]
+    flown = fleet.unit_use[fleet.unit_use["fleet"].isin(carriers["fleet"]) & (fleet.unit_use["hours"] > 0)]
+    is_whole = carriers["type"].nunique() == len(counted) and (flown["period"] == fleet.period).any()
     return flown if is_whole else None

@@ -69,12 +69,14 @@ class Document:
 
     @cached_property
     def summaries(self) -> list[Section]:
-        """The alerts, the top drivers, and what got better."""
-        review, scope = self.review, self.scope
+        """What every board wants after page 1: the alerts, the top drivers, what got better, the actions."""
+        review, scope, found = self.review, self.scope, self._by_analysis
         return _filled(
             fleet_tables.alerts_section(review, scope),
-            fleet_tables.drivers_section(scope),
+            *found.get("drivers", ()),
             fleet_tables.better_section(review, scope),
+            *found.get("comparisons", ()),
+            *found.get("actions", ()),
         )
 
     @cached_property
@@ -83,8 +85,9 @@ class Document:
 
     @cached_property
     def analyses(self) -> list[Section]:
-        """What the analyses show of the whole fleet."""
-        return _filled(*(section for sections in self._by_analysis.values() for section in sections))
+        """All else that the analyses show of the whole fleet."""
+        sections = (section for own in self._by_analysis.values() for section in own)
+        return _filled(*(section for section in sections if section not in self.summaries))
 
     @cached_property
     def earlier_alerts(self) -> list[Section]:

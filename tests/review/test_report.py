@@ -10,6 +10,7 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from fleetrel.tasks.analyses.registry import ANALYSES
+from fleetrel.tasks.common import rendering
 from fleetrel.tasks.report import pdfs
 from support.reviews import (
     ANNEX,
@@ -45,7 +46,7 @@ def test_the_board_is_spared_statistics_and_flags(review):
     review(records, report=True)
     board, annex = text_of(), text_of(ANNEX)
     assert "The failure count is missing for seal." in board
-    for technical in ("--covers", "Shapiro", "q-value", "SHA-256", "H1 "):
+    for technical in ("--covers", "Likelihood", "q-value", "SHA-256", "H1 "):
         assert technical in annex
         assert technical not in board.replace("-H1 ", "")
 
@@ -127,7 +128,7 @@ def test_a_template_written_for_the_released_main_still_renders(review):
     for own in ("Our depot: Fleet reliability review", "pump: 30 failures", "By procedure Q-7."):
         assert own in board
     assert "Accepted for 2025-H2: pump of 2, pump=30/H1 valve=5/" in board
-    assert ["Sign-off" in board, "Accepted for" in annex, "Shapiro" in annex] == [False] * 3
+    assert ["Sign-off" in board, "Accepted for" in annex, "q-value" in annex] == [False] * 3
     assert re.search(r"Expected failures\..*By procedure Q-7\.", annex)
 
 
@@ -135,7 +136,7 @@ def test_a_template_that_replaces_the_report_leaves_the_annex_ours(review):
     Path("own.j2").write_text("<p>Only {{ review.label }}</p>")
     review(pump_and_valve(), "--template", "own.j2", report=True)
     assert text_of() == "Only 2025-H2"
-    assert "Shapiro" in text_of(ANNEX)
+    assert "q-value" in text_of(ANNEX)
 
 
 def test_a_folder_rewords_released_macros_and_is_told_of_a_page_that_is_gone(review):
@@ -158,7 +159,7 @@ def test_a_template_fetches_nothing_and_its_failure_holds_back_no_alert(cli, web
     assert (outcome.code, REPORT.exists()) == (2, False)
     assert "may not fetch" in outcome.err
     [text] = webhook.texts
-    assert "no report was written" in text
+    assert "no report was written" in text.lower()
 
 
 def test_without_pango_there_are_results_html_and_alerts(review, webhook, monkeypatch):
@@ -166,6 +167,7 @@ def test_without_pango_there_are_results_html_and_alerts(review, webhook, monkey
     Path("broken/weasyprint.py").write_text("raise OSError(\"cannot load library 'libpango-1.0-0'\")")
     monkeypatch.syspath_prepend("broken")
     monkeypatch.delitem(sys.modules, "weasyprint", raising=False)
+    monkeypatch.setattr(rendering, "load_weasyprint", rendering.load_weasyprint.__wrapped__)
     outcome = review(pump_and_valve(), report=True)
     assert "apt-get install" in outcome.err
     for stem in ("report", "annex"):
