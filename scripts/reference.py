@@ -18,17 +18,49 @@ import fleetrel
 import fleetrel.reliability
 from fleetrel.cli.main import COMMANDS, command_parser
 from fleetrel.cli.options import setting_of
+from fleetrel.tasks.common.kinds import KINDS
+from fleetrel.tasks.reading.lexicon.entries import entry, items, spelled_out
+from fleetrel.tasks.reading.lexicon.headers import meaning_of
 from fleetrel.tasks.settings.model import Criteria, Settings
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 _MADE = "<!-- Written by `make reference` from the code. Change the code, and not this page. -->"
 # The files of words whose macros are notes on the data.
-_NOTE_TOPICS = ("data", "doubts")
+_NOTE_TOPICS = ("reading", "doubts", "bad_rows", "loads", "repairs", "data")
 
 
 def pages() -> dict[str, str]:
-    makers = {"commands": _commands, "settings": _settings, "messages": _messages, "functions": _functions}
+    makers = {
+        "columns": _columns,
+        "commands": _commands,
+        "settings": _settings,
+        "messages": _messages,
+        "functions": _functions,
+    }
     return {f"{name}.md": "\n\n".join([_MADE, *make()]) + "\n" for name, make in makers.items()}
+
+
+def _columns() -> Iterator[str]:
+    yield "# Tables and their columns"
+    yield (
+        "A column is known by its name here, or by one of many usual headers in English, Ukrainian and "
+        "Russian. `--column NAME=HEADER` gives it any other. `fleetrel map FILE` shows how a file is read."
+    )
+    for kind in KINDS.values():
+        yield f"## {kind.name}"
+        forms = (", ".join(f"`{name}`" for name in form) for form in kind.forms)
+        more = " Any other column is kept as a covariate." if kind.has_covariates else ""
+        yield f"It needs {'; or else '.join(forms)}.{more}"
+        rows = [
+            [f"`{name}`", meaning_of(name, kind.name), _headers(name, kind.name)] for name in kind.columns
+        ]
+        yield _table(["column", "holds", "some usual headers"], rows)
+
+
+def _headers(name: str, kind: str) -> str:
+    usual = entry("columns", name, "usual_in", kind) or entry("columns", name, "usual")
+    headers = dict.fromkeys(" ".join(spelled_out(item)[0].split()) for item in items(usual))
+    return ", ".join([header for header in headers if header != name.replace("_", " ")][:4])
 
 
 def _commands() -> Iterator[str]:
@@ -130,7 +162,9 @@ def _messages() -> Iterator[str]:
     for topic in _NOTE_TOPICS:
         source = (files("fleetrel.templates") / "words" / "en" / f"{topic}.txt.j2").read_text("utf-8")
         macros = Environment().parse(source).find_all(nodes.Macro)
-        outlines = {f"`{topic}.{macro.name}`": _outline(macro.body) for macro in macros}
+        outlines = {
+            f"`{topic}.{macro.name}`": _outline(macro.body) for macro in macros if macro.name[0] != "_"
+        }
         yield _table(["code", "says"], [pair for pair in outlines.items() if re.search("[a-z]", pair[1])])
 
 

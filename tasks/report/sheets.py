@@ -14,7 +14,14 @@ from fleetrel.tasks.common.sentences import Sentence, Sentences, Text
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.report.carried import carried_alerts
 from fleetrel.tasks.report.tree import Document
-from fleetrel.tasks.review.wording import alert_id, count_sentence, explanation, next_steps, verdict_sentence
+from fleetrel.tasks.review.wording import (
+    alert_id_of,
+    count_sentence,
+    explanation,
+    next_steps,
+    standing_sentence,
+    verdict_sentence,
+)
 
 # Columns of the verdicts, with their paths in results.json.
 _FIGURES = {
@@ -30,6 +37,9 @@ _FIGURES = {
     "mean_time": "observed.mtbf",
     "chance": "alpha_min",
     "q_value": "q_value",
+    "against_fleet": "against_fleet.ratio",
+    "guarantee": "guarantee.mtbur",
+    "achieved": "guarantee.achieved",
     "forecast": "forecast.expected",
     "forecast_lower": "forecast.lower",
     "forecast_upper": "forecast.upper",
@@ -72,6 +82,8 @@ def verdicts(scope: Scope) -> pd.DataFrame:
         }
     )
     frame.insert(frame.columns.tolist().index("use") + 1, "measure", _measures(scope, frame["type"]))
+    judged = pd.Series([_at(result, "guarantee.verdict") for result in results])
+    frame.insert(frame.columns.tolist().index("achieved") + 1, "is_met", _mapped(judged, _say.guarantee))
     return _with_names(frame, scope)
 
 
@@ -134,7 +146,7 @@ def alerts(document: Document) -> pd.DataFrame:
         {
             "type": result.type,
             "period": review.label,
-            "alert": None if review.is_trial else alert_id(result.type, review.label),
+            "alert": None if review.is_trial else alert_id_of(result, review.label),
             "standing": _say.standing("doubtful" if result.may_be_chance else "firm"),
             "failures": result.failures,
             "expected": result.expected,
@@ -149,7 +161,7 @@ def alerts(document: Document) -> pd.DataFrame:
             "period": carried.alert.label,
             "alert": carried.alert.id,
             "standing": _say.standing("earlier"),
-            "explanation": _say.now(review.label, carried.standing),
+            "explanation": _say.now(review.label, standing_sentence(carried.result)),
         }
         for carried in carried_alerts(review, scope.panel)
     ]
