@@ -61,8 +61,8 @@ def write_exports(folder: Path, aircraft: int = AIRCRAFT, parts: int = 2000, rem
     exports = {
         "removals": f"""
             SELECT 'WO' || new AS "W/O", DATE '{FIRST}' + day::INTEGER AS "Removal Date", {item},
-                'P' || part AS "P/N Off", 'S' || off AS "S/N Off", 'P' || part AS "P/N On", 'S' || new AS "S/N On",
-                'U' AS "Sched/Unsched", 1000 + off % 9000 AS "Repair Cost"
+                'P' || part AS "P/N Off", 'S' || off AS "S/N Off", 'P' || part AS "P/N On",
+                'S' || new AS "S/N On", 'U' AS "Sched/Unsched", 1000 + off % 9000 AS "Repair Cost"
             FROM removed JOIN places USING (place) ORDER BY day""",
         "installed": f"""
             SELECT {item}, 'P' || part AS "P/N", 'S' || serial AS "S/N",

@@ -22,6 +22,7 @@ COMMANDS = {
     "ingest": "load files into the store",
     "loads": "list the loads in the store, or withdraw one",
     "review": "review a period: results, report and alerts",
+    "rows": "list the rows behind a count, each with its file and row number",
     "backtest": "replay the history: the alerts and forecasts of each period, beside simpler rules",
     "compare": "say whether a new part is better than an old one, and what it saves",
     "guarantee": "set each type's achieved MTBUR against the guaranteed one",

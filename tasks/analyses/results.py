@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from fleetrel.tasks.analyses.sequential.change import ChangePoint
     from fleetrel.tasks.analyses.sequential.result import SequentialResult
     from fleetrel.tasks.analyses.trend.judge import Trend
-    from fleetrel.tasks.analyses.units.result import Concentration, UnitFailures
+    from fleetrel.tasks.analyses.units.result import Concentration, LastingUnit, UnitFailures
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,6 +122,8 @@ class TypeResult:
     classical: Classical | None = None
     units: Sequence[UnitFailures] = ()
     concentration: Concentration | None = None
+    # None where the type could not be tested so.
+    units_over_years: Sequence[LastingUnit] | None = None
     removals: Removals | None = None
     causes: Causes | None = None
     recurrence: LoggedRecurrence | None = None

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fleetrel.tasks.fleet.model import UNIT_YEARS
 from fleetrel.tasks.fleet.overlaps import FIRST_DAY
 from fleetrel.tasks.fleet.query import Query
 
@@ -94,6 +95,19 @@ def read_unit_counts(query: Query) -> pd.DataFrame:
             sum(failures)::DOUBLE AS failures
         FROM unit_counts JOIN names USING (code) LEFT JOIN unit_names ON subject = lower(unit)
         GROUP BY name, lower(unit) ORDER BY ALL
+        """,
+    )
+
+
+def read_unit_records(query: Query) -> pd.DataFrame:
+    return _frame(
+        query,
+        f"""
+        SELECT min(type) AS type, min(min(label)) OVER (PARTITION BY part) AS unit, period::BIGINT AS period,
+            fsum(hours) AS hours, sum(failures)::DOUBLE AS failures
+        FROM counted_records WHERE part IS NOT NULL AND hours + failures IS NOT NULL
+            AND period > {query.period - UNIT_YEARS * query.calendar.per_year}
+        GROUP BY code, part, period ORDER BY ALL
         """,
     )
 

@@ -25,7 +25,7 @@ def count_fitted(query: Query, stays: dict[str, Stays]) -> pd.DataFrame:
             UNION ALL SELECT code, items, 2 FROM last_snapshots
             UNION ALL SELECT code, 0, 3 FROM catalogue WHERE fitted_until <= DATE '{query.end}'
             UNION ALL SELECT code, sum(quantity * units), 4 FROM carried JOIN on_units USING (fleet)
-            WHERE code IN (SELECT code FROM stated_quantities) GROUP BY code
+            GROUP BY code
         )
         SELECT code, arg_min(items, source)::DOUBLE AS fitted, fitted = 0
             AND code IN (SELECT code FROM counts WHERE hours > 0) AS is_retired

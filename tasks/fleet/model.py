@@ -20,6 +20,8 @@ ROW_COLUMNS = (
     "type period date unit serial position id description mode count is_counted scheduled finding age cost "
     "delay file row"
 )
+# How far back a unit's share of the failures is followed.
+UNIT_YEARS = 6
 _UNIT_USE = "fleet unit period hours cycles start end reading fleet_name"
 
 
@@ -76,6 +78,8 @@ class Fleet:
     carriers: pd.DataFrame = field(default_factory=partial(_empty, "type fleet"))
     # For `period` alone, and for the types whose use is given unit by unit: type, unit, hours, failures.
     unit_counts: pd.DataFrame = field(default_factory=partial(_empty, "type unit hours failures"))
+    # The same for records by unit, over the last `UNIT_YEARS`: type, unit, period, hours, failures.
+    unit_records: pd.DataFrame = field(default_factory=partial(_empty, "type unit period hours failures"))
     # The part of `period` that its hours stand for: less than 1 while its last months are to come.
     share_arrived: float = 1.0
     # The types that have calendar time for their hours, and the unit of that time if all of them do.
@@ -131,6 +135,7 @@ class Fleet:
             fittings=fittings,
             carriers=own(self.carriers),
             unit_counts=own(self.unit_counts),
+            unit_records=own(self.unit_records),
             lifetimes={name: self.lifetimes[name] for name in names if name in self.lifetimes},
             notes=[],
             inputs=[],

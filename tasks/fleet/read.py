@@ -21,6 +21,7 @@ from fleetrel.tasks.fleet.events import (
     read_fittings,
     read_record_rows,
     read_unit_counts,
+    read_unit_records,
     read_unit_use,
 )
 from fleetrel.tasks.fleet.gaps import note_skipped_rows, share_arrived
@@ -54,6 +55,7 @@ def read_fleet_under(
         unit=settings.unit,
         tested=settings.tested_count,
         aliases=settings.aliases,
+        age_since=settings.age_since,
         assuming=assuming,
     )
 
@@ -113,6 +115,7 @@ def read_fleet(
             stays=stays,
             measures=measures,
             unit_counts=read_unit_counts(query),
+            unit_records=read_unit_records(query),
             lifetimes=lifetimes,
             share_arrived=share,
             per_calendar=per_calendar,

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from fleetrel.tasks.common.calendar import Calendar, PeriodLength
 from fleetrel.tasks.common.names import type_key
-from fleetrel.tasks.common.units import Measure, Unit
+from fleetrel.tasks.common.units import AgeSince, Measure, Unit
 from fleetrel.tasks.settings.classical import ClassicalSettings
 from fleetrel.tasks.settings.factors import FactorSettings
 from fleetrel.tasks.settings.input import InputSettings
@@ -76,6 +76,11 @@ class Settings(Criteria):
     )
     tested_count: TestedCount = Field(
         "removals", description="Which count is tested: unscheduled removals, or confirmed failures."
+    )
+    age_since: AgeSince | None = Field(
+        None,
+        description="Which age lifetimes go by: since installation, overhaul or new. By default, the "
+        "first of these that the removals and the installed list state.",
     )
     aliases: dict[str, list[str]] = Field(
         {}, description='Other names of a type, such as { Pump = ["P-100", "P-100A"] }.'

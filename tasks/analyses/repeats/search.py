@@ -139,11 +139,9 @@ def _items_that_return(fleet: Fleet) -> "pd.Series[float]":
 
     A type whose serials never come back, though several should have, is scrapped on removal and has no rogue.
     """
-    units = fleet.unit_use[fleet.unit_use["period"] == fleet.period].groupby("fleet")["unit"].nunique()
-    fitted = fleet.fittings["quantity"] * fleet.fittings["fleet"].map(units).astype(float)
     serials = with_known(fleet.events[["type", "serial"]], "serial").groupby("type")["serial"]
     removals, named = serials.size(), serials.nunique()
-    positions = fitted.groupby(fleet.fittings["type"]).sum().reindex(named.index, fill_value=0)
+    positions = fleet.catalogue["fitted"].reindex(named.index).fillna(0)
     items = named.astype(float).clip(lower=positions)
     returns_due = removals * (removals - 1) / (2 * items)
     return items[(named < removals) | (returns_due < _RETURNS_MISSED)]

@@ -2,15 +2,52 @@
 
 from collections.abc import Sequence
 
-from fleetrel.tasks.analyses.results import Findings, TypeResult
-from fleetrel.tasks.common.words import Words
-from fleetrel.tasks.settings.model import Settings
+from fleetrel.tasks.analyses.repeats.search import Repeat, Rogue
+from fleetrel.tasks.analyses.scope import Scope, View
+from fleetrel.tasks.common.blocks import Block, Cell, Figure, Name, Paragraph, Rows, Section, Table
+from fleetrel.tasks.common.sentences import Sentence, Sentences
+
+_ON_PAPER = 15
+
+_say = Sentences("repeats")
 
 
-def fleet_section(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> Findings | None:
-    was_searched = findings.repeats_by_chance is not None or findings.rogues_by_chance is not None
-    return findings if was_searched else None
+def _fleet_blocks(scope: Scope) -> list[Section]:
+    found, rule = scope.findings, scope.settings.repeats
+    blocks: list[Block | None] = []
+    if found.repeats_by_chance is not None:
+        said = _say.repeats(found.repeats_by_chance, rule.defects, rule.days)
+        blocks.append(Paragraph(said, lead=_say.repeats_lead(len(found.repeats))))
+        blocks.append(_table(found.repeats, _say.repeats_table(), "repeats", scope))
+    if found.rogues_by_chance is not None:
+        said = _say.rogues(found.rogues_by_chance, rule.rogue_removals, rule.rogue_months)
+        blocks.append(Paragraph(said, lead=_say.rogues_lead(len(found.rogues))))
+        blocks.append(_table(found.rogues, _say.rogues_table(), "rogues", scope))
+    return [Section("repeats", _say.title(), blocks)] if blocks else []
 
 
-def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
-    return [Words("repeats").highlight(findings)] if findings.repeats or findings.rogues else []
+def _table(runs: Sequence[Repeat | Rogue], heading: Sentence, key: str, scope: Scope) -> Table | None:
+    rows = [_cells(run, scope) for run in runs]
+    formats = (None, None, "whole", "day", "day", None)
+    return Table.headed(heading, formats, rows, key=key, most_rows=_ON_PAPER) if rows else None
+
+
+def _cells(run: Repeat | Rogue, scope: Scope) -> list[Cell]:
+    since = scope.calendar.label(scope.calendar.period_of(run.first))
+    detail: Cell
+    if isinstance(run, Rogue):
+        holder, detail = Name("serial", run.serial), _say.taken_from(run.units, run.no_fault_found)
+        rows = Rows(type=run.type, serial=run.serial, since=since, period=scope.period)
+    else:
+        holder, detail = Name("unit", run.unit), run.cause
+        rows = Rows(type=run.type, unit=run.unit, since=since, period=scope.period)
+    return [scope.name(run.type), holder, Figure(run.count, "whole", rows=rows), run.first, run.last, detail]
+
+
+VIEW = View(
+    fleet_blocks=_fleet_blocks,
+    highlights=lambda scope: (
+        [_say.highlight(scope.findings)] if scope.findings.repeats or scope.findings.rogues else []
+    ),
+    method=lambda scope: [Paragraph(_say.method(scope.period), lead=_say.method_lead())],
+)

@@ -10,8 +10,9 @@ from fleetrel.reliability._patterns import chance_of_share, concentration_p
 from fleetrel.tasks.analyses.analysis import Analysis, Batch, WholeFleet
 from fleetrel.tasks.analyses.placing import Pools, pools_of
 from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.units.lasting import lasting_units
 from fleetrel.tasks.analyses.units.result import Concentration, UnitFailures
-from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.fleet.model import Fleet
 
 
@@ -88,8 +89,12 @@ def _has_units(fleet: Fleet) -> bool:
 
 
 def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
-    found = units_by_type(batch.fleet, batch.criteria.alpha) if _has_units(batch.fleet) else {}
+    if not _has_units(batch.fleet):
+        return
+    alpha = batch.criteria.alpha
+    found, lasting = units_by_type(batch.fleet, alpha), lasting_units(batch.fleet, alpha)
     for result in results:
+        result.units_over_years = lasting.get(result.type)
         if result.type in found:
             result.units, result.concentration = found[result.type]
 
@@ -103,7 +108,7 @@ ANALYSIS = Analysis(
     title="the test of the units",
     run=_run,
     conclude=_conclude,
-    fields=("units", "concentration"),
+    fields=("units", "concentration", "units_over_years"),
     findings=("units",),
-    explain=lambda result, settings: Words("units").spread(result) if result.concentration else None,
+    explain=lambda result, settings: Sentences("units").spread(result) if result.concentration else None,
 )

@@ -25,3 +25,17 @@ class Concentration:
     by_use: bool
     # Whether they are too few to flag a unit of average use, even if all were on it.
     too_few: bool
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LastingUnit:
+    """A unit with too many of a type's failures, from the period `since` to the one under review."""
+
+    unit: str
+    since: str
+    failures: int
+    # Those of all the units in that time, and this one's share of them by use.
+    of_failures: int
+    expected: float
+    p_adjusted: float
+    flagged: bool = True

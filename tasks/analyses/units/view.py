@@ -1,88 +1,141 @@
 """The units in the report: on a type's page, ranked across the fleet, and on page 1."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
 
-from fleetrel.tasks.analyses.results import Findings, TypeResult
-from fleetrel.tasks.analyses.units.result import UnitFailures
-from fleetrel.tasks.common.words import Words
-from fleetrel.tasks.fleet.panel import Panel
-from fleetrel.tasks.settings.model import Settings
+from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.scope import Scope, View
+from fleetrel.tasks.analyses.units.result import LastingUnit, UnitFailures
+from fleetrel.tasks.common.blocks import Detailed, Figure, Name, Paragraph, Row, Rows, Section, Table
+from fleetrel.tasks.common.sentences import Sentence, Sentences
+from fleetrel.tasks.fleet.model import UNIT_YEARS
 
-_TOP_OF_RANKING = 5
+_TOP_OF_RANKING, _ON_PAPER, _TYPES_NAMED = 5, 25, 3
 
-_words = Words("units")
-
-
-@dataclass(frozen=True)
-class RankedUnit:
-    rank: int
-    overall: UnitFailures
-    # The types whose failures gather on it, the surest first.
-    types: list[tuple[TypeResult, UnitFailures]]
-
-    @property
-    def stands_out(self) -> bool:
-        return self.overall.flagged or bool(self.types)
+_say = Sentences("units")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Ranking:
-    # The first few, and every other that stands out.
-    shown: list[RankedUnit]
-    units: int
-    # How many types would have a unit flagged if all units were alike, at most.
-    by_chance: float
-    assumes_equal_use: bool
+def _flagged(result: TypeResult) -> list[UnitFailures]:
+    return [unit for unit in result.units if unit.flagged]
 
 
-def section(result: TypeResult, panel: Panel, settings: Settings) -> str | None:
-    """The explanation of an alert or a standing has said it already."""
+def _gathering(scope: Scope) -> dict[str, list[tuple[TypeResult, UnitFailures]]]:
+    """By unit, the types whose failures gather on it, the surest first."""
+    found = defaultdict(list)
+    pairs = [(result, own) for result in scope.results for own in _flagged(result)]
+    for result, own in sorted(pairs, key=lambda pair: pair[1].p_adjusted):
+        found[own.unit].append((result, own))
+    return found
+
+
+def _testable(scope: Scope) -> int:
+    return sum(not result.concentration.too_few for result in scope.results if result.concentration)
+
+
+def _lasting(scope: Scope) -> list[tuple[TypeResult, LastingUnit]]:
+    pairs = [(result, own) for result in scope.results for own in result.units_over_years or ()]
+    return sorted(pairs, key=lambda pair: pair[1].p_adjusted)
+
+
+def _tested_over_years(scope: Scope) -> int:
+    return sum(result.units_over_years is not None for result in scope.results)
+
+
+def _facts(result: TypeResult, scope: Scope) -> list[Sentence | None]:
+    """The explanation of an alert or a standing has told of the period's own spread already."""
+    if result.units_over_years:
+        return [_say.lasting(result.units_over_years)]
     is_told = result.alert_kinds or result.standing
-    return _words.spread(result) if result.concentration and not is_told else None
+    return [_say.spread(result) if result.concentration and not is_told else None]
 
 
-def fleet_section(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> Ranking | None:
-    ranked = [RankedUnit(rank, overall, []) for rank, overall in enumerate(findings.units, 1)]
-    if len(ranked) < 2:
+def _ranking(scope: Scope) -> Section | None:
+    units, gathering = scope.findings.units, _gathering(scope)
+    if len(units) < 2:
         return None
-    by_name = {one.overall.unit: one for one in ranked}
-    tested = [result for result in results if result.concentration]
-    for result in tested:
-        for unit in _flagged(result):
-            by_name[unit.unit].types.append((result, unit))
-    for one in ranked:
-        one.types.sort(key=lambda pair: pair[1].p_adjusted)
-    return Ranking(
-        shown=[
-            one for one in ranked if one.stands_out or (one.rank <= _TOP_OF_RANKING and one.overall.failures)
-        ],
-        units=len(ranked),
-        by_chance=settings.alpha * sum(not result.concentration.too_few for result in tested),
-        assumes_equal_use=not all(result.concentration.by_use for result in tested),
+    rows = []
+    for rank, own in enumerate(units, 1):
+        types = gathering.get(own.unit, [])
+        if (stands_out := own.flagged or types) or (rank <= _TOP_OF_RANKING and own.failures):
+            count = Figure(own.failures, "whole", rows=Rows(unit=own.unit, period=scope.period))
+            said = [_say.gathers(result.type, one, result.concentration) for result, one in types]
+            said[_TYPES_NAMED:] = [_say.more_types(len(types) - _TYPES_NAMED)] if types[_TYPES_NAMED:] else []
+            detail = Detailed(said[0], said[1:]) if said else None
+            cells = [rank, Name("unit", own.unit), count, own.expected, own.p_adjusted, detail]
+            rows.append(Row(cells, "strong" if stands_out else None))
+    by_use = all(result.concentration.by_use for result in scope.results if result.concentration)
+    introduction = Paragraph(
+        _say.ranking(len(units), by_use),
+        _say.by_chance(scope.settings.alpha * _testable(scope)) if gathering else None,
+        None if any(row.tone for row in rows) else _say.none_stands_out(),
     )
+    formats = ("whole", None, "whole", ("number", 2), "probability", None)
+    table = Table.headed(_say.ranking_table(bool(gathering)), formats, rows, key="units", most_rows=_ON_PAPER)
+    return Section("units", _say.title(), [introduction, table])
 
 
-def highlights(results: Sequence[TypeResult], findings: Findings, settings: Settings) -> list[str]:
-    """Only units that stand out even allowing for the number of types."""
-    if (ranking := fleet_section(results, findings, settings)) is None:
-        return []
-    firm = settings.alpha**2 / max(ranking.by_chance, settings.alpha)
-    worst = [
-        one
-        for one in ranking.shown
-        if one.overall.flagged or any(own.p_adjusted <= firm for _, own in one.types)
+def _over_years(scope: Scope) -> Section | None:
+    if not (pairs := _lasting(scope)):
+        return None
+    rows = [
+        [
+            Name("unit", own.unit),
+            scope.name(result.type),
+            own.since,
+            Figure(
+                own.failures,
+                "whole",
+                rows=Rows(type=result.type, unit=own.unit, since=own.since, period=scope.period),
+            ),
+            own.of_failures,
+            own.expected,
+            own.p_adjusted,
+        ]
+        for result, own in pairs
     ]
-    return [_words.highlight(worst, ranking.units)] if worst else []
+    formats = (None, None, "period", "whole", "whole", ("number", 2), "probability")
+    table = Table.headed(_say.lasting_table(), formats, rows, key="units_over_years", most_rows=_ON_PAPER)
+    introduction = Paragraph(
+        _say.over_years(), _say.by_chance(scope.settings.alpha * _tested_over_years(scope))
+    )
+    return Section("units_over_years", _say.lasting_title(), [introduction, table])
 
 
-def next_step(result: TypeResult, settings: Settings) -> str | None:
+def _highlights(scope: Scope) -> list[Sentence | None]:
+    """Only units that stand out even allowing for the number of types."""
+    alpha, gathering = scope.settings.alpha, _gathering(scope)
+    firm = alpha / max(_testable(scope), 1)
+    worst = [
+        own
+        for own in scope.findings.units
+        if own.flagged or any(one.p_adjusted <= firm for _, one in gathering.get(own.unit, ()))
+    ]
+    named = {own.unit for own in worst}
+    lasting = [
+        (result, own)
+        for result, own in _lasting(scope)
+        if own.p_adjusted <= alpha / _tested_over_years(scope) and own.unit not in named
+    ]
+    said = []
+    if worst and len(scope.findings.units) > 1:
+        result, own = next(iter(gathering.get(worst[0].unit, ())), (None, None))
+        said.append(_say.stands_out(worst, len(scope.findings.units), result and result.type, own))
+    if lasting:
+        said.append(_say.lasting_highlight(lasting[0][0].label, lasting[0][1], len(lasting) - 1))
+    return [*said]
+
+
+def _next_step(result: TypeResult, scope: Scope) -> Sentence | None:
     """Only if the units hold most of the rise. Otherwise they would draw the search away from its cause."""
     flagged = _flagged(result)
     on_units = sum(unit.failures - unit.expected for unit in flagged)
     is_minor = 2 * on_units < (result.failures or 0) - result.expected
-    return _words.next_step(flagged) if flagged and not is_minor else None
+    return _say.next_step(flagged) if flagged and not is_minor else None
 
 
-def _flagged(result: TypeResult) -> list[UnitFailures]:
-    return [unit for unit in result.units or () if unit.flagged]
+VIEW = View(
+    facts=_facts,
+    fleet_blocks=lambda scope: [_ranking(scope), _over_years(scope)],
+    highlights=_highlights,
+    next_step=_next_step,
+    method=lambda scope: [Paragraph(_say.method(UNIT_YEARS), lead=_say.method_lead())],
+)
