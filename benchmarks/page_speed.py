@@ -25,7 +25,9 @@ def exports(seed=1):
     names = np.array([f"T{number:03d}" for number in range(TYPES)])
     means = np.repeat(10 ** random.uniform(-0.5, 1.8, (TYPES, 1)), len(HALF_YEARS), axis=1)
     means[::50, -1] *= 3
-    types, halves = np.divmod(np.repeat(np.arange(means.size), random.poisson(means).ravel()), len(HALF_YEARS))
+    types, halves = np.divmod(
+        np.repeat(np.arange(means.size), random.poisson(means).ravel()), len(HALF_YEARS)
+    )
     starts = pd.date_range("2016-01-01", periods=len(HALF_YEARS), freq="6MS")
     log = {
         "type": names[types],

@@ -71,6 +71,6 @@ def _column(key: str, values: pd.Series) -> Data:
     places, levels = pd.factorize(values)
     column["values"] = places
     if not isinstance(levels, pd.DatetimeIndex):
-        return column | {"levels": [str(level) for level in levels]}
+        return column | {"levels": list(map(str, levels.tolist()))}
     days = [day.isoformat() for day in levels.date]
     return column | {"levels": days, "shown": {day: formats.day(day) for day in days}}
