@@ -1,5 +1,7 @@
 """What hurts most: types or groups ranked by removals, cost and delay, beside the year before."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
@@ -54,13 +56,13 @@ class Drivers(Result):
     by: Burden
     rows: list[Driver]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row a name."""
         return frame(
             {own.name: [getattr(row, own.name) for row in self.rows] for own in fields(Driver)}, "name"
         )
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The ten worst as bars, with a mark for the year before."""
         ax, rows = axes_for(ax), self.rows[:_MOST_SHOWN]
         now, change = (

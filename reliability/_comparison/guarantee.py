@@ -1,5 +1,7 @@
 """A mean time between unscheduled removals (MTBUR) against the one that the supplier guaranteed."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -39,7 +41,7 @@ class Guarantee(Result):
     excess_cost: float | None
     confidence: float
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The achieved MTBUR with its bounds, against the guaranteed one."""
         ax = axes_for(ax)
         end = 1.2 * max(each for each in (self.mtbur, self.lower, self.upper) if math.isfinite(each))

@@ -1,5 +1,7 @@
 """Two failure rates compared: a new part with the old one, or the time after a change with that before."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -51,7 +53,7 @@ class RateComparison(Result):
     def new_rate(self) -> float:
         return self.new_failures / self.new_use
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The two rates, each with the bounds of its own count."""
         ax = axes_for(ax)
         counts = np.array([self.old_failures, self.new_failures], dtype=float)

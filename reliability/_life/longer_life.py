@@ -1,5 +1,7 @@
 """Whether an interval or a life limit can be extended, judged by every model that the data allow."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -83,12 +85,12 @@ class LifeExtension(Result):
         estimates = dict(zip(self._envelope.laws, self._envelope.each(ages)[:, 0], strict=True))
         return ages, np.array(self._envelope.bounds(ages)), estimates
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row a model: its share failed by the new limit, with bounds."""
         names = ("model", "aicc", "failed", "lower", "upper")
         return frame({name: [getattr(row, name) for row in self.models] for name in names}, "model")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The share failed by each age: every model, their range, and the share that is acceptable."""
         ax = axes_for(ax)
         ages, bounds, estimates = self.curves()

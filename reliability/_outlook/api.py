@@ -1,5 +1,7 @@
 """The outlook of one type, for a caller in Python."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 

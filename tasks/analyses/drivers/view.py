@@ -22,14 +22,11 @@ from fleetrel.tasks.common.sentences import Sentences
 
 _say, _terms = Sentences("drivers"), Sentences("terms")
 
-_MOST_FOR_THE_BOARD = 5
-
 _Field = tuple[Column, Callable[[Driver], Cell]]
 
 
 def answer(found: FleetDrivers, name: Callable[[str], Name], scope: Scope | None = None) -> list[Block]:
-    """In a review the tables are short, and the groups are for the annex unless they tell of dispatch."""
-    most_rows = _MOST_FOR_THE_BOARD if scope else None
+    """In a review each type has a small chart, and the board gets the groups if they tell of dispatch."""
     fleet = found.fleet
     has_dispatch = fleet.dispatch_reliability is not None
     summary = Paragraph(
@@ -49,12 +46,10 @@ def answer(found: FleetDrivers, name: Callable[[str], Name], scope: Scope | None
         *_cells(found, [own for own in found.types if own.removals or own.delay], name, last),
         key="drivers",
         notes=notes,
-        most_rows=most_rows,
     )
     groups = Table(
         *_cells(found, found.groups, partial(Name, "group"), dispatch if has_dispatch else share),
         key="group_drivers",
-        most_rows=most_rows,
     )
     by_group = Section("group_drivers", None, [groups], place="board" if has_dispatch else "annex")
     return [summary, types, *[by_group] * bool(found.groups)]

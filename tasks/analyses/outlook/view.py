@@ -13,6 +13,7 @@ from fleetrel.tasks.common.blocks import (
     Name,
     Note,
     Paragraph,
+    Place,
     Row,
     Section,
     Table,
@@ -175,7 +176,7 @@ def _fleet_blocks(scope: Scope) -> list[Section]:
         )
     types = [result.outlook for result in scope.results if result.outlook]
     summary, *details = _fleet_answer(found, types, scope.name)
-    place = "annex" if found.total.cost is None else "board"
+    place: Place = "board" if 2 * len(found.unpriced) <= len(types) else "annex"
     return [
         Section("outlook", _say.title(), [summary, Section("outlook_tables", None, details)], place=place)
     ]
