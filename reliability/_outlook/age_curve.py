@@ -87,7 +87,7 @@ class AgeRecord:
 
 @dataclass(frozen=True)
 class AgeCurves:
-    """`weight` and `levels` are [curve, account]. Curve 0 is the constant rate."""
+    """`weight` and `levels` are [curve, account]."""
 
     coefficients: Floats
     log_scale: Floats
@@ -96,11 +96,8 @@ class AgeCurves:
     accounts: Accounts
     levels: Levels
     weight: Floats
-
-    @property
-    def age_matters(self) -> float:
-        """The posterior chance that the rate depends on age."""
-        return float(1 - self.weight[0].sum())
+    # The posterior chance that the rate depends on age.
+    age_matters: float = 0.0
 
     def hazard(self, ages: Floats) -> Floats:
         """[age, curve], at a level of 1."""
@@ -139,7 +136,18 @@ def fit_age_curves(record: AgeRecord, per_year: int) -> AgeCurves:
     points, log_prior = _importance_sample(modes, precisions)
     points = np.vstack([constant, points])
     log_scale, levels, log_weight = weighed(points, np.append(_LOG_PRIOR_OF_CONSTANT, log_prior), accounts)
-    return AgeCurves(points, log_scale, typical, record.edges[-1], accounts, levels, normalised(log_weight))
+    weight = normalised(log_weight).sum(axis=1)
+    kept = np.flatnonzero(weight > _LEAST_WEIGHT / 2)
+    return AgeCurves(
+        points[kept],
+        log_scale[kept],
+        typical,
+        record.edges[-1],
+        accounts,
+        levels.take(kept),
+        normalised(log_weight[kept]),
+        age_matters=float(1 - weight[0]),
+    )
 
 
 def _features(ages: Floats, typical: float) -> Floats:

@@ -18,6 +18,7 @@ from fleetrel.reliability._checks import (
     require,
     require_rows,
 )
+from fleetrel.reliability._errors import InputError
 from fleetrel.reliability._life import checked_rows
 from fleetrel.reliability._outlook.age_curve import AgeRecord
 from fleetrel.reliability._outlook.paths import (
@@ -160,6 +161,10 @@ def forecast_from_lives(
     paths = paths_from_lives(
         record, rows.age[is_fitted], rows.count[is_fitted], horizon, interval or math.inf
     )
+    if paths is None:
+        raise InputError(
+            "A period's use is over 12 lives of each item. Check its unit, or use forecast_from_counts."
+        )
     prices = cost_failure, cost_planned
     return _outlook(paths, horizon, labels, prices, turnaround_days, service_level, confidence)
 

@@ -82,6 +82,9 @@ class Levels:
     relative_variance: Floats
     log_weight: Floats
 
+    def take(self, rows: Indices | int) -> Self:
+        return type(self)(*(table[rows] for table in vars(self).values()))
+
 
 def follow_level(exposure: Floats, failures: Floats, accounts: Accounts) -> Levels:
     """From [..., periods], oldest first. A period without exposure is passed over.

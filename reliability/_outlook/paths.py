@@ -5,7 +5,7 @@ The periods share that law, so the bounds on a total come from the paths' totals
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -15,7 +15,7 @@ from fleetrel.reliability._outlook.age_curve import AgeCurves, AgeRecord, fit_ag
 from fleetrel.reliability._outlook.level import Accounts, Levels, accounts_of, follow_level, normalised
 from fleetrel.reliability._outlook.renewal import Cohorts
 
-PATHS = 600
+PATHS = 500
 # Years of the record that the level is followed through, and that scheduled removals are carried on from.
 HISTORY_YEARS = 6
 _SCHEDULE_YEARS = 2
@@ -70,7 +70,7 @@ def paths_from_counts(
         accounts = accounts_of(use[recent].shape[1], per_year)
         levels = follow_level(use[recent], failures[recent], accounts)
         for place, horizon in enumerate(horizons[rows]):
-            own = Levels(*(table[place] for table in vars(levels).values()))
+            own = levels.take(place)
             weight, random = normalised(own.log_weight), np.random.default_rng(horizon.seed)
             _, rates = _draw_levels(own, weight, accounts, horizon.use.size, random)
             used = np.flatnonzero(use[start + place])[-_SCHEDULE_YEARS * per_year :]
@@ -87,42 +87,55 @@ def paths_from_counts(
 
 def paths_from_lives(
     record: AgeRecord, ages: Floats, counts: Floats, horizon: Horizon, interval: float = math.inf
-) -> Paths:
+) -> Paths | None:
     """Renews the positions from their items' present `ages`, with the use shared evenly among them.
 
     Without an `interval`, items come off on schedule at the ages at which they lately did.
+    None if a position is renewed so often that its present age tells nothing.
     """
     random, use = np.random.default_rng(horizon.seed), horizon.use / counts.sum()
     curves = fit_age_curves(record, horizon.per_year) if record.failures.any() else _unfailed(record, horizon)
-    curve_weight = curves.weight.sum(axis=1)
-    mean_level = (curves.weight * curves.levels.mean).sum(axis=1) / np.maximum(curve_weight, 1e-300)
+    weight = curves.weight.sum(axis=1)
+    mean_level = (curves.weight * curves.levels.mean).sum(axis=1) / weight
 
     grid = _GRID * min(ages.max() + use.sum(), interval)
     hazard = curves.hazard((grid[1:] + grid[:-1]) / 2)
     # Within the first cell the record tells nothing of the hazard's course, which may be endless at age 0.
     hazard[grid[1:] <= record.edges[1]] = curves.hazard(record.middles[:1])
     table = np.vstack([np.zeros(hazard.shape[1]), (hazard * np.diff(grid)[:, None]).cumsum(axis=0)])
-    survival = np.exp(-table * mean_level) @ curve_weight
+    survival = np.exp(-table * mean_level) @ weight
     life = min(float(np.trapezoid(survival, grid) / max(1 - survival[-1], 1e-9)), interval)
+    if 2 * use.max() / life > _MOST_STEPS_A_PERIOD:
+        return None
     steps = int(np.clip(np.ceil(_STEPS_A_LIFE * use.max() / life), 1, _MOST_STEPS_A_PERIOD))
-    cohorts = Cohorts.of(ages, counts, use, steps, interval)
     planned = _planned(record, horizon.per_year, grid) if interval == math.inf else None
 
-    def mean_counts(table: Floats) -> Floats:
-        levels = np.broadcast_to(mean_level, (use.size, mean_level.size))
-        return cohorts.renew(_reader(grid, table), planned, levels, np.multiply)[:2] @ curve_weight
+    # After the random paths come each curve's mean, and then its mean if nothing failed beyond the ages seen.
+    drawn, levels = _draw_levels(curves.levels, curves.weight, curves.accounts, use.size, random)
+    columns = np.append(drawn // curves.weight.shape[1], np.arange(2 * weight.size))
+    seen = np.minimum(table, _reader(grid, table)(np.array([curves.oldest_age])))
+    read = _reader(grid, np.hstack([table, seen]))
 
     def thin(items: Floats, chance: Floats) -> Floats:
-        return np.asarray(random.binomial(items.astype(np.int64), chance), dtype=float)
+        befallen = items * chance
+        befallen[..., :PATHS] = random.binomial(items[..., :PATHS].astype(np.int64), chance[..., :PATHS])
+        return befallen
 
-    expected = mean_counts(table)
-    drawn, levels = _draw_levels(curves.levels, curves.weight, curves.accounts, use.size, random)
-    found = cohorts.renew(_reader(grid, table[:, drawn // curves.weight.shape[1]]), planned, levels, thin)
-    paths = Paths("ages" if curves.age_matters > 0.5 else "rate", expected, found[:2], found[2])
-    if paths.basis == "ages" and cohorts.oldest_age > curves.oldest_age:
-        within = mean_counts(np.minimum(table, _reader(grid, table)(np.array([curves.oldest_age]))))
-        return replace(paths, extrapolated=bool(within[0].sum() < 0.9 * expected[0].sum()))
-    return paths
+    found = Cohorts.of(ages, counts, use, steps, interval).renew(
+        lambda ages: read(ages).take(columns, axis=1),
+        planned,
+        np.hstack([levels, np.tile(mean_level, (use.size, 2))]),
+        thin,
+    )
+    expected, within = (means @ weight for means in np.split(found[:2, :, PATHS:], 2, axis=-1))
+    is_by_ages = curves.age_matters > 0.5
+    return Paths(
+        "ages" if is_by_ages else "rate",
+        expected,
+        found[:2, :, :PATHS],
+        found[2, :, :PATHS],
+        is_by_ages and bool(within[0].sum() < 0.9 * expected[0].sum()),
+    )
 
 
 def _draw_levels(

@@ -11,8 +11,9 @@ import numpy as np
 
 from fleetrel.reliability._arrays import Floats
 
-_COHORTS = 16
-_SUBSTEPS = np.linspace(0, 1, 9)
+_COHORTS = 12
+# Gauss's rule over one step. Its second node is the step's middle.
+_NODES, _WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
 
 # From so many items, each with a chance, to how many of them it befalls: their mean, or a random count.
 Thinning = Callable[[Floats, Floats], Floats]
@@ -39,11 +40,6 @@ class Cohorts:
         totals = np.bincount(cohort, counts).astype(float)
         return cls(np.bincount(cohort, counts * ages) / totals, totals, clock, steps_a_period, interval)
 
-    @property
-    def oldest_age(self) -> float:
-        """The greatest that an item can reach."""
-        return float(min(self.ages.max() + self.clock[-1], self.interval))
-
     def renew(
         self,
         cumulative: Callable[[Floats], Floats],
@@ -59,29 +55,43 @@ class Cohorts:
         first, steps, paths = self.ages.size, self.clock.size - 1, levels.shape[1]
         # The replacements of a step are taken to be fitted at its middle.
         fitted_at = np.append(-self.ages, (self.clock[1:] + self.clock[:-1]) / 2)
-        items = np.zeros((first + steps, paths))
-        items[:first] = self.counts[:, None]
+        spans = np.append(np.zeros(first), np.diff(self.clock))
+        items, reached = np.zeros((2, first + steps, paths))
+        items[:first], reached[:first] = (
+            self.counts[:, None],
+            cumulative(np.minimum(self.ages, self.interval)),
+        )
         found = np.zeros((3, *levels.shape))
         for step in range(steps):
             period, (start, end) = step // self.steps_a_period, self.clock[step : step + 2]
             if end == start:
                 continue
             live = np.flatnonzero(items.any(axis=1))
-            is_due = end - fitted_at[live] >= self.interval
-            ages = np.minimum(np.array([start, end])[:, None] - fitted_at[live], self.interval)
-            before, after = cumulative(ages.ravel()).reshape(2, live.size, paths)
-            chance = -np.expm1((before - after) * levels[period])
-            failures = thin(items[live], chance)
-            expected = (items[live] * chance).sum(axis=0)
-            left = items[live] - failures
-            scheduled = left * is_due[:, None]
-            if planned:
-                scheduled = thin(left, -np.expm1(planned(ages[0]) - planned(ages[1]))[:, None])
-            items[live] = left - scheduled
+            ages, present = end - fitted_at[live], items[live]
+            read = cumulative(np.append(np.minimum(ages, self.interval), (end - start) * _NODES))
+            after, of_young = read[: live.size], read[live.size :]
+            chance = -np.expm1(np.minimum(reached[live] - after, 0) * levels[period])
+            failures = thin(present, chance)
+            left = present - failures
+            scheduled = 0 * left
+            if (due := self._due(planned, ages - end + start, ages, spans[live])).any():
+                scheduled[due > 0] = thin(left[due > 0], due[due > 0, None])
             failed, removed = failures.sum(axis=0), scheduled.sum(axis=0)
-            items[first + step] = failed + removed
+            items[live], items[first + step] = left - scheduled, failed + removed
+            reached[live], reached[first + step] = after, of_young[1]
             # A replacement can fail in what is left of the step, and so can its own.
-            young = np.trapezoid(cumulative((end - start) * _SUBSTEPS), _SUBSTEPS, axis=0) * levels[period]
+            young = _WEIGHTS @ of_young * levels[period]
             again = thin(4 * items[first + step], np.minimum(young / 4, 1))
-            found[:, period] += failed + again, removed, expected + removed + items[first + step] * young
+            expected = np.einsum("cp,cp->p", present, chance) + removed + items[first + step] * young
+            found[:, period] += failed + again, removed, expected
         return found
+
+    def _due(
+        self, planned: Callable[[Floats], Floats] | None, before: Floats, after: Floats, spans: Floats
+    ) -> Floats:
+        """The chance of scheduled removal between two ages, in cohorts whose own ages spread over `spans`."""
+        if planned:
+            return -np.expm1(planned(before) - planned(after))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            was_kept, is_kept = ((self.interval - ages) / spans + 0.5 for ages in (before, after))
+            return np.nan_to_num(1 - is_kept.clip(0, 1) / was_kept.clip(0, 1), nan=1)

@@ -62,6 +62,13 @@ def test_an_interval_turns_failures_into_scheduled_removals_each_at_its_cost():
     assert found.total.cost == pytest.approx(10 * found.total.failures + found.total.scheduled)
 
 
+@pytest.mark.parametrize("interval", [130, 370, 1150])
+def test_a_short_interval_comes_round_again_and_again(interval):
+    ages = np.linspace(0, interval, 200, endpoint=False)
+    found = forecast_from_lives(ages, 0 * ages, use=[200_000] * 8, interval=interval)
+    assert found.total.scheduled + found.total.failures / 2 == pytest.approx(1_600_000 / interval, rel=0.02)
+
+
 def test_a_cost_is_not_given_in_part():
     record = lives_of(stats.expon(scale=5000), 50, np.full(100, 1500.0))
     assert forecast_from_lives(**record, use=[2e5], interval=3000, cost_failure=10).total.cost is None
@@ -108,6 +115,7 @@ def test_the_unit_of_use_does_not_matter():
         (lambda: forecast_from_counts([1, 2], [1], [1]), "2 periods"),
         (lambda: forecast_from_counts([1], [1], [0]), "use must be above 0"),
         (lambda: forecast_from_counts([1], [1], [1], turnaround_days=-1), "turnaround_days"),
+        (lambda: forecast_from_lives([5, 6, 7], [1, 1, 0], [1e4]), "12 lives"),
         (lambda: forecast_from_lives([5, 6], [1, 1], [1]), "no item in service"),
         (lambda: forecast_from_lives([5, 6], [1, 0], [1], period=[0, 1]), "in_service"),
     ],

@@ -131,11 +131,8 @@ def _paths(
             interval = _known(intervals[row]) or math.inf
             own = replace(horizon, use=planned * ages.per_use)
             paths = paths_from_lives(ages.record, ages.now, ages.counts, own, interval)
-            if (
-                ages.is_dated
-                or not has_record[row]
-                or _serves(paths, planned, use[row], failures[row], interval)
-            ):
+            is_enough = ages.is_dated or not has_record[row]
+            if paths and (is_enough or _serves(paths, planned, use[row], failures[row], interval)):
                 yield row, paths, ages
                 continue
         if has_record[row]:
