@@ -25,7 +25,7 @@ _PRIOR_AXES = np.array(
     ]
 )
 _WHITENING = np.linalg.inv(_PRIOR_AXES)
-_LOG_PRIOR_OF_LAW = np.log([0.18, 0.08, 0.18, 0.06])
+_LOG_PRIOR_OF_LAW = np.log([0.24, 0.09, 0.12, 0.05])
 _LOG_PRIOR_OF_CONSTANT = np.log(0.5)
 _POINTS = 14
 _LEAST_WEIGHT = 2e-3
