@@ -1,11 +1,13 @@
 from datetime import date, timedelta
+from functools import partial
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from fleetrel.reliability._actions import Tally, judge_effect, rate_ratio
+from fleetrel.reliability._actions import Tally, judge_effect, project_until_settled, rate_ratio
 from support.reviews import LATEST, results_in, text_of, write_records
 
 USUAL = [20, 18, 23, 21, 19, 20, 22, 17]
@@ -13,6 +15,11 @@ USUAL = [20, 18, 23, 21, 19, 20, 22, 17]
 
 def tally(failures, use=1.0):
     return Tally(failures=failures, use=use, periods=use)
+
+
+def uneven(chance, mean, periods):
+    """Periods that stray from their level by a fifth."""
+    return tally(chance.poisson(mean * chance.gamma(25, 1 / 25, periods)).sum(), periods)
 
 
 def test_the_bounds_of_a_ratio_are_those_of_the_exact_binomial_test():
@@ -25,17 +32,14 @@ def test_a_chance_peak_seldom_earns_an_action_the_credit_and_a_real_cure_does():
     chance = np.random.default_rng(5)
 
     def share_that_worked(rise):
-        def draw(level, periods):
-            return tally(chance.poisson(20 * level * chance.gamma(25, 1 / 25, periods)).sum(), periods)
-
         verdicts = []
         for _ in range(400):
-            waiting = draw(rise, 1)
+            waiting = uneven(chance, 20 * rise, 1)
             effect = judge_effect(
-                usual=draw(1, 6),
+                usual=uneven(chance, 20, 6),
                 raised=tally(60 + waiting.failures, 2),
                 waiting=waiting,
-                after=draw(1, 3),
+                after=uneven(chance, 20, 3),
                 spread=0.2,
                 marked_rise=2,
                 confidence=0.9,
@@ -45,6 +49,36 @@ def test_a_chance_peak_seldom_earns_an_action_the_credit_and_a_real_cure_does():
 
     assert share_that_worked(1) < 0.1
     assert share_that_worked(3) > 0.85
+
+
+def test_an_action_without_a_rise_seldom_earns_credit_for_nothing_and_mostly_does_for_halving_the_rate():
+    chance = np.random.default_rng(6)
+    judge = partial(judge_effect, raised=None, waiting=None, spread=0.2, marked_rise=2, confidence=0.9)
+
+    def share_that_worked(mean):
+        effects = [judge(usual=uneven(chance, 20, 6), after=uneven(chance, mean, 4)) for _ in range(1000)]
+        return np.mean([effect.verdict == "worked" for effect in effects])
+
+    assert share_that_worked(20) < 0.06
+    assert share_that_worked(10) > 0.8
+
+
+def test_by_the_date_given_about_half_of_the_open_verdicts_or_more_have_been_settled():
+    chance, was_settled = np.random.default_rng(7), []
+    for _ in range(600):
+        usual, raised, after = uneven(chance, 8, 6), uneven(chance, 24, 2), uneven(chance, 8, 1)
+        judge = partial(
+            judge_effect, usual=usual, raised=raised, waiting=None, spread=0.2, marked_rise=2, confidence=0.9
+        )
+        found = project_until_settled(
+            lambda seen, judge=judge: judge(after=seen), after, step=tally(usual.failures / 6), most_steps=20
+        )
+        if found and not judge(after=after).is_settled:
+            records = accumulate([after, *(uneven(chance, 8, 1) for _ in range(found[0]))])
+            was_settled.append(any(judge(after=seen).is_settled for seen in records))
+    print(len(was_settled), np.mean(was_settled))
+    assert len(was_settled) > 200
+    assert 0.5 < np.mean(was_settled) < 0.85
 
 
 @pytest.fixture
