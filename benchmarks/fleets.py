@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -45,11 +46,30 @@ def write_lifetimes(path, types, items=200, seed=1):
     pd.DataFrame(table).to_csv(path, index=False)
 
 
-def measure(command, **options):
-    """Wall seconds and peak megabytes of a process."""
+class Usage(NamedTuple):
+    seconds: float
+    # With that of its children. Other work on the machine disturbs it far less than the clock.
+    processor: float
+    megabytes: float
+
+    def __str__(self):
+        return f"{self.seconds:.1f} s ({self.processor:.1f} s of processor), {self.megabytes:,.0f} MB"
+
+    def against(self, other):
+        ratios = (own / theirs for own, theirs in zip(self, other, strict=True))
+        return "{:.2f} of the time ({:.2f} by processor), {:.2f} of the memory".format(*ratios)
+
+
+def usage_of(command, **options):
     began = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = status
     assert status == 0, f"{command} failed"
-    return time.perf_counter() - began, usage.ru_maxrss / 1024
+    return Usage(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def measure(command, **options):
+    """Wall seconds and peak megabytes of a process."""
+    used = usage_of(command, **options)
+    return used.seconds, used.megabytes

@@ -27,4 +27,7 @@ def released_python():
         # The path is searched before an editable install is asked.
         python.write_text(f'#!/bin/sh\nPYTHONPATH="{FOLDER}" exec "{sys.executable}" "$@"\n')
         python.chmod(0o755)
+    # Both sides alike, even where PYTHONDONTWRITEBYTECODE is set.
+    ours = [ROOT / name for name in ("cli", "flows", "package", "reliability", "tasks")]
+    subprocess.run([sys.executable, "-m", "compileall", "-q", *ours], check=True)
     return str(python)
