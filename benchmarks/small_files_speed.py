@@ -49,7 +49,9 @@ def write_files(folder, make, files):
     folder.mkdir()
     for month in pd.date_range("2021-01", periods=files // DEPOTS, freq="MS"):
         for depot in (f"D{number}" for number in range(DEPOTS)):
-            pd.DataFrame(make(random, depot, month)).to_csv(folder / f"{month:%Y-%m}-{depot}.csv", index=False)
+            pd.DataFrame(make(random, depot, month)).to_csv(
+                folder / f"{month:%Y-%m}-{depot}.csv", index=False
+            )
 
 
 def load(python, files, store, query):
@@ -71,4 +73,6 @@ if __name__ == "__main__":
             then, rows_then = load(released_python(), files, Path(name, "then.duckdb"), query)
             now, rows = load(sys.executable, files, Path(name, "now.duckdb"), query)
         print(f"{given.files} files of {shape}: {now}; at {COMMIT}: {then}")
-        print(f"  {now.against(then)}. The {len(rows):,} rows are {'the same' if rows == rows_then else 'DIFFERENT'}.")
+        print(
+            f"  {now.against(then)}. The {len(rows):,} rows are {'the same' if rows == rows_then else 'DIFFERENT'}."
+        )

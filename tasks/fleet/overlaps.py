@@ -23,6 +23,8 @@ _SOURCES = {
 FIRST_DAY = f"coalesce(day, {month_start_sql('month')})"
 LAST_DAY = f"coalesce(day, ({FIRST_DAY} + to_months(months))::DATE - 1)"
 _KEY = "subject, part, month, months, day"
+# From this many overlapping exports on, it pays to drop their unchanged rows first.
+_MANY_EXPORTS = 3
 
 
 def count_once(query: Query, kind: str) -> None:
@@ -55,9 +57,7 @@ def _offer(query: Query, kind: str) -> None:
         if load in steps:
             query.note("assumed", "date_stands_for", name, Calendar(steps[load]).name)
     step = "".join(f" WHEN load_id = {load} THEN {months}" for load, months in steps.items())
-    query.view(
-        f"dated_{kind}",
-        f"""
+    dated = f"""
         SELECT * EXCLUDE (start, months, dated_month, length), length AS months,
             dated_month - dated_month % greatest(length, 1) AS month,
             dated_month // {calendar.months} AS period, CASE WHEN length = 0 THEN start END AS day,
@@ -67,8 +67,30 @@ def _offer(query: Query, kind: str) -> None:
                 (CASE WHEN months > 0 THEN months {step} ELSE 0 END)::INTEGER AS length
             FROM ({_SOURCES[kind]}) JOIN (SELECT load_id, position FROM inputs) USING (load_id)
         ) WHERE dated_month - dated_month % greatest(length, 1) < {(query.period + 1) * calendar.months}
-        """,
+        """
+    if _are_exported_again(query, kind):
+        query.table(f"dated_{kind}", _without_repeats(dated))
+    else:
+        query.view(f"dated_{kind}", dated)
+
+
+def _are_exported_again(query: Query, kind: str) -> bool:
+    [(loads,)] = query.all(
+        f"SELECT count(DISTINCT old.load_id) FROM inputs old JOIN inputs new ON old.position < new.position "
+        f"AND old.kind = '{kind}' AND new.kind = '{kind}' "
+        "AND old.first_date <= new.last_date AND new.first_date <= old.last_date"
     )
+    return bool(loads >= _MANY_EXPORTS)
+
+
+def _without_repeats(rows: str) -> str:
+    """A row that a later export gives again unchanged would only be corrected by its own copy."""
+    content = "hash(*COLUMNS(lambda name: name NOT IN ('load_id', 'position', 'row', 'period', 'mask')))"
+    return f"""
+        WITH hashed AS NOT MATERIALIZED (SELECT *, {content} AS content FROM ({rows}))
+        SELECT * EXCLUDE (content) FROM hashed
+        SEMI JOIN (SELECT content, month, max(position) AS position FROM hashed GROUP BY ALL)
+        USING (content, month, position)"""
 
 
 def _set_coarse_rows_aside(query: Query, kind: str) -> None:

@@ -8,7 +8,7 @@ import pytest
 
 from fleetrel.tasks.store import repeats
 from fleetrel.tasks.store.load_history import set_withdrawn
-from support.reading import DB, fleet, load, write
+from support.reading import DB, fleet, load, notes, write
 from support.sources import stored
 
 
@@ -58,3 +58,14 @@ def test_nothing_is_left_to_read_of_an_export_that_the_next_repeats():
     assert stored("SELECT load_id FROM compared_logs WHERE NOT repeated", DB) == [(6,)]
     assert stored("FROM unrepeated_failures", DB) == []
     assert len(fleet().events) == 360
+
+
+def test_usage_that_is_exported_again_counts_once_and_its_correction_is_told():
+    rows = [f"U{unit},2025-{month:02},{100 + unit}" for month in range(1, 13) for unit in range(3)]
+    for end in (18, 24, 30, 36):
+        rows[0] = f"U0,2025-01,{100 if end < 30 else 160}"
+        write(f"usage/{end}.csv", "unit,period,hours", *rows[:end], *["U2,2025-02,7"] * (end < 36))
+    load("usage", write("log.csv", "type,date", "A,2025-03-01", "A,2025-09-01"))
+    found = fleet()
+    assert found.counts["hours"].tolist() == [6 * 303 + 60, 6 * 303]
+    assert "100 hours became 160 hours" in notes(found, "correction")
