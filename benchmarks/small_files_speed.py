@@ -73,6 +73,5 @@ if __name__ == "__main__":
             then, rows_then = load(released_python(), files, Path(name, "then.duckdb"), query)
             now, rows = load(sys.executable, files, Path(name, "now.duckdb"), query)
         print(f"{given.files} files of {shape}: {now}; at {COMMIT}: {then}")
-        print(
-            f"  {now.against(then)}. The {len(rows):,} rows are {'the same' if rows == rows_then else 'DIFFERENT'}."
-        )
+        verdict = "the same" if rows == rows_then else "DIFFERENT"
+        print(f"  {now.against(then)}. The {len(rows):,} rows are {verdict}.")

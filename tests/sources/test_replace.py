@@ -18,7 +18,7 @@ def failures():
 
 
 def test_voided_rows_go_with_their_alert_and_come_back_if_the_correction_is_withdrawn(cli, review, webhook):
-    mistaken = [f"2025-11-{day:02}" for day in range(3, 28)] * 2
+    mistaken = [f"2025-11-{day:02}" for day in range(3, 28)]
     review(log("log.csv", DAYS + mistaken))
     review(log("log.csv", DAYS))
     assert types_in()["Pump"]["verdict"] == "H1"
@@ -29,7 +29,7 @@ def test_voided_rows_go_with_their_alert_and_come_back_if_the_correction_is_with
     assert len(webhook.messages) == 2
     assert cli("loads", "withdraw", "3").code == 0
     review()
-    assert types_in()["Pump"]["failures"] == 68
+    assert types_in()["Pump"]["failures"] == 43
 
 
 def test_other_times_keep_their_rows():
