@@ -1,4 +1,4 @@
-"""How `fit`, `factors`, `recurrence` and `sequential` give their answer: as text, as JSON, or as files."""
+"""What `fit`, `factors`, `recurrence` and `sequential` share: finding the data, and answering."""
 
 import argparse
 import logging
@@ -6,15 +6,72 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fleetrel.cli.options import add_store, overrides_from
 from fleetrel.cli.terminal import print_blocks, print_json
+from fleetrel.tasks.common.errors import InputError
 
 if TYPE_CHECKING:
     from fleetrel.tasks.common.blocks import Block
     from fleetrel.tasks.common.sentences import Text
+    from fleetrel.tasks.fleet.model import Fleet
+    from fleetrel.tasks.settings.model import Settings
 
     Blocks = Sequence[Block | None]
 
 _log = logging.getLogger(__name__)
+
+
+def add_file_or_store(parser: argparse.ArgumentParser, table: str) -> None:
+    add = parser.add_argument
+    add("file", nargs="?", type=Path, metavar="FILE", help=f"{table} (default: the store, for each --type)")
+    add("--type", action="append", metavar="TYPE", help="take only this type (repeatable)")
+    add(
+        "--period",
+        metavar="P",
+        help="take the store as it stood at the end of this period (default: the latest)",
+    )
+    add_store(parser)
+
+
+def stored_fleet(arguments: argparse.Namespace) -> tuple["Fleet", "Settings", list[str]] | None:
+    """With the settings, and the names of the types asked for. None if a file is given."""
+    overrides = overrides_from(arguments)
+    if arguments.file and (arguments.period or "db" in overrides):
+        raise InputError("--db and --period choose from the store, so they have no effect on a FILE.")
+    if arguments.file:
+        return None
+    if not arguments.type:
+        raise InputError("Give a FILE, or name a type of the store with --type.")
+    from fleetrel.tasks.common.names import chosen_types
+    from fleetrel.tasks.fleet.read import read_fleet_under
+    from fleetrel.tasks.run.request import make_request
+
+    config = arguments.config and str(arguments.config)
+    request = make_request(
+        period=arguments.period, report=False, notify=False, config=config, settings=overrides
+    )
+    fleet = read_fleet_under(request.settings, request.period, arguments.type)
+    return fleet, request.settings, chosen_types(list(fleet.catalogue.index), arguments.type)
+
+
+def require_lives(fleet: "Fleet", names: Sequence[str]) -> None:
+    if lacking := [name for name in names if name not in fleet.lifetimes]:
+        raise InputError(
+            f"The store has no lives of {lacking[0]!r}. Load a table of lifetimes, or removals with their "
+            "ages together with a list of what is installed."
+        )
+
+
+def one_unit(units: set[str]) -> str:
+    if len(units) > 1:
+        raise InputError(
+            f"The types' ages are in {' and '.join(sorted(units))}. Ask for one measure at a time."
+        )
+    return units.pop()
+
+
+def store_label(fleet: "Fleet", settings: "Settings") -> str:
+    return f"{settings.db.name}, {fleet.calendar.label(fleet.period)}"
 
 
 def add_answer_options(parser: argparse.ArgumentParser, command: str) -> None:

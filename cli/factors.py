@@ -4,23 +4,28 @@ import argparse
 import logging
 from pathlib import Path
 
-from fleetrel.cli.answer import add_answer_options, give_answer, type_by_type
-from fleetrel.cli.options import add_config, add_setting, settings_from
+from fleetrel.cli.answer import (
+    add_answer_options,
+    add_file_or_store,
+    give_answer,
+    one_unit,
+    require_lives,
+    store_label,
+    stored_fleet,
+    type_by_type,
+)
+from fleetrel.cli.options import add_setting, settings_from
 from fleetrel.cli.reading_options import add_reading_options
 
 _log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", type=Path, metavar="FILE", help="lifetimes; each further column is a covariate"
-    )
+    add_file_or_store(parser, "lifetimes, in which each further column is a covariate")
     parser.add_argument(
         "--predict", type=Path, metavar="FILE", help="give a survival curve for each row of it"
     )
-    parser.add_argument("--type", action="append", metavar="TYPE", help="search only this type (repeatable)")
     add_answer_options(parser, "factors")
-    add_config(parser)
     add_setting(
         parser, "--hours-label", "hours_label", metavar="WORD", help="the unit of age (default hours)"
     )
@@ -54,10 +59,17 @@ def run(arguments: argparse.Namespace) -> None:
     from fleetrel.tasks.common.sentences import Sentence
     from fleetrel.tasks.reading.single import read_items, read_lifetimes
 
-    settings = settings_from(arguments)
-    lifetimes, data_notes = read_lifetimes(arguments.file, settings.input, ignore=settings.factors.ignore)
-    chosen = chosen_types(lifetimes, arguments.type)
-    unit = lifetimes[chosen[0]].unit(settings.hours_label)
+    if stored := stored_fleet(arguments):
+        fleet, settings, chosen = stored
+        require_lives(fleet, chosen)
+        lifetimes, source = {name: fleet.lifetimes[name] for name in chosen}, store_label(fleet, settings)
+        data_notes = [note for note in fleet.notes if note.type in chosen]
+        unit = one_unit({lifetimes[name].unit(fleet.labelled(settings, name).hours_label) for name in chosen})
+    else:
+        settings, source = settings_from(arguments), arguments.file.name
+        lifetimes, data_notes = read_lifetimes(arguments.file, settings.input, ignore=settings.factors.ignore)
+        chosen = chosen_types(lifetimes, arguments.type)
+        unit = lifetimes[chosen[0]].unit(settings.hours_label)
     others = read_items(arguments.predict, settings.input) if arguments.predict else None
     with progress("Searching") as advance:
         found = analyse_types(lifetimes, chosen, others, settings, unit, advance)
@@ -75,6 +87,4 @@ def run(arguments: argparse.Namespace) -> None:
         ]
 
     title = Sentence("factors.title")
-    give_answer(
-        arguments, "factors", found.as_json(), blocks, title=title, subtitle=arguments.file.name, notes=notes
-    )
+    give_answer(arguments, "factors", found.as_json(), blocks, title=title, subtitle=source, notes=notes)

@@ -2,26 +2,35 @@
 
 import argparse
 import logging
-from pathlib import Path
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from fleetrel.cli.answer import add_answer_options, give_answer, public_fields, type_by_type
-from fleetrel.cli.options import add_config, add_setting, settings_from
+from fleetrel.cli.answer import (
+    add_answer_options,
+    add_file_or_store,
+    give_answer,
+    public_fields,
+    require_lives,
+    store_label,
+    stored_fleet,
+    type_by_type,
+)
+from fleetrel.cli.options import add_setting, overrides_from, settings_from
 from fleetrel.cli.reading_options import add_reading_options
 from fleetrel.reliability._life import MODEL_NAMES
 
 if TYPE_CHECKING:
     from fleetrel.tasks.analyses.life.analyse import LifeResult
+    from fleetrel.tasks.analyses.life.lives import Lives
+    from fleetrel.tasks.settings.life import LifeSettings
     from fleetrel.tasks.settings.model import Settings
 
 _log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a table with one row an item")
-    parser.add_argument("--type", action="append", metavar="TYPE", help="fit only this type (repeatable)")
+    add_file_or_store(parser, "a table with one row an item")
     add_answer_options(parser, "fit")
-    add_config(parser)
     add_setting(
         parser, "--hours-label", "hours_label", metavar="WORD", help="the unit of age (default hours)"
     )
@@ -71,47 +80,88 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading_options(parser)
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Source:
+    """A file or the store. Each type has its lives, its settings and the unit of its ages."""
+
+    label: str
+    settings: "Settings"
+    lives: dict[str, tuple["Lives", "LifeSettings"]]
+    units: dict[str, str]
+    has_several_types: bool
+    notes: list[str]
+
+
 def run(arguments: argparse.Namespace) -> None:
     from fleetrel.tasks.analyses.life.analyse import analyse_life
-    from fleetrel.tasks.common.names import chosen_types
     from fleetrel.tasks.common.progress import progress
+
+    source = _from_store(arguments) or _from_file(arguments)
+    for note in source.notes:
+        _log.warning("%s", note)
+    results: dict[str, LifeResult] = {}
+    with progress("Fitting") as advance:
+        for name, (lives, own) in source.lives.items():
+            results[name] = analyse_life(
+                lives, own, service_level=source.settings.for_type(name).service_level
+            )
+            advance(len(results) / len(source.lives))
+    _answer(arguments, source, results)
+
+
+def _from_file(arguments: argparse.Namespace) -> _Source:
+    from fleetrel.tasks.analyses.life.lives import Lives
+    from fleetrel.tasks.common.names import chosen_types
     from fleetrel.tasks.reading.single import read_lifetimes
 
     settings = settings_from(arguments)
-    lifetimes, data_notes = read_lifetimes(arguments.file, settings.input)
-    notes = [note.message for note in data_notes]
-    for note in notes:
-        _log.warning("%s", note)
-    names = chosen_types(lifetimes, arguments.type)
-    units = {name: lifetimes[name].unit(settings.hours_label) for name in names}
-    results = {}
-    with progress("Fitting") as advance:
-        for name in names:
-            results[name] = analyse_life(
-                lifetimes[name], settings.life, service_level=settings.for_type(name).service_level
+    lifetimes, notes = read_lifetimes(arguments.file, settings.input)
+    chosen = {name: lifetimes[name] for name in chosen_types(lifetimes, arguments.type)}
+    return _Source(
+        label=arguments.file.name,
+        settings=settings,
+        lives={name: (Lives(own, own.items), settings.life) for name, own in chosen.items()},
+        units={name: own.unit(settings.hours_label) for name, own in chosen.items()},
+        # The JSON's form follows the file, so that a script gets the same one whichever types it asks for.
+        has_several_types=len(lifetimes) > 1,
+        notes=[note.message for note in notes],
+    )
+
+
+def _from_store(arguments: argparse.Namespace) -> _Source | None:
+    if not (stored := stored_fleet(arguments)):
+        return None
+    from fleetrel.tasks.analyses.life.lives import life_settings, lives_to_fit
+
+    fleet, settings, names = stored
+    require_lives(fleet, names)
+    # A flag outranks the catalogue, which outranks the settings file.
+    flags = {key: own for key, own in settings.life if f"life.{key}" in overrides_from(arguments)}
+    return _Source(
+        label=store_label(fleet, settings),
+        settings=settings,
+        lives={
+            name: (
+                lives_to_fit(fleet, name, settings),
+                life_settings(fleet, name, settings).model_copy(update=flags),
             )
-            advance(len(results) / len(names))
+            for name in names
+        },
+        units={
+            name: fleet.lifetimes[name].unit(fleet.labelled(settings, name).hours_label) for name in names
+        },
+        has_several_types=len(names) > 1,
+        notes=[note.message for note in fleet.notes if note.type in names],
+    )
 
-    # The form follows the file, not --type, so that a script gets the same one whichever types it asks for.
-    value: object = results[names[0]]
-    if len(lifetimes) > 1:
-        value = {"types": [{"type": name, **public_fields(result)} for name, result in results.items()]}
-    _answer(arguments, value, results, units, settings, notes)
 
-
-def _answer(
-    arguments: argparse.Namespace,
-    value: object,
-    results: dict[str, "LifeResult"],
-    units: dict[str, str],
-    settings: "Settings",
-    notes: list[str],
-) -> None:
+def _answer(arguments: argparse.Namespace, source: _Source, results: dict[str, "LifeResult"]) -> None:
     from fleetrel.tasks.analyses.life.blocks import in_full, types_table
     from fleetrel.tasks.common.blocks import Block, Note, Paragraph
     from fleetrel.tasks.common.sentences import Sentences
 
     say, (first, *others) = Sentences("life"), results
+    settings, units = source.settings, source.units
 
     def on_terminal() -> list[Block | None]:
         if not others:
@@ -133,14 +183,16 @@ def _answer(
             *type_by_type({name: in_full(results[name], units[name]) for name in names}, is_titled=True),
         ]
 
-    source = arguments.file.name
+    value: object = results[first]
+    if source.has_several_types:
+        value = {"types": [{"type": name, **public_fields(result)} for name, result in results.items()]}
     give_answer(
         arguments,
         "fit",
         value,
         on_terminal,
         title=say.title(),
-        subtitle=source if others else f"{source}: {first}",
-        notes=notes,
+        subtitle=source.label if others else f"{source.label}: {first}",
+        notes=source.notes,
         on_paper=on_paper if others else None,
     )

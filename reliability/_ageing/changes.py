@@ -9,6 +9,10 @@ from scipy.special import stdtr
 from fleetrel.reliability._ageing.likelihood import Likelihood, Profile
 from fleetrel.reliability._arrays import Floats, Indices, Mask
 
+# A cause is named, and a change in time allowed for, only if it multiplies the rate by this much.
+LEAST_FACTOR = 1.25
+# Setting periods aside costs a life fit much of its data, so it takes firm evidence.
+_FIRM = 0.01
 # A life fit needs about this many failures to tell wear-out from a constant rate.
 _FEWEST_FOR_A_LIFE = 20
 # In robust standard deviations. One outbreak then widens the usual scatter but little.
@@ -29,6 +33,14 @@ class Change:
     # The signed root of the likelihood ratio, over the periods' scatter. Positive where `inside` is higher.
     t: float
     degrees_of_freedom: float
+
+    @property
+    def ratio(self) -> float:
+        inside, outside = (
+            self.fit.fitted[side].sum() / self.fit.exposure[side].sum()
+            for side in (self.inside, self.outside)
+        )
+        return float(inside / outside) if outside > 0 else math.inf
 
     @property
     def p_rise(self) -> float:
@@ -145,9 +157,7 @@ def _dispersion(failures: Floats, fitted: Floats) -> float:
     return max(float(capped @ capped) / (len(failures) - 2), 1)
 
 
-def periods_of_one_level(
-    likelihood: Likelihood, among: Mask, rise: Change | None, start: float, alpha: float
-) -> Mask:
+def periods_of_one_level(likelihood: Likelihood, among: Mask, rise: Change | None, start: float) -> Mask:
     """Those of `among` that a life fit can take together: the ones like the last, if they have failures.
 
     Begins from a `rise` that is already established, and then sets aside one unlike run after another.
@@ -155,7 +165,7 @@ def periods_of_one_level(
     kept = _side_to_keep(likelihood.failures, rise.inside, among & ~rise.inside) if rise else among
     while kept.sum() > 1:
         change, p_value = Comparer(likelihood, kept, start=start).likeliest_run()
-        if p_value > alpha:
+        if p_value > _FIRM or 1 / LEAST_FACTOR < change.ratio < LEAST_FACTOR:
             break
         kept = _side_to_keep(likelihood.failures, change.inside, change.outside)
     return kept

@@ -6,7 +6,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fleetrel.reliability._ageing.changes import Change, Comparer, past_outbreaks, periods_of_one_level
+from fleetrel.reliability._ageing.changes import (
+    LEAST_FACTOR,
+    Change,
+    Comparer,
+    past_outbreaks,
+    periods_of_one_level,
+)
 from fleetrel.reliability._ageing.episodes import Episodes
 from fleetrel.reliability._ageing.likelihood import Likelihood, Profile
 from fleetrel.reliability._ageing.result import AgePeriodFit, Explanation, Obstacle
@@ -16,8 +22,6 @@ _FEWEST_FAILURES = 5
 # Age shows in items of unlike ages that run side by side. Where the fewer kind would have had under three
 # failures at a constant rate, not even none at all is significant.
 _FEWEST_AT_OTHER_AGES = 3
-# The smaller of two causes is named only if it multiplies the rate by this much.
-_LEAST_FACTOR = 1.25
 # Where nothing rose, failures are put down to age from this shape on.
 _PLAIN_WEAR_OUT = 1.5
 
@@ -62,7 +66,7 @@ def explain_rise(
     by_calendar = Comparer(likelihood, among, start=with_age.shape)
     step, calendar_p = _strongest_rise(by_calendar, known)
     rise, rise_p = _strongest_rise(Comparer(likelihood, among, shape=1.0), known)
-    has_step, has_risen = calendar_p <= alpha, rise_p <= alpha
+    has_step, has_risen = calendar_p <= alpha, rise_p <= alpha or known is not None
     latest = step if has_step else by_calendar.rise_since(len(periods) - 1)
     # Where one level will do, the shape is best told by all the periods together.
     told = rise if has_risen and not has_step else latest
@@ -86,7 +90,7 @@ def explain_rise(
     explanation = _explanation(fit, alpha)
     obstacle: Obstacle | None = "weak_evidence" if explanation == "unclear" else None
     one_level = periods_of_one_level(
-        likelihood, is_usual, step if has_step else None, latest.fit.shape, alpha
+        likelihood, is_usual, step if explanation in ("calendar", "both") else None, latest.fit.shape
     )
     is_one_level = in_all_periods(~one_level * 1.0) == 0
     return replace(fit, explanation=explanation, obstacle=obstacle, is_one_level=is_one_level)
@@ -130,11 +134,11 @@ def _explanation(fit: AgePeriodFit, alpha: float) -> Explanation:
     age, calendar = fit.age_factor, fit.calendar_factor
     depends_on_age = fit.age_p_value <= alpha
     if fit.calendar_p_value <= alpha:
-        if not depends_on_age or age < min(calendar, _LEAST_FACTOR):
+        if not depends_on_age or age < min(calendar, LEAST_FACTOR):
             return "calendar"
-        return "age" if calendar < min(age, _LEAST_FACTOR) else "both"
+        return "age" if calendar < min(age, LEAST_FACTOR) else "both"
     if fit.has_risen:
         # As shares of the rate now: what age added to it, and what was added in all.
         by_age, in_all = 1 - 1 / age, 1 - 1 / (age * calendar)
         return "age" if depends_on_age and by_age >= in_all / 2 else "unclear"
-    return "age" if depends_on_age and (age >= _LEAST_FACTOR or fit.shape >= _PLAIN_WEAR_OUT) else "neither"
+    return "age" if depends_on_age and (age >= LEAST_FACTOR or fit.shape >= _PLAIN_WEAR_OUT) else "neither"

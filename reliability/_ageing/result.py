@@ -40,7 +40,7 @@ class AgePeriodFit(Result):
     since : int or None
         The index of the first period of the rise. Without a rise, that of the last period.
     has_risen : bool
-        Whether the rate rose significantly, leaving age aside.
+        Whether the rate rose significantly, leaving age aside, or the caller knew of a rise.
     age_factor, calendar_factor : float
         How many times the rate rose through the items' ages, and at equal ages. The rise is their product.
     calendar_p_value : float

@@ -40,7 +40,7 @@ def _logs(events: pd.DataFrame, names: list[str]) -> dict[str, list[tuple[int, E
 
 def _causes(batch: Batch, row: int, result: TypeResult, log: list[tuple[int, Event]]) -> Causes | None:
     panel = batch.panel
-    since = _start_of_rise(result, batch)
+    since = start_of_rise(result, batch)
     if not (now := [event for period, event in log if period >= since]):
         return None
     periods = np.array(panel.periods)
@@ -60,7 +60,7 @@ def _causes(batch: Batch, row: int, result: TypeResult, log: list[tuple[int, Eve
     return Causes(since=panel.calendar.label(since), events=now, basis=basis, grown=grown)
 
 
-def _start_of_rise(result: TypeResult, batch: Batch) -> int:
+def start_of_rise(result: TypeResult, batch: Batch) -> int:
     """The period under review if its own count alerts, or else where a test over time dates the rise."""
     parse = batch.panel.calendar.parse
     if result.is_still_worse and result.worse_since:

@@ -1,6 +1,7 @@
 """What one type's lifetimes tell. Field names are those of the JSON, which users' programs read."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from fleetrel.reliability._life import (
     MODE_MODELS,
     MODEL_NAMES,
     Causes,
+    Disagreement,
     FailureMode,
     FailureModes,
     Fitter,
@@ -27,6 +29,7 @@ from fleetrel.reliability._life import (
     causes_of,
     checked_rows,
     failure_pattern,
+    find_disagreements,
     first_failures,
     forecast_failures,
     is_within_reach,
@@ -40,6 +43,7 @@ from fleetrel.reliability._life import (
     thinned,
     with_rounding,
 )
+from fleetrel.tasks.analyses.life.lives import Lives
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.lifetimes import Lifetimes
 from fleetrel.tasks.common.words import Words
@@ -66,6 +70,10 @@ class LifeResult:
     plan: Plan
     rounding: Rounding | None
     oldest_age: float
+    # "installation", "overhaul" or "new", where the stays tell.
+    age_since: str | None
+    # The periods that were fitted, if others are left out because the rate changed with the calendar.
+    periods: Sequence[str] | None
     confidence: float
     best: str | None
     pattern: Pattern
@@ -82,6 +90,8 @@ class LifeResult:
     replacement: Replacement | None
     # The answer at the costs given, or else at a few ratios of them.
     replacement_options: list[Replacement]
+    # The extrapolated figures on which the plausible models differ.
+    disagreements: list[Disagreement]
     kaplan_meier: SurvivalCurve
     life_table: LifeTable | None
     fits: list[LifeFit]
@@ -116,11 +126,16 @@ class LifeResult:
 
 
 def analyse_life(
-    lifetimes: Lifetimes, settings: LifeSettings, *, horizon: float | None = None, service_level: float = 0.95
+    given: Lifetimes | Lives,
+    settings: LifeSettings,
+    *,
+    horizon: float | None = None,
+    service_level: float = 0.95,
 ) -> LifeResult:
     """`horizon` serves where the settings give none."""
+    lives = given if isinstance(given, Lives) else Lives(given, given.items)
     age, failed, count, entry, age_upper = (
-        lifetimes.items[name].to_numpy(float) for name in ("age", "failed", "count", "entry", "age_upper")
+        lives.fitted[name].to_numpy(float) for name in ("age", "failed", "count", "entry", "age_upper")
     )
     rows = checked_rows(age, failed, count, entry, age_upper)
     sample = with_rounding(rows, settings.rounding, settings.age_step)
@@ -134,20 +149,27 @@ def analyse_life(
     curve = observed_curve(sample, settings.confidence)
     misfit = misfit_p_value(sample, best) if best else np.nan
     table, table_notes = _life_table(sample, settings.table_width)
-    pattern, modes = failure_pattern(fitter, fits), _modes_of(lifetimes.items, fitter, settings)
-    by_modes = best is not None and _hides_wear_out(pattern, modes)
+    seen, modes = failure_pattern(fitter, fits), _modes_of(lives.fitted, fitter, settings)
+    pattern = replace(seen, kind="unclear") if lives.may_be_calendar and seen.kind == "wear_out" else seen
+    by_modes = best is not None and not lives.may_be_calendar and _hides_wear_out(pattern, modes)
     life = causes_of(modes if modes and by_modes else best) if best else None
     options = []
-    if best and life:
-        options = _replacement_options(life, by_modes or leaves_room_for_wear_out(pattern, best), settings)
+    if best and life and not lives.is_retired:
+        may_wear_out = by_modes or (leaves_room_for_wear_out(pattern, best) and not lives.may_be_calendar)
+        options = _replacement_options(life, may_wear_out, settings)
 
-    working, further = lifetimes.in_service.to_numpy(), float(settings.horizon or horizon or 0)
-    forecast = spares = None
-    if basis and further > 0 and working.any():
-        ahead = age[working], count[working], further
+    working, further = (
+        lives.lifetimes.items[lives.lifetimes.in_service],
+        float(settings.horizon or horizon or 0),
+    )
+    forecast = spares = ahead = None
+    if basis and further > 0 and len(working):
+        ahead = working["age"].to_numpy(float), working["count"].to_numpy(float), further
         forecast = first_failures(life, *ahead) if life and by_modes else forecast_failures(basis, *ahead)
         if life and is_within_reach(life, further):
             spares = spares_for(life, *ahead, service_level, settings.confidence)
+    readings = read_off(basis, settings.b_lives, settings.ages) if basis else None
+    notes = [*lives.notes, *_doubts_of_age(lives, seen), *_cautions(sample, curve, best, misfit)]
     return LifeResult(
         items=round(count.sum()),
         failures=sample.failures + sample.failures_at_entry,
@@ -155,21 +177,24 @@ def analyse_life(
         plan=sample.plan,
         rounding=sample.rounding,
         oldest_age=sample.oldest_age,
+        age_since=lives.age_since,
+        periods=lives.periods,
         confidence=settings.confidence,
         best=best.model if best else None,
         pattern=pattern,
         misfit_p_value=misfit,
-        readings=read_off(basis, settings.b_lives, settings.ages) if basis else None,
+        readings=readings,
         forecast=forecast,
         spares=spares,
         modes=modes.modes if modes else [],
         decided_by_modes=by_modes,
         replacement=options[0] if len(options) == 1 and options[0].advised else None,
         replacement_options=options,
+        disagreements=find_disagreements(fits, readings, *(([], None) if by_modes else (options, ahead))),
         kaplan_meier=thinned(curve, _MOST_STEPS),
         life_table=table,
         fits=fits,
-        notes=_cautions(sample, curve, best, misfit) + _lone_cost(settings) + table_notes,
+        notes=notes + _lone_cost(settings) + table_notes,
         _modes=modes,
     )
 
@@ -214,6 +239,13 @@ def _replacement_options(life: Causes, may_wear_out: bool, settings: LifeSetting
     if settings.cost_planned and settings.cost_failure:
         costs = [(settings.cost_planned, settings.cost_failure)]
     return [advise(life, *pair, settings.replacement_interval, may_wear_out=may_wear_out) for pair in costs]
+
+
+def _doubts_of_age(lives: Lives, seen: Pattern) -> Iterator[str]:
+    if lives.may_be_calendar and seen.kind == "wear_out":
+        yield Words("ageing").not_wear_out()
+    if lives.is_one_cohort and seen.kind in ("wear_out", "early", "mixed"):
+        yield Words("ageing").may_be_calendar()
 
 
 def _cautions(sample: Sample, curve: SurvivalCurve, best: LifeFit | None, misfit: float) -> list[str]:

@@ -1,6 +1,5 @@
 """The life analysis of a type under review: its catalogue's figures, and which forecast the type gets."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -13,8 +12,6 @@ from fleetrel.tasks.common.lifetimes import Lifetimes
 if TYPE_CHECKING:
     from fleetrel.tasks.analyses.life.analyse import LifeResult
 
-_OF_THE_CATALOGUE = ("nu", "cost_planned", "cost_failure", "replacement_interval")
-
 
 def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
     for result in results:
@@ -25,17 +22,14 @@ def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
 def _analyse(batch: Batch, result: TypeResult) -> None:
     # Imported here, so that a fleet without lifetimes does not wait for the life models.
     from fleetrel.tasks.analyses.life.analyse import analyse_life
+    from fleetrel.tasks.analyses.life.lives import life_settings, lives_to_fit
 
-    settings, lifetimes = batch.settings, batch.fleet.lifetimes[result.type]
-    listed = {
-        name: float(batch.fleet.catalogue[name].astype(float)[result.type]) for name in _OF_THE_CATALOGUE
-    }
-    own = settings.life.model_copy(
-        update={name: value for name, value in listed.items() if not math.isnan(value)}
-    )
+    settings, own = batch.settings, life_settings(batch.fleet, result.type, batch.settings)
+    lives = lives_to_fit(batch.fleet, result.type, settings, result.ageing)
+    lifetimes = lives.lifetimes
     by_counts = result.forecast
     horizon = next_use(lifetimes, by_counts.hours if by_counts else result.hours, settings)
-    life = analyse_life(lifetimes, own, horizon=horizon, service_level=batch.criteria.service_level)
+    life = analyse_life(lives, own, horizon=horizon, service_level=batch.criteria.service_level)
     # A horizon of the user's is not the next period, and planned replacements would forestall failures.
     if (
         by_counts
@@ -63,7 +57,7 @@ def _ages_tell_more(life: "LifeResult", lifetimes: Lifetimes, result: TypeResult
 
 ANALYSIS = Analysis(
     title="the life analysis",
-    needs=("forecast", "factors"),
+    needs=("forecast", "ageing", "factors"),
     run=_run,
     fields=("age_unit", "life"),
     columns=("life.items", "life.failures", "life.best", "life.replacement_age"),

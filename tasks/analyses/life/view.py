@@ -70,6 +70,9 @@ def _highlights(scope: Scope) -> list[Sentence]:
 
 
 def _next_step(result: TypeResult, scope: Scope) -> Sentence | None:
+    """Where it is known whether age explains the alert, that analysis gives the step."""
+    if (ageing := result.ageing) and ageing.speaks_for(result) and ageing.obstacle in (None, "weak_evidence"):
+        return None
     option = result.life and result.life.replacement
     return _say.next_step(option, result.age_unit) if option else None
 
