@@ -1,5 +1,7 @@
 """What an age-period fit found."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -74,7 +76,7 @@ class AgePeriodFit(Result):
     # The start of each period, as text.
     labels: Sequence[str] = ()
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """A row a period. `level` is its failures over those expected by age."""
         level = self.failures / np.where(self.expected > 0, self.expected, np.nan)
         columns = {"use": self.use, "failures": self.failures.astype(int), "expected_by_age": self.expected}
@@ -82,7 +84,7 @@ class AgePeriodFit(Result):
             {"period": self._labels, **columns, "level": level, "is_one_level": self.is_one_level}, "period"
         )
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Each period's failures, against those that the items' ages lead one to expect."""
         return draw(ageing_plot(self, self._labels), ax)
 

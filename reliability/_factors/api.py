@@ -1,5 +1,7 @@
 """Which items fail sooner, and what to expect of each: optimal valid partitions and collective prediction."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
@@ -79,7 +81,7 @@ class Factors(Result):
         self._require_columns(covariates)
         return self._predictor.chance_of_failing(covariates, age, horizon)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """A row for each finding."""
         names: tuple[str, ...] = (
             "label",
@@ -93,7 +95,7 @@ class Factors(Result):
         names += ("p_value", "p_adjusted", "overlaps_with")
         return frame({name: [getattr(each, name) for each in self.findings] for name in names})
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The groups of the first finding. Each of `findings` can plot itself too."""
         require(bool(self.findings), f"There is no finding to plot: the status is {self.status!r}.")
         return self.findings[0].plot(ax)

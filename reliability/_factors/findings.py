@@ -1,5 +1,7 @@
 """A valid partition in the user's terms: which items, how many, and what share of them failed."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -43,11 +45,11 @@ class Group(Result):
     ages: Floats
     survival: Floats
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """The curve."""
         return frame({"age": self.ages, "survival": self.survival}, index="age")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         line = group_line(self, _legend(self), 0 if self.worse else 1)
         return draw(Plot("Still working, %", [line], x=Axis("Age")), ax)
 
@@ -86,12 +88,12 @@ class Finding(Result):
             f"{100 * self.rest_failed:.3g} % (p = {self.p_adjusted:.2g})"
         )
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """A row for each group."""
         names = ("label", "items", "failures", "share_failed", "worse")
         return frame({name: [getattr(group, name) for group in self.groups] for name in names}, index="label")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Each group's Kaplan–Meier curve. The upright line marks `by_age`."""
         return draw(groups_plot(self, list(map(_legend, self.groups))), ax)
 

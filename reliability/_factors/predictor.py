@@ -1,5 +1,7 @@
 """A survival curve for any item, from its covariates."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -43,12 +45,12 @@ class PredictedSurvival(Result):
     risk: Floats
     unknown: dict[str, Mask]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """A row for each age, and a column for each item."""
         table = frame({"age": self.ages}, index="age")
         return type(table)(self.survival.T, index=table.index).rename_axis(columns="item")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Each item's curve. A few are told apart by their places in the input."""
         ax = axes_for(ax)
         lines = ax.plot(self.ages, 100 * self.survival.T, linewidth=1.1)
@@ -79,7 +81,7 @@ class Predictor:
     blend: Blend | None = None
 
     @classmethod
-    def without_covariates(cls, lives: Lives, binned: BinnedLives) -> "Predictor":
+    def without_covariates(cls, lives: Lives, binned: BinnedLives) -> Predictor:
         oldest_age = float(lives.age.max())
         ages = np.append(0.0, binned.edges if lives.failed.any() else oldest_age)
         return cls(
@@ -91,7 +93,7 @@ class Predictor:
         )
 
     @classmethod
-    def of(cls, sample: Sample, sets: RiskSets, options: FactorSearch) -> "Predictor":
+    def of(cls, sample: Sample, sets: RiskSets, options: FactorSearch) -> Predictor:
         pooled = cls.without_covariates(sample.lives, sample.binned)
         return replace(pooled, variables=sample.variables, blend=Blend.of(sample, sets, options))
 

@@ -1,5 +1,7 @@
 """Life models for a caller in Python."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from dataclasses import replace

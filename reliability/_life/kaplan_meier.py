@@ -1,5 +1,7 @@
 """Survival without a model: the step curve, and Kaplan–Meier's estimate of it."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -47,12 +49,12 @@ class SurvivalCurve(Result):
         """Survival at any ages. Past `end` nothing was seen, and the last value is held."""
         return np.append(1.0, self.survival)[np.searchsorted(self.age, as_amounts("age", age), side="right")]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row a step."""
         names = ("age", "survival", "lower", "upper", "at_risk", "failures")
         return frame({name: getattr(self, name) for name in names}, "age")
 
-    def plot(self, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, label: str | None = None) -> Axes:
         """The steps with their bounds. Curves on the same axes differ in colour, and `label` names each."""
         ax, curve = axes_for(ax), thinned(self, 1000)
         steps = step_line(curve)

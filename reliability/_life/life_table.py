@@ -1,5 +1,7 @@
 """The actuarial life table, and the nine least-squares fits to its hazard."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -38,7 +40,7 @@ class HazardFit(Result):
     degrees_of_freedom: int | None = None
     p_value: float = math.nan
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row, with a column for each parameter."""
         return frame({name: [value] for name, value in self._summary().items()})
 
@@ -64,11 +66,11 @@ class LifeTable(Result):
     least_squares: list[HazardFit]
     closest: HazardFit | None
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row an interval."""
         return frame({name: column for name, column in vars(self).items() if isinstance(column, np.ndarray)})
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The hazard of each interval, with its standard error."""
         points = with_errors((self.start + self.end) / 2, self.hazard, self.hazard_se)
         ax = draw(Plot("Failure rate (hazard)", [points], x=Axis("Age", limits=(0, self.end[-1]))), ax)

@@ -1,5 +1,7 @@
 """Failure modes that compete: a fit for each, its share of the items, and the life without it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -55,7 +57,7 @@ class FailureMode(Result):
     b10_without: Estimate
     mean_life_without: Estimate
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row."""
         return frame({name: [value] for name, value in self._summary().items()})
 
@@ -108,12 +110,12 @@ class FailureModes(Result):
         steps = np.searchsorted(edges, ages)
         return {mode.mode: np.append(0, own)[steps] for mode, own in zip(self.modes, taken, strict=True)}
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row a mode."""
         rows = [mode._summary() for mode in self.modes]
         return frame({name: [row[name] for row in rows] for name in rows[0]}, "mode")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Each mode's incidence against age, as seen and as fitted."""
         return draw(incidence_plot(self, [mode.mode for mode in self.modes]), ax)
 

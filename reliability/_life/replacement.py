@@ -1,5 +1,7 @@
 """Replacement at a set age, or at failure if that comes first: the best age, and what it saves."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -78,14 +80,14 @@ class Replacement(Result):
     share_failing: float = math.nan
     extrapolated: bool = False
     intervals: list[IntervalOutcome] = field(default_factory=list)
-    _policy: "_Policy" = field(repr=False, compare=False)
+    _policy: _Policy = field(repr=False, compare=False)
 
     def cost_rate_at(self, age: ArrayLike) -> Floats:
         """The long-run cost of replacing at other ages."""
         ages = as_amounts("age", age)
         return self._policy.cost_rates(ages.ravel()).reshape(ages.shape)[()]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row, with each pair of bounds as two columns."""
         pairs = {"age_range": self.age_range, "age": self.age_bounds, "saving": self.saving_bounds}
         ends = {
@@ -95,7 +97,7 @@ class Replacement(Result):
         }
         return frame({name: [value] for name, value in (dict(self._single_values()) | ends).items()})
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The cost against the age of replacement."""
         return draw(cost_plot([self], [None]), ax)
 

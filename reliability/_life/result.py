@@ -1,5 +1,7 @@
 """A fitted life model, and everything that can be read from it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -131,7 +133,7 @@ class LifeFit(Result):
         lower, upper = (items / (1 + float(unlog(-end))) if items else 0.0 for end in law.bounds(log_odds))
         return lower, upper
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """The estimate and bounds of each parameter, B10 and the mean life."""
         rows = self._figures()
         columns = {
@@ -140,7 +142,7 @@ class LifeFit(Result):
         }
         return frame({"quantity": list(rows), **columns}, "quantity")
 
-    def plot(self, ax: "Axes | None" = None, *, kind: PlotKind = "survival") -> "Axes":
+    def plot(self, ax: Axes | None = None, *, kind: PlotKind = "survival") -> Axes:
         """The model with its bounds, dashed beyond the data, and the observed curve.
 
         `kind` is "survival", "probability" (Weibull paper), "density" or "hazard".

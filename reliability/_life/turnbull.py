@@ -1,5 +1,7 @@
 """Turnbull's estimate of survival, for failures known only to lie in intervals, with late entry."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Units that are repaired and fail again: how often, and whether more often with age."""
 
+from __future__ import annotations
+
 from typing import get_args
 
 from numpy.typing import ArrayLike

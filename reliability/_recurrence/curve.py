@@ -1,5 +1,7 @@
 """The mean cumulative function: failures per unit up to each age."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, Self
@@ -89,11 +91,11 @@ class MeanCumulative(Result):
         rows = np.unique(np.linspace(0, len(self.age) - 1, most).round().astype(int))
         return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """A row for each age at which a unit failed."""
         return frame({name: getattr(self, name) for name in _COLUMNS}, index="age")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The function with its bounds. It bends upward where failures grow more frequent."""
         return draw(mean_cumulative_plot(self), ax)
 

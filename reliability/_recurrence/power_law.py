@@ -1,5 +1,7 @@
 """The power law of Crow and AMSAA: a unit has λ·t^β failures by the age t, on average."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -111,7 +113,7 @@ class PowerLaw(Result):
         at_oldest = self.oldest_age / (self.beta * self.mtbf)
         return np.asarray(at_oldest * (as_amounts("age", age) / self.oldest_age) ** self.beta)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Failures per unit from `from_age` on, to lay over the mean cumulative function."""
         return draw(Plot("Failures per unit", [power_law_line(self)], x=Axis("Age")), ax)
 

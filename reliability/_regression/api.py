@@ -1,5 +1,7 @@
 """How much each covariate changes the hazard, with the others held equal."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import get_args
 

@@ -1,5 +1,7 @@
 """A fitted regression, and its terms."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -107,12 +109,12 @@ class Regression(Result):
         log_hazard = (self._law.slopes @ x)[:, None] + self._law.log_baseline(as_amounts("age", age).ravel())
         return np.asarray(np.exp(-np.exp(log_hazard.clip(max=700))))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """A row for each term."""
         names = [each.name for each in fields(Term)]
         return frame({name: [getattr(term, name) for term in self.terms] for name in names}, index="term")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Each term's hazard ratio with its bounds."""
         label = f"Hazard ratio, with {100 * self.confidence:g} % bounds"
         return draw(hazard_ratio_plot(self.terms, [term.term for term in self.terms], label), ax)

@@ -1,5 +1,7 @@
 """The most likely change in a rate, from failures and hours by period, for many types at once."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -33,7 +35,7 @@ class CountChange(Result):
     p_value: float
     _record: Record | None = field(default=None, compare=False, kw_only=True)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Each period's rate, and the two rates."""
         if self._record is None:
             raise InputError("Only a change that find_count_change returned can be drawn.")

@@ -1,5 +1,7 @@
 """The most likely change in the rate of a series of events."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -35,7 +37,7 @@ class EventChange(Result):
     # The start of the watch, its events, and its end.
     _watch: Floats | None = field(default=None, compare=False, kw_only=True)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The events so far against time. The slopes of the two lines are the rates."""
         if self._watch is None:
             raise InputError("Only a change that find_event_change returned can be drawn.")

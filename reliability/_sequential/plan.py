@@ -1,5 +1,7 @@
 """Designing a continuous sequential plan."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -83,12 +85,12 @@ class SequentialPlan(Thresholds, Result):
     segments: tuple[Segment, ...]
     operating_characteristic: tuple[OperatingPoint, ...]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """The operating characteristic: a row for each true rate, from below H0's to above H1's."""
         points = [vars(point) for point in self.operating_characteristic]
         return frame({name: [point[name] for point in points] for name in points[0]}, index="position")
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The boundaries between which the count of failures leaves the test undecided."""
         stairs = Staircase(self.segments, self.lower, self.upper, [], 0.0)
         horizon = horizon_of(stairs, [self.expected_duration.h0, self.expected_duration.h1])

@@ -1,5 +1,7 @@
 """Running a plan on failure times."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -44,7 +46,7 @@ class PlanOutcome(Result):
     discrete: DiscreteOutcome
     _run: tuple[SequentialPlan, list[float]] | None = field(default=None, compare=False, kw_only=True)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The failures between the plan's boundaries, up to the decision."""
         if self._run is None:
             raise InputError("Only an outcome that run_plan returned can be drawn.")
