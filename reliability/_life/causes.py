@@ -11,7 +11,7 @@ from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._errors import InputError
 from fleetrel.reliability._life.law import Law
 
-# From cumulative hazards [age..., ring, node] to values [..., ring, node] on a scale without ends.
+# From cumulative hazards [age..., ring, node] to values [..., ring, node] on an unbounded scale.
 Functional = Callable[[Floats], Floats]
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)

@@ -20,7 +20,8 @@ PatternKind = Literal["early", "random", "wear_out", "mixed", "unclear"]
 _LEVEL = 1.25
 # A model this far behind in AICc has a twentieth of the best one's support.
 _OUTRANKED = 6.0
-# The one-sided level for advice to replace early. Small samples and the choice among models each double it.
+# The one-sided level for advice to replace early. It is strict, since a small sample and the choice among
+# models can each double the real share of false advice.
 FIRM_CHANCE = 0.01
 
 

@@ -191,7 +191,7 @@ class Fitter:
         is_chance = p_value > _EXTENSION_SIGNIFICANCE
         point, log_unit = surface.anchored(top.point), self._likelihood.log_unit
         region: regions.Region
-        # Profiles take longer than the rest of a ranking together, and nothing is read from a fit by chance.
+        # Profile bounds are slow, so in a ranking a fit that chance explains gets Wald's.
         if self.bounds == "wald" or (is_chance and is_one_of_several):
             axes = np.linalg.cholesky(np.linalg.inv(top.information))
             region = regions.ellipse_around(point, np.vstack([axes, np.zeros(len(axes))]), self.confidence)
@@ -202,7 +202,7 @@ class Fitter:
         )
         bounds = dict(fit.bounds)
         if model is WEIBULL_MIXTURE and self._plain_margin(top) > 0 and region.method != "wald":
-            # One part will do, so the other may be anything.
+            # One population fits about as well, so the parameters of the second have no bounds.
             bounds = dict.fromkeys(bounds, (0.0, math.inf))
         if "share" in bounds:
             bounds["share"] = bounds["share"][0], min(bounds["share"][1], 1.0)

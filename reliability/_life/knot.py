@@ -81,7 +81,7 @@ class _Split:
 
 
 @dataclass(frozen=True)
-class _Ledger:
+class _RunningTotals:
     """Running totals over age, from which the split at any knot is read."""
 
     ages: Floats
@@ -143,27 +143,28 @@ def fit_knot(sample: Sample, constant_rate_log_likelihood: float, confidence: fl
     )
     if sample.failures < 2 * FAILURES_A_SIDE:
         raise too_few
-    ledger = _Ledger.of(sample)
-    knots = ledger.candidates()
-    log_likelihoods = ledger.profile(knots)
+    totals = _RunningTotals.of(sample)
+    knots = totals.candidates()
+    log_likelihoods = totals.profile(knots)
     if np.isinf(log_likelihoods).all():
         raise too_few
     # Inside an interval the profile is smooth and can peak anywhere, so the search closes in.
-    for _ in range(7 if ledger.intervals.weight.size else 0):
+    for _ in range(7 if totals.intervals.weight.size else 0):
         best = int(log_likelihoods.argmax())
         closer = np.linspace(knots[max(best - 1, 0)], knots[min(best + 1, knots.size - 1)], 14)[1:-1]
         knots, first = np.unique(np.append(knots, closer), return_index=True)
-        log_likelihoods = np.append(log_likelihoods, ledger.profile(closer))[first]
+        log_likelihoods = np.append(log_likelihoods, totals.profile(closer))[first]
     best = int(log_likelihoods.argmax())
     knot, log_likelihood = knots[best : best + 1], float(log_likelihoods[best])
-    rates, _ = ledger.split(knot).best_rates()
+    rates, _ = totals.split(knot).best_rates()
 
-    # Twice the fall of the profile at the true knot is not χ², but the larger of two exponentials.
+    # At the true knot, the likelihood-ratio statistic does not follow χ². It is the larger of two
+    # exponential values, one from each side, so the knot's bounds have a critical value of their own.
     plausible = knots[log_likelihoods >= log_likelihood + np.log1p(-np.sqrt(confidence))]
     floor = log_likelihood - normal_radius(confidence) ** 2 / 2
-    most_rings = int(np.clip(_MOST_CELLS / _RAYS.size / max(ledger.intervals.weight.size, 1), 3, _MOST_RINGS))
+    most_rings = int(np.clip(_MOST_CELLS / _RAYS.size / max(totals.intervals.weight.size, 1), 3, _MOST_RINGS))
     rings = np.union1d(_thinned(knots[log_likelihoods > floor], most_rings), knot)
-    ends_at_failure = not ledger.intervals.weight.size and ledger.failure_ages[-1] == sample.oldest_age
+    ends_at_failure = not totals.intervals.weight.size and totals.failure_ages[-1] == sample.oldest_age
     return KnotFit(
         point=np.log(np.append(rates, knot)),
         knot=float(knot[0]),
@@ -174,7 +175,7 @@ def fit_knot(sample: Sample, constant_rate_log_likelihood: float, confidence: fl
             FAILURES_A_SIDE,
             ends_at_failure,
         ),
-        contour=_contour(ledger, rings, floor),
+        contour=_contour(totals, rings, floor),
         knot_bounds=_widened(knots[np.isfinite(log_likelihoods)], plausible[0], plausible[-1]),
     )
 
@@ -191,9 +192,9 @@ def _thinned(values: Floats, most: int) -> Floats:
     )
 
 
-def _contour(ledger: _Ledger, knots: Floats, floor: float) -> Contour:
+def _contour(totals: _RunningTotals, knots: Floats, floor: float) -> Contour:
     """For each knot, the ring of log rates at which the likelihood has fallen to `floor`."""
-    split = ledger.split(knots)
+    split = totals.split(knots)
     rates, failures = split.best_rates()
     # [ray, side, knot]
     heading = np.array([np.cos(_RAYS), np.sin(_RAYS)]).T[..., None] / np.sqrt(failures)

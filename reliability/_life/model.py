@@ -28,7 +28,7 @@ class Extension:
     anchor: Callable[[Floats], float]
     # [parameter, start], from the plain law's level and log_shape, and 101 percentiles of the failures' y.
     starts: Callable[[float, float, Floats], Floats]
-    # The range of each working parameter. A climb that ends on its edge has found no peak.
+    # The range of each working parameter. A search that ends on its edge has found no maximum.
     limits: tuple[tuple[float, float], ...]
     at_limit: str
     # Whether the limits are part of the model. Otherwise a bound that they hold back is no bound.

@@ -13,10 +13,10 @@ from fleetrel.reliability._arrays import Floats, Indices, Mask
 from fleetrel.reliability._life.solvers import difference_step
 from fleetrel.reliability._life.surface import ExtendedLikelihood, derivatives, stencil_around, widths_from
 
-# A quantity on a scale without ends, as a function of the working parameters.
+# A quantity on an unbounded scale, such as the logarithm of a life, as a function of the working parameters.
 Quantity = Callable[..., Floats]
 
-# Further values of one quantity, such as the ages of a curve, take their bounds from these ones' points.
+# A curve is searched at this many ages. The others take their bounds from the points that those found.
 _MOST_SEARCHES = 16
 _MOST_STEPS = 40
 _DAMPINGS = np.array([1e-9, 1e-3, 0.01, 0.06, 0.3, 2, 20])[:, None]
@@ -111,7 +111,7 @@ class Profile:
                 is_pressing & (inside.max(axis=1) > -np.inf) & (not extension.has_true_limits)
             )
 
-            # A path along a curved edge strays outside it, but ever less is allowed.
+            # A step along a curved boundary ends a little outside it. The allowance for that shrinks.
             near = np.where(tried_margins > -0.3 * 0.85**steps_taken, tried, -np.inf)
             choice = np.where(near.max(axis=1) > -np.inf, near.argmax(axis=1), tried_margins.argmax(axis=1))
             idle_steps = np.where(gain > 1e-5, 0, idle_steps + (inside.max(axis=1) > -np.inf))

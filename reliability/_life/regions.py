@@ -1,4 +1,8 @@
-"""Confidence regions. A bound on any quantity is its extreme over the region, so one serves them all."""
+"""Confidence regions. A bound on any quantity is its extreme over the region, so one serves them all.
+
+A likelihood-ratio region is held as its boundary, where the log-likelihood has fallen to a `floor`. A closed
+curve on that boundary is a ring, and the points along it are its nodes. Two parameters need one ring.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,7 +37,7 @@ class Contour:
     open_ends: tuple[tuple[int, int], ...] = ()
 
     def bounds(self, quantity: Quantity) -> tuple[Floats, Floats]:
-        """`quantity` gives [..., ring, node], on a scale without ends, such as the logarithm of a life."""
+        """`quantity` gives [..., ring, node], on an unbounded scale, such as the logarithm of a life."""
         values = quantity(*self.points)
         return -self._highest(-values), self._highest(values)
 
@@ -132,7 +136,7 @@ def ellipse_around(point: Floats, axes: Floats, confidence: float) -> Ellipse:
 def zero_failure_limit(surface: Surface, log_shape: float, confidence: float) -> HalfLine:
     """The level at which seeing no failure has the chance 1 − confidence."""
     log_shapes, allowed = np.array([log_shape]), -np.log1p(-confidence)
-    # The unit is the oldest age, so even a billion items are all but sure to survive at this level.
+    # The search starts from a cumulative hazard of exp(-60) at the oldest age, which no sample rules out.
     lowest = -60.0
 
     def excess(distance: Floats) -> Floats:
@@ -161,7 +165,7 @@ def likelihood_contour(
         return Contour(np.array([ends.T, [log_shapes.repeat(2)]]), np.zeros(2, dtype=bool))
 
     tips, tip_levels, width, is_open = _shape_range(surface, optimum, least_log_shape, radius)
-    # Even steps of an angle round the ring, which crowd the slices towards its tips.
+    # Slices are spaced as the sine of an even angle, so they are closest where the boundary turns.
     slices = 20 if tips[1] - tips[0] < 1.2 else 48
     low, high = np.exp(tips / 2)
     log_shapes = 2 * np.log(low + (high - low) * np.sin(np.linspace(0, np.pi / 2, slices + 1)) ** 2)

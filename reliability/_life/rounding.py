@@ -31,7 +31,7 @@ _LEAST_FAILURES_IN_OTHER_STEPS = 20
 # Of fewer different ages, all may be odd multiples of their step by chance.
 _LEAST_MIDPOINTS = 4
 _SHAPES = np.append(1, np.geomspace(0.2, 12, 80))[:, None]
-# In deviance: how much better than a constant rate a trend must fit, before it has a say in the reading.
+# A way of rounding is judged by its fit to a constant rate, unless a Weibull law has this much less deviance.
 _COST_OF_A_TREND = 8.0
 
 

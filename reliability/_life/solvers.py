@@ -75,7 +75,7 @@ def line_maximum(
         move = np.where(concave, gradient / information, np.inf)
         width = np.where(concave, np.clip(information**-0.5, width / 10, 10), width)
         done = np.abs(move) < tolerance * width
-        # Far from the peak, Newton's steps down an exponential wall never lengthen.
+        # Far from the maximum the log-likelihood is exponential, and Newton's steps stay short.
         steady = (np.abs(move) <= strides) & (np.abs(move) < 30 * width)
         usable = done | (steady & (place + move > low) & (place + move < high))
         onward = place + np.where(rising, strides, -strides)
