@@ -7,8 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fleetrel.cli.options import add_store, overrides_from
+from fleetrel.cli.questions import fleet_from
 from fleetrel.cli.terminal import print_blocks, print_json
 from fleetrel.tasks.common.errors import InputError
+from fleetrel.tasks.common.language import in_language
+from fleetrel.tasks.common.names import chosen_types
 
 if TYPE_CHECKING:
     from fleetrel.tasks.common.blocks import Block
@@ -34,40 +37,21 @@ def add_file_or_store(parser: argparse.ArgumentParser, table: str) -> None:
 
 
 def stored_fleet(arguments: argparse.Namespace) -> tuple["Fleet", "Settings", list[str]] | None:
-    """With the settings, and the names of the types asked for. None if a file is given."""
-    overrides = overrides_from(arguments)
-    if arguments.file and (arguments.period or "db" in overrides):
+    """With the settings, and the names of the types asked for, all of which have lives. None for a FILE."""
+    if arguments.file and (arguments.period or "db" in overrides_from(arguments)):
         raise InputError("--db and --period choose from the store, so they have no effect on a FILE.")
     if arguments.file:
         return None
     if not arguments.type:
         raise InputError("Give a FILE, or name a type of the store with --type.")
-    from fleetrel.tasks.common.names import chosen_types
-    from fleetrel.tasks.fleet.read import read_fleet_under
-    from fleetrel.tasks.run.request import make_request
-
-    config = arguments.config and str(arguments.config)
-    request = make_request(
-        period=arguments.period, report=False, notify=False, config=config, settings=overrides
-    )
-    fleet = read_fleet_under(request.settings, request.period, arguments.type)
-    return fleet, request.settings, chosen_types(list(fleet.catalogue.index), arguments.type)
-
-
-def require_lives(fleet: "Fleet", names: Sequence[str]) -> None:
+    fleet, settings = fleet_from(argparse.Namespace(**vars(arguments), files=[]), arguments.type)
+    names = chosen_types(list(fleet.catalogue.index), arguments.type)
     if lacking := [name for name in names if name not in fleet.lifetimes]:
         raise InputError(
             f"The store has no lives of {lacking[0]!r}. Load a table of lifetimes, or removals with their "
             "ages together with a list of what is installed."
         )
-
-
-def one_unit(units: set[str]) -> str:
-    if len(units) > 1:
-        raise InputError(
-            f"The types' ages are in {' and '.join(sorted(units))}. Ask for one measure at a time."
-        )
-    return units.pop()
+    return fleet, settings, names
 
 
 def store_label(fleet: "Fleet", settings: "Settings") -> str:
@@ -87,6 +71,7 @@ def give_answer(
     value: object,
     blocks: Callable[[], "Blocks"],
     *,
+    language: str,
     title: "Text",
     subtitle: "Text",
     notes: Sequence["Text"] = (),
@@ -102,7 +87,7 @@ def give_answer(
 
         write_whole(folder / f"{command}.json", to_json(value, indent=True))
         closing = Section("notes", Sentence("terms.input_notes"), [Bullets(notes)])
-        with progress("Writing the report"):
+        with progress("Writing the report"), in_language(language):
             path = write_blocks(
                 title, subtitle, [*(on_paper or blocks)(), closing], folder / f"{command}.pdf"
             )
@@ -110,7 +95,8 @@ def give_answer(
     if arguments.json:
         print_json(value)
     else:
-        print_blocks(blocks())
+        with in_language(language):
+            print_blocks(blocks())
 
 
 def type_by_type(blocks: Mapping[str, "Blocks"], *, is_titled: bool) -> "Blocks":

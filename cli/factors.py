@@ -8,8 +8,6 @@ from fleetrel.cli.answer import (
     add_answer_options,
     add_file_or_store,
     give_answer,
-    one_unit,
-    require_lives,
     store_label,
     stored_fleet,
     type_by_type,
@@ -54,6 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
     from fleetrel.tasks.analyses.factors.blocks import in_full, predictions_table
     from fleetrel.tasks.analyses.factors.whole_file import analyse_types
     from fleetrel.tasks.common.blocks import Block
+    from fleetrel.tasks.common.errors import InputError
     from fleetrel.tasks.common.names import chosen_types
     from fleetrel.tasks.common.progress import progress
     from fleetrel.tasks.common.sentences import Sentence
@@ -61,10 +60,13 @@ def run(arguments: argparse.Namespace) -> None:
 
     if stored := stored_fleet(arguments):
         fleet, settings, chosen = stored
-        require_lives(fleet, chosen)
         lifetimes, source = {name: fleet.lifetimes[name] for name in chosen}, store_label(fleet, settings)
         data_notes = [note for note in fleet.notes if note.type in chosen]
-        unit = one_unit({lifetimes[name].unit(fleet.labelled(settings, name).hours_label) for name in chosen})
+        unit, *other_units = {
+            lifetimes[name].unit(fleet.labelled(settings, name).hours_label) for name in chosen
+        }
+        if other_units:
+            raise InputError("These types' ages are in different measures. Search them one at a time.")
     else:
         settings, source = settings_from(arguments), arguments.file.name
         lifetimes, data_notes = read_lifetimes(arguments.file, settings.input, ignore=settings.factors.ignore)
@@ -87,4 +89,13 @@ def run(arguments: argparse.Namespace) -> None:
         ]
 
     title = Sentence("factors.title")
-    give_answer(arguments, "factors", found.as_json(), blocks, title=title, subtitle=source, notes=notes)
+    give_answer(
+        arguments,
+        "factors",
+        found.as_json(),
+        blocks,
+        language=settings.report.language,
+        title=title,
+        subtitle=source,
+        notes=notes,
+    )

@@ -10,7 +10,6 @@ from fleetrel.cli.answer import (
     add_file_or_store,
     give_answer,
     public_fields,
-    require_lives,
     store_label,
     stored_fleet,
     type_by_type,
@@ -134,7 +133,6 @@ def _from_store(arguments: argparse.Namespace) -> _Source | None:
     from fleetrel.tasks.analyses.life.lives import life_settings, lives_to_fit
 
     fleet, settings, names = stored
-    require_lives(fleet, names)
     # A flag outranks the catalogue, which outranks the settings file.
     flags = {key: own for key, own in settings.life if f"life.{key}" in overrides_from(arguments)}
     return _Source(
@@ -191,6 +189,7 @@ def _answer(arguments: argparse.Namespace, source: _Source, results: dict[str, "
         "fit",
         value,
         on_terminal,
+        language=settings.report.language,
         title=say.title(),
         subtitle=source.label if others else f"{source.label}: {first}",
         notes=source.notes,

@@ -61,6 +61,7 @@ def run(arguments: argparse.Namespace) -> None:
         "recurrence",
         value,
         lambda: type_by_type(by_type, is_titled=has_several),
+        language=settings.report.language,
         title=Sentence("recurrence.title"),
         subtitle=source,
         notes=read.notes,

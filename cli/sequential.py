@@ -69,6 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
         "sequential",
         public_fields(plan) | public_fields(outcome),
         lambda: plan_blocks(plan, outcome, times),
+        language=settings.report.language,
         title=Sentence("plan.title", (has_run(outcome),)),
         subtitle=Sentence("plan.subtitle", (arguments.file and arguments.file.name,)),
     )

@@ -14,6 +14,7 @@ from fleetrel.reliability._life import (
     survival_plot,
     thinned,
 )
+from fleetrel.tasks.analyses.extension.view import disagreement_note
 from fleetrel.tasks.analyses.life.analyse import LifeResult
 from fleetrel.tasks.analyses.life.tables import (
     b10_cell,
@@ -110,11 +111,12 @@ def _replace_at(result: LifeResult) -> Cell:
     )
 
 
-def _findings(result: LifeResult, unit: str, *, in_full: bool, has_forecast: bool) -> Iterator[Block]:
+def _findings(result: LifeResult, unit: str, *, in_full: bool, has_forecast: bool) -> Iterator[Block | None]:
     """The answer comes first, then the advice, and then what they rest on."""
     yield Paragraph(_say.how_it_ages(result, unit), lead=_say.headline(result, unit))
     if result.replacement_options:
         yield Paragraph(_say.replacement(result, unit, in_full), _longer_interval(result, unit))
+    yield disagreement_note(result.disagreements, unit)
     yield Paragraph(_say.data(result, unit), _ranking(result, unit))
     if result.forecast and has_forecast:
         yield Paragraph(_say.forecast(result.forecast, result.spares, unit))
@@ -123,7 +125,10 @@ def _findings(result: LifeResult, unit: str, *, in_full: bool, has_forecast: boo
 
 
 def _longer_interval(result: LifeResult, unit: str) -> Sentence | None:
+    """One model's figure is left out where the models disagree, since the note on that gives their range."""
     options = result.replacement_options
+    if any(own.figure == "share_failing" for own in result.disagreements):
+        return None
     return (
         _say.longer_interval(options[0].intervals, len(options) == 1, unit) if options[0].intervals else None
     )
