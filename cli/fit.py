@@ -17,6 +17,7 @@ from fleetrel.cli.answer import (
 from fleetrel.cli.options import add_setting, overrides_from, settings_from
 from fleetrel.cli.reading_options import add_reading_options
 from fleetrel.reliability._life import MODEL_NAMES
+from fleetrel.tasks.common.errors import InputError
 
 if TYPE_CHECKING:
     from fleetrel.tasks.analyses.life.analyse import LifeResult
@@ -98,6 +99,9 @@ def run(arguments: argparse.Namespace) -> None:
     source = _from_store(arguments) or _from_file(arguments)
     for note in source.notes:
         _log.warning("%s", note)
+    has_cost_flag = overrides_from(arguments).keys() & {"life.cost_planned", "life.cost_failure"}
+    if has_cost_flag and not all(own.cost_planned and own.cost_failure for _, own in source.lives.values()):
+        raise InputError("One cost alone is of no use: give both --cost-planned and --cost-failure.")
     results: dict[str, LifeResult] = {}
     with progress("Fitting") as advance:
         for name, (lives, own) in source.lives.items():

@@ -10,7 +10,7 @@ from fleetrel.reliability._arrays import Indices
 from fleetrel.reliability._columns import Column, as_columns
 from fleetrel.reliability._errors import InputError
 from fleetrel.reliability._factors.sample import Lives, Rows
-from fleetrel.reliability._life import make_sample
+from fleetrel.reliability._life import checked_rows
 
 # Of more items than this, a random sample of about this many is searched.
 MOST_ITEMS = 500_000
@@ -37,8 +37,13 @@ def make_items(
     entry: ArrayLike | None,
     seed: int,
 ) -> Items:
-    """Items that were never under observation, with an age equal to their entry, are left out."""
-    sample = make_sample(age, failed, count, entry)
+    """Items that were never under observation, with an age equal to their entry, are left out.
+
+    Failures at age 0 count.
+    """
+    sample = (
+        checked_rows(age, failed, count, entry, None).with_dead_on_arrival(as_intervals=False).under_watch()
+    )
     if not sample.age.size:
         raise InputError("No item was under observation for any time: every age equals its entry age.")
     counts = sample.count.astype(np.int64)

@@ -66,6 +66,23 @@ class Sample:
         ages = np.maximum(np.round(ages / step, 6) * step, np.nextafter(self.entry, np.inf))
         return replace(self, age=ages, upper=ages, rounding=None)
 
+    def with_dead_on_arrival(self, *, as_intervals: bool) -> "Sample":
+        """For comparing groups, in which failures at age 0 count. They come before every other age.
+
+        A model of ranks takes them as exact there. One of ages takes them as intervals up to that age.
+        """
+        is_new = self.upper == 0
+        if is_new.all() or not (is_new & self.failed).any():
+            return self
+        youngest = min(
+            ages.min(where=ages > 0, initial=np.inf) for ages in (self.age, self.upper, self.entry)
+        )
+        if as_intervals:
+            return replace(self, upper=np.where(is_new & self.failed, youngest, self.upper))
+        return replace(
+            self, **{name: np.where(is_new, youngest / 2, getattr(self, name)) for name in ("age", "upper")}
+        )
+
     def take(self, rows: Mask) -> "Sample":
         watched = self.watched.copy()
         watched[watched] = rows

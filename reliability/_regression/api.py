@@ -40,7 +40,8 @@ def fit_cox(
     count : array_like, optional
         Items in each row. The fit is that of the rows written out.
     entry : array_like, optional
-        Age at which observation began. An item is at risk in (entry, age].
+        Age at which observation began. An item is at risk in (entry, age]. A failure at age 0 counts, as the
+        earliest of all.
     ties : {"efron", "breslow"}
         Efron's is the default, as in lifelines and R; scikit-survival's is Breslow's.
     confidence : float
@@ -85,7 +86,7 @@ def fit_weibull_regression(
     Parameters
     ----------
     age, failed, covariates, count, entry
-        As in `fit_cox`.
+        As in `fit_cox`. A failure at age 0 is taken to lie somewhere before the youngest other age.
     age_upper : array_like, optional
         For a failure known only to lie in (age, age_upper]. NaN in the other rows.
     confidence : float
@@ -111,4 +112,5 @@ def fit_weibull_regression(
     Meeker and Escobar (1998), Statistical Methods for Reliability Data, chapter 17.
     """
     check_confidence(confidence)
-    return fitting.weibull(make_table(age, failed, covariates, count, entry, age_upper), confidence)
+    table = make_table(age, failed, covariates, count, entry, age_upper, takes_intervals=True)
+    return fitting.weibull(table, confidence)

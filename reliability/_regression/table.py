@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fleetrel.reliability._arrays import Floats, Mask
 from fleetrel.reliability._checks import as_column
 from fleetrel.reliability._columns import Column, as_columns
-from fleetrel.reliability._life import Sample, make_sample
+from fleetrel.reliability._life import Sample, checked_rows
 from fleetrel.reliability._phrases import phrase
 from fleetrel.reliability._regression.design import Coding, code, known, matrix
 
@@ -41,9 +41,12 @@ def make_table(
     count: ArrayLike | None,
     entry: ArrayLike | None,
     age_upper: ArrayLike | None = None,
+    *,
+    takes_intervals: bool = False,
 ) -> Table:
     """Rows that lack a number are left out, unless the column is so sparse that it is left out instead."""
-    everything = make_sample(age, failed, count, entry, age_upper)
+    given = checked_rows(age, failed, count, entry, age_upper)
+    everything = given.with_dead_on_arrival(as_intervals=takes_intervals).under_watch()
     rows = len(everything.watched)
     columns = _take(as_columns(covariates, rows, categories=True), everything.watched)
     complete, skipped = np.ones(len(everything.age), bool), {}

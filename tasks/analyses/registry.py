@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from graphlib import TopologicalSorter
 
 from fleetrel.tasks.analyses.actions.follow import ANALYSIS as ACTIONS
+from fleetrel.tasks.analyses.ageing.explain import ANALYSIS as AGEING
 from fleetrel.tasks.analyses.analysis import Analysis
 from fleetrel.tasks.analyses.causes.entry import ANALYSIS as CAUSES
 from fleetrel.tasks.analyses.classical.figures import ANALYSIS as CLASSICAL
@@ -41,6 +42,7 @@ ANALYSES: dict[str, Analysis] = {
     "outlook": OUTLOOK,
     "classical": CLASSICAL,
     "groups": GROUPS,
+    "ageing": AGEING,
     "units": UNITS,
     "repeats": REPEATS,
     "removals": REMOVALS,

@@ -1,6 +1,6 @@
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from fleetrel.reliability._life import MODEL_NAMES, RoundingChoice
 from fleetrel.tasks.settings.section import Section
@@ -38,7 +38,7 @@ class LifeSettings(Section):
         [], description="Report reliability and remaining life at these ages; if empty, at round ones."
     )
     horizon: float | None = Field(
-        None, gt=0, description="Forecast the failures within this much further use of each working item."
+        None, gt=0, description="Forecast failures and spares for this much further use of each working item."
     )
     table_width: float | None = Field(
         None, gt=0, description="Width of the life table's intervals; by default a round one."
@@ -47,16 +47,8 @@ class LifeSettings(Section):
         None, gt=0, description="Cost of replacing a working item, for types that have none in the catalogue."
     )
     cost_failure: float | None = Field(
-        None, gt=0, description="Cost of a failure, with its replacement; likewise."
+        None, gt=0, description="Cost of a failure with its replacement, if the catalogue has none."
     )
     replacement_interval: float | None = Field(
-        None, gt=0, description="The age at which items are replaced at present; likewise."
+        None, gt=0, description="The age at which items are replaced at present, if the catalogue has none."
     )
-
-    @model_validator(mode="after")
-    def _both_costs(self) -> Self:
-        if (self.cost_planned is None) != (self.cost_failure is None):
-            raise ValueError(
-                "give both cost_planned and cost_failure (--cost-planned, --cost-failure), or neither"
-            )
-        return self

@@ -69,13 +69,20 @@ def test_what_yields_nothing_says_why(columns, status, words):
     assert words in section(result)
 
 
-def test_a_stray_interval_and_failures_at_age_zero_are_noted():
+def test_a_stray_interval_and_failures_at_entry_are_noted():
     lifetimes = batches(
-        count=[1, 3, 45, 15, 10, 25], age=[10.0, 0, 30, 10, 20, 30], age_upper=[12] + [np.nan] * 5
+        count=[1, 3, 45, 15, 10, 25], entry=[0.0, 20, 0, 0, 0, 0], age_upper=[12] + [np.nan] * 5
     )
     result = analyse_factors(lifetimes, QUICK)
     assert (result.status, result.failures) == ("found", 26)
-    assert ["3 failures at age 0" in result.notes[0], "middle" in result.notes[1]] == [True, True]
+    assert ["3 failures at the age of entry" in result.notes[0], "middle" in result.notes[1]] == [True, True]
+
+
+def test_a_batch_that_is_dead_on_arrival_is_found():
+    result = analyse_factors(batches(age=[10.0, 20, 30, 0, 0, 30]), QUICK)
+    assert (result.failures, result.notes, result.lead.groups[0].label) == (30, (), "batch B")
+    assert result.lead.worse_failed == pytest.approx(0.5)
+    assert min(result.regression.cox[0].hazard_ratio, result.regression.weibull[1].hazard_ratio) > 4
 
 
 def test_a_column_that_gives_the_outcome_away_is_flagged_and_can_be_ignored():

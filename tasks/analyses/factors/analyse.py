@@ -99,7 +99,9 @@ def analyse_factors(
         permutations=factors.permutations,
         search=search,
         notes=(
-            *_notes_on_items(int(count @ watched), int(count @ (failed & ~watched)), in_intervals),
+            *_notes_on_items(
+                int(count @ watched), int(count @ (failed & ~watched & (age > 0))), in_intervals
+            ),
             *_notes_on_leaks(factors.findings),
         ),
     )

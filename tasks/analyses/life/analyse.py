@@ -194,7 +194,7 @@ def analyse_life(
         kaplan_meier=thinned(curve, _MOST_STEPS),
         life_table=table,
         fits=fits,
-        notes=notes + _lone_cost(settings) + table_notes,
+        notes=notes + _lone_cost(settings, options) + table_notes,
         _modes=modes,
     )
 
@@ -271,6 +271,7 @@ def _cautions(sample: Sample, curve: SurvivalCurve, best: LifeFit | None, misfit
     return notes
 
 
-def _lone_cost(settings: LifeSettings) -> list[str]:
-    """A catalogue can give one cost without the other."""
-    return [_words.lone_cost()] if (settings.cost_planned is None) != (settings.cost_failure is None) else []
+def _lone_cost(settings: LifeSettings, options: list[Replacement]) -> list[str]:
+    """Many catalogues give only the cost of a failure, which matters only if replacing can pay."""
+    is_lone = (settings.cost_planned is None) != (settings.cost_failure is None)
+    return [_words.lone_cost()] if is_lone and any(option.advised for option in options) else []

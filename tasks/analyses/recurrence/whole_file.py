@@ -28,9 +28,10 @@ class FileRecurrence(Recurrence):
 
 
 def analyse_histories(rows: pd.DataFrame, settings: Settings, where: str) -> FileRecurrence:
-    """`rows` has unit, age, event, count and entry. `where` names them in an error."""
+    """`rows` has unit, age, event, count, entry and grouped. `where` names them in an error."""
     try:
-        histories = make_histories(rows["unit"], rows["age"], rows["event"], rows["count"], rows["entry"])
+        columns = rows["unit"], rows["age"], rows["event"], rows["count"], rows["entry"]
+        histories = make_histories(*columns, grouped=bool(rows["grouped"].any()))
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
     notes = tuple(_cautions(histories))
