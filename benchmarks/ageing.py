@@ -1,4 +1,4 @@
-"""How often the age-period fit names the cause that was planted."""
+"""How often the age-period fit names the cause that was planted, alone and within a whole review."""
 
 import argparse
 import sys
@@ -6,11 +6,13 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from fleetrel.reliability import fit_age_period
+import fleetrel
+from fleetrel.reliability import fit_age_period, fit_life, replacement_age
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.ageing import as_arguments, lognormal, simulate_stays, weibull
+from support.ageing import as_arguments, as_history, lognormal, simulate_stays, weibull
 
 STEADY, STEP = np.ones(12), np.append(np.ones(11), 3)
 NO_AGEING, WEAR_OUT = weibull(1, 9.2), weibull(3.5, 11)
@@ -34,20 +36,52 @@ CASES = {
 }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fleets", type=int, default=400)
-    fleets = parser.parse_args().fleets
+# A review's records begin with new items, so a steady state takes a long record.
+IN_A_REVIEW = {
+    "wear-out, from new": (WEAR_OUT, STEADY),
+    "wear-out, steady state": (WEAR_OUT, np.ones(48)),
+    "threefold step, 13 to 39": (NO_AGEING, STEP),
+    "threefold step a year and a half ago": (NO_AGEING, np.append(np.ones(9), [3, 3, 3])),
+}
+
+
+def shares(explanations) -> str:
+    called = Counter(explanations)
+    return " | ".join(f"{100 * called[answer] / called.total():.1f} %" for answer in ANSWERS)
+
+
+def alone(fleets: int) -> None:
     print(f"| planted | failures in the last | {' | '.join(ANSWERS)} |\n|{'---|' * (len(ANSWERS) + 2)}")
     for name, (law, levels, fleet) in CASES.items():
         fits = []
         for seed in range(fleets):
             own = np.random.default_rng([seed, 1]).gamma(11, 1 / 11, 12) if levels is None else levels
             fits.append(fit_age_period(**as_arguments(simulate_stays(seed, law, own, **fleet))))
-        called = Counter(fit.explanation for fit in fits)
-        shares = " | ".join(f"{100 * called[answer] / fleets:.1f} %" for answer in ANSWERS)
-        print(f"| {name} | {np.mean([fit.failures[-1] for fit in fits]):.0f} | {shares} |")
+        last = np.mean([fit.failures[-1] for fit in fits])
+        print(f"| {name} | {last:.0f} | {shares(fit.explanation for fit in fits)} |")
+
+
+def in_a_review(fleets: int) -> None:
+    """Each simulated fleet is one type. A failure costs ten planned replacements."""
+    heads = ["planted", *ANSWERS, "replacement advised", "by a plain Weibull fit"]
+    print(f"\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}")
+    for name, (law, levels) in IN_A_REVIEW.items():
+        stays = [simulate_stays(seed, law, levels, uneven=0) for seed in range(fleets)]
+        history = pd.concat(as_history(own, f"type {seed}", len(levels)) for seed, own in enumerate(stays))
+        life = {"models": ["weibull"], "cost_planned": 1, "cost_failure": 10}
+        types = fleetrel.review(history, as_of="2025-12-31", life=life).types
+        advised = np.mean([own.life.replacement is not None for own in types])
+        plain = np.mean(
+            [replacement_age(fit_life(own["age"], own["failed"]), 1, 10).advised for own in stays]
+        )
+        called = shares(own.ageing.explanation for own in types)
+        print(f"| {name} | {called} | {100 * advised:.1f} % | {100 * plain:.1f} % |")
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--fleets", type=int, default=1000)
+    parser.add_argument("--reviewed", type=int, default=200)
+    arguments = parser.parse_args()
+    alone(arguments.fleets)
+    in_a_review(arguments.reviewed)

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import betaincinv, ndtr, ndtri
 
 from fleetrel.reliability._ageing.changes import (
     LEAST_FACTOR,
@@ -14,7 +14,7 @@ from fleetrel.reliability._ageing.changes import (
     periods_of_one_level,
 )
 from fleetrel.reliability._ageing.episodes import Episodes
-from fleetrel.reliability._ageing.likelihood import Likelihood, Profile
+from fleetrel.reliability._ageing.likelihood import LEAST_SHAPE, MOST_SHAPE, Likelihood
 from fleetrel.reliability._ageing.result import AgePeriodFit, Explanation, Obstacle
 from fleetrel.reliability._arrays import Floats
 
@@ -24,6 +24,8 @@ _FEWEST_FAILURES = 5
 _FEWEST_AT_OTHER_AGES = 3
 # Where nothing rose, failures are put down to age from this shape on.
 _PLAIN_WEAR_OUT = 1.5
+# What must be left of a rise, with age allowed for, to blame the calendar without a test of its own.
+_PLAIN_RISE = 2.0
 
 
 def explain_rise(
@@ -70,9 +72,14 @@ def explain_rise(
     latest = step if has_step else by_calendar.rise_since(len(periods) - 1)
     # Where one level will do, the shape is best told by all the periods together.
     told = rise if has_risen and not has_step else latest
-    age_factor, calendar_factor = _factors(likelihood, told, step.fit if has_step else by_calendar.one_level)
-    level = failures[latest.outside].sum() / latest.fit.exposure[latest.outside].sum()
-    expected = in_all_periods(level * latest.fit.exposure if level > 0 else np.full(len(periods), np.nan))
+    age_factor, calendar_factor = _factors(
+        likelihood, told, _borne_out(with_age, (step.fit if has_step else by_calendar.one_level).shape)
+    )
+    has_changed = has_step or (has_risen and _least_left_by_age(likelihood, told, with_age) >= _PLAIN_RISE)
+    before = (told if has_changed else latest).outside
+    exposure = likelihood.exposure(_borne_out(with_age, latest.fit.shape))
+    level = failures[before].sum() / exposure[before].sum()
+    expected = in_all_periods(level * exposure if level > 0 else np.full(len(periods), np.nan))
     fit = replace(
         with_age,
         expected=expected,
@@ -87,10 +94,10 @@ def explain_rise(
         is_few = failures.sum() < 5 * _FEWEST_AT_OTHER_AGES
         return replace(fit, obstacle="few_failures" if is_few else "one_cohort")
 
-    explanation = _explanation(fit, alpha)
+    explanation = _explanation(fit, alpha, has_changed)
     obstacle: Obstacle | None = "weak_evidence" if explanation == "unclear" else None
     one_level = periods_of_one_level(
-        likelihood, is_usual, step if explanation in ("calendar", "both") else None, latest.fit.shape
+        likelihood, is_usual, told if explanation in ("calendar", "both") else None, latest.fit.shape
     )
     is_one_level = in_all_periods(~one_level * 1.0) == 0
     return replace(fit, explanation=explanation, obstacle=obstacle, is_one_level=is_one_level)
@@ -119,21 +126,40 @@ def _strongest_rise(comparer: Comparer, known: int | None) -> tuple[Change, floa
     return found, p_value
 
 
-def _factors(likelihood: Likelihood, change: Change, fit: Profile) -> tuple[float, float]:
+def _borne_out(fit: AgePeriodFit, shape: float) -> float:
+    """A shape fitted across periods, kept within the bounds that the items of the same periods allow.
+
+    Otherwise a climb that no single step describes would pass for wear-out.
+    """
+    return min(max(shape, fit.shape_lower), fit.shape_upper)
+
+
+def _least_left_by_age(likelihood: Likelihood, change: Change, fit: AgePeriodFit) -> float:
+    """The rise at equal ages, with the shape and the counts each at the bound that makes it smallest."""
+    now, before = (likelihood.failures[side].sum() for side in (change.inside, change.outside))
+    tail = (1 - fit.confidence) / 2
+    shapes = np.clip([fit.shape_lower, fit.shape_upper], LEAST_SHAPE, MOST_SHAPE).tolist()
+    exposures = map(likelihood.exposure, shapes)
+    by_age = max(own[change.inside].sum() / max(own[change.outside].sum(), 1e-300) for own in exposures)
+    share = float(betaincinv(now, before + 1, tail)) if now else 0.0
+    return float(share / (1 - share) / by_age)
+
+
+def _factors(likelihood: Likelihood, change: Change, shape: float) -> tuple[float, float]:
     """How many times the rate rose through the items' ages, and at equal ages. Their product is the rise."""
 
     def ratio(values: Floats) -> float:
         now, before = values[change.inside].sum(), values[change.outside].sum()
         return float(now / before) if before > 0 else math.inf
 
-    exposure = ratio(fit.exposure)
+    exposure = ratio(likelihood.exposure(shape))
     return exposure / ratio(likelihood.use), ratio(likelihood.failures) / exposure
 
 
-def _explanation(fit: AgePeriodFit, alpha: float) -> Explanation:
+def _explanation(fit: AgePeriodFit, alpha: float, has_changed: bool) -> Explanation:
     age, calendar = fit.age_factor, fit.calendar_factor
     depends_on_age = fit.age_p_value <= alpha
-    if fit.calendar_p_value <= alpha:
+    if has_changed:
         if not depends_on_age or age < min(calendar, LEAST_FACTOR):
             return "calendar"
         return "age" if calendar < min(age, LEAST_FACTOR) else "both"

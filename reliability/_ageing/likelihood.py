@@ -18,7 +18,7 @@ from scipy.special import xlogy
 from fleetrel.reliability._ageing.episodes import Episodes
 from fleetrel.reliability._arrays import Floats, Indices
 
-_LEAST_SHAPE, _MOST_SHAPE = 0.05, 30.0
+LEAST_SHAPE, MOST_SHAPE = 0.05, 30.0
 # In log-likelihood.
 _TOLERANCE = 1e-8
 _MOST_STEPS = 60
@@ -95,7 +95,7 @@ class Likelihood:
         for _ in range(_MOST_STEPS):
             shape, step = found.shape, found.score / found.information
             lower, upper = (shape, upper) if step > 0 else (lower, shape)
-            trial = min(max(shape + step, shape / 4, _LEAST_SHAPE), shape * 4, _MOST_SHAPE)
+            trial = min(max(shape + step, shape / 4, LEAST_SHAPE), shape * 4, MOST_SHAPE)
             if step * found.score < _TOLERANCE or trial == shape:
                 break
             found = self.at(trial if lower < trial < upper else math.sqrt(lower * upper), groups)
@@ -106,10 +106,10 @@ class Likelihood:
         level = best.log_likelihood - z**2 / 2
         shape = best.shape * math.exp(min(max(z / best.shape / math.sqrt(best.information), -3), 3))
         for _ in range(_MOST_STEPS):
-            shape = min(max(shape, _LEAST_SHAPE), _MOST_SHAPE)
+            shape = min(max(shape, LEAST_SHAPE), MOST_SHAPE)
             found = self.at(shape, groups)
             excess = found.log_likelihood - level
-            if excess > 0 and (shape == (_MOST_SHAPE if z > 0 else _LEAST_SHAPE) or found.score * z >= 0):
+            if excess > 0 and (shape == (MOST_SHAPE if z > 0 else LEAST_SHAPE) or found.score * z >= 0):
                 return math.inf if z > 0 else 0.0
             # On a concave curve, Newton's steps approach the crossing from the outside.
             shape -= excess / found.score

@@ -15,6 +15,7 @@ from fleetrel.reliability._drift import COUNT_MODEL, COUNT_MODEL_VERSION
 if TYPE_CHECKING:
     from fleetrel.reliability._comparison import Guarantee
     from fleetrel.tasks.analyses.actions.result import FollowedAction
+    from fleetrel.tasks.analyses.ageing.explain import Ageing
     from fleetrel.tasks.analyses.causes.growth import Causes
     from fleetrel.tasks.analyses.classical.figures import Classical, Rolling
     from fleetrel.tasks.analyses.comparisons.entry import Comparison, NotCompared
@@ -120,6 +121,7 @@ class TypeResult:
     forecast: Forecast | None = None
     rolling: Rolling | None = None
     classical: Classical | None = None
+    ageing: Ageing | None = None
     units: Sequence[UnitFailures] = ()
     concentration: Concentration | None = None
     # None where the type could not be tested so.

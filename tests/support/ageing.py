@@ -48,3 +48,14 @@ def as_arguments(stays, periods=12):
     """For `fit_age_period`."""
     columns = {name: stays[name].to_numpy() for name in ("start", "end", "failed", "entry", "age")}
     return columns | {"edges": np.arange(periods + 1)}
+
+
+def as_history(stays, name, periods=12):
+    """A table of lifetimes with dates, whose last half-year is 2025-H2. Items age with the clock."""
+    edges = pd.date_range(end="2026-01-01", periods=periods + 1, freq="6MS").as_unit("s").astype(int)
+    start, end = (
+        pd.to_datetime(np.interp(stays[column], range(periods + 1), edges), unit="s").floor("D")
+        for column in ("start", "end")
+    )
+    table = {"type": name, "installed": start, "removed": end.where(stays["failed"] == 1)}
+    return pd.DataFrame(table | {"failed": stays["failed"].astype(int)})

@@ -21,9 +21,10 @@ def _type_blocks(result: TypeResult, scope: Scope) -> list[Section]:
     # The box at the top of the page has given the answer already.
     is_told = bool(result.alert_kinds or result.standing) and found.has_risen and found.speaks_for(result)
     evidence = Paragraph(_say.age_test(found, scope.settings.confidence), _say.calendar_test(found))
+    caption = [_say.caption(found.explanation), Sentence("life.ages_since", (result.age_since,))]
     blocks = [
         None if is_told else Paragraph(said),
-        Chart(lambda: [_plot(found, result.type)], [_say.caption(found.explanation)], key="ageing"),
+        Chart(lambda: [_plot(found, result.type)], caption, key="ageing"),
         Section("ageing_tests", None, [evidence], place="annex"),
     ]
     return [Section("ageing", _say.title(), blocks, place="board" if is_told else "annex")]
