@@ -1,5 +1,6 @@
 """Storing a review together with its alerts and their messages, in one transaction."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +13,8 @@ from fleetrel.tasks.alerts.news import News, Told, judge_news
 from fleetrel.tasks.alerts.recheck import Recheck
 from fleetrel.tasks.alerts.rises import Rise, gather_rises
 from fleetrel.tasks.analyses.reported.entry import Reported
+from fleetrel.tasks.analyses.results import TypeResult
+from fleetrel.tasks.analyses.scope import Scope
 from fleetrel.tasks.common.database import Connection
 from fleetrel.tasks.common.files import to_json
 from fleetrel.tasks.common.language import in_language
@@ -36,6 +39,8 @@ from fleetrel.tasks.store.connection import open_store, transaction
 _say = Sentences("alerts")
 # Stands for the recipients where none is configured, so that a closed alert can still be opened again.
 _NOBODY = ""
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -151,9 +156,18 @@ def _identify(connection: Connection, review: Review, fleet: Fleet, rises: Seque
         )
         alert = replace(alert, rank=rank, may_be_chance=rise.result.type in doubtful)
         rise.result._alert_id = alert.id
-        why = [*explanation(rise.result, review.settings), *next_steps(rise.result, review, scope)]
+        why = [*explanation(rise.result, review.settings), *_advice(rise.result, review, scope)]
         found.append(_Found(rise, _described(alert, rise, why), before))
     return found
+
+
+def _advice(result: TypeResult, review: Review, scope: Scope) -> list[Text]:
+    """A view that breaks down must not hold back the alert."""
+    try:
+        return next_steps(result, review, scope)
+    except Exception:
+        _log.debug("No next step for %s", result.type, exc_info=True)
+        return []
 
 
 def _described(alert: Alert, rise: Rise, why: Sequence[Text]) -> Alert:

@@ -100,6 +100,8 @@ class View:
     fleet_blocks: Callable[[Scope], Sequence[Section | None]] | None = None
     # For page 1.
     highlights: Callable[[Scope], Sequence[Text | None]] | None = None
+    # For page 1 too, ahead of all the highlights, of which it has room for only so many.
+    pressing: Callable[[Scope], Sequence[Text | None]] | None = None
     # What to do about a type's alert.
     next_step: Callable[[TypeResult, Scope], Text | None] | None = None
     # Why a type without an alert needs the board's decision, which earns it a page of the report.

@@ -48,7 +48,9 @@ def fleet_sections(scope: Scope, broken: Container[str]) -> dict[str, list[Secti
 
 
 def highlights(scope: Scope, broken: Container[str]) -> list[Text]:
-    return _said(_joined(view.highlights(scope) for _, view in _sound(broken) if view.highlights))
+    sound = [view for _, view in _sound(broken)]
+    makers = [*(view.pressing for view in sound), *(view.highlights for view in sound)]
+    return _said(_joined(make(scope) for make in makers if make))
 
 
 def methods(scope: Scope, shown: Container[str]) -> list[Block]:

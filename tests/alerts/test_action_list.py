@@ -138,6 +138,12 @@ def test_of_two_actions_the_one_that_cured_it_gets_the_credit(review, actions, l
     )
 
 
+def test_a_rise_that_began_in_the_months_before_it_is_not_laid_at_its_door(cli, actions):
+    cli("ingest", monthly([*[3] * 42, *[15] * 6]))
+    action = actions("add", "pump", "Flush", "--effective", "2020-10-01")
+    assert (action["verdict"], action["before_action"]["failures"]) == ("still_high", 45)
+
+
 def test_actions_too_close_to_tell_apart_share_their_verdict(cli, actions):
     cli("ingest", write_records("records.csv", {"pump": [*STEADY, 8, 9, 7]}))
     actions("add", "pump", "Flush", "--effective", "2024-06-01")

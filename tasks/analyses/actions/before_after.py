@@ -125,7 +125,11 @@ class BeforeAndAfter:
 
     def _outbreak_before(self, action: Done, level_from: date) -> Rise | None:
         """A rise that lasted until the action, though no alert was raised for it."""
-        earlier = self.record.between(max(level_from, action.effective - THREE_YEARS), action.effective)
+        start = max(level_from, action.effective - THREE_YEARS)
+        earlier = self.record.between(start, action.effective)
+        # The months of the action's own period that came before it.
+        own_start = earlier.calendar.first_day(earlier.calendar.period_of(action.effective))
+        earlier = earlier.followed_by(self.fine.between(max(start, own_start), action.effective))
         is_out = np.isin(earlier.periods, self._outbreaks(action, earlier)[0].periods)
         is_out &= earlier.failures * earlier.hours.sum() > earlier.hours * earlier.failures.sum()
         last_run = earlier.periods[np.logical_and.accumulate(is_out[::-1])[::-1]]

@@ -54,6 +54,17 @@ class Record:
         first += self.calendar.first_day(first) < start
         return self.keeping((self.periods >= first) & (self.periods < self.calendar.period_of(end)))
 
+    def followed_by(self, part: "Record") -> Self:
+        """With one more period, of which `part` has the first months."""
+        if not len(part.periods):
+            return self
+        return replace(
+            self,
+            periods=np.append(self.periods, part.periods[0] * part.calendar.months // self.calendar.months),
+            hours=np.append(self.hours, part.hours.sum()),
+            failures=np.append(self.failures, part.failures.sum()),
+        )
+
     def within(self, longer: "Record") -> Mask:
         """Which periods lie in one of those of a record with periods at least as long."""
         return np.isin(self.periods * self.calendar.months // longer.calendar.months, longer.periods)

@@ -37,8 +37,8 @@ def _finding(action: FollowedAction, lead: Text) -> Paragraph:
     return Paragraph(_say.answer(action), *_evidence(action), lead=lead)
 
 
-def _row(action: FollowedAction, scope: Scope, *cells: Cell) -> Row:
-    what = Detailed(action.description or _say.undescribed(), [_say.origin(action)])
+def _row(action: FollowedAction, scope: Scope, detail: Sequence[Text], *cells: Cell) -> Row:
+    what = Detailed(action.description or _say.undescribed(), [_say.origin(action), *detail])
     is_wrong = action.verdict in _GONE_WRONG and not action.followed_by
     return Row([scope.name(action.type), what, *cells], "alert" if is_wrong else None)
 
@@ -46,16 +46,14 @@ def _row(action: FollowedAction, scope: Scope, *cells: Cell) -> Row:
 def _fleet_blocks(scope: Scope) -> list[Section | None]:
     if not (actions := scope.findings.actions):
         return []
-    waiting = [_row(own, scope, own.owner, own.due, _say.verdict(own)) for own in actions if own.is_open]
+    waiting = [_row(own, scope, [], own.owner, own.due, _say.verdict(own)) for own in actions if own.is_open]
     done = sorted(_done(actions), key=lambda own: own.verdict not in _GONE_WRONG or bool(own.followed_by))
     verdicts = [
-        _row(own, scope, own.owner, own.effective, Detailed(_say.verdict(own), _evidence(own)))
-        for own in done
+        _row(own, scope, [_say.in_effect(own)], Detailed(_say.verdict(own), _evidence(own))) for own in done
     ]
-    formats = (None, None, None, "day", None)
     blocks: list[Block] = [
-        Table.headed(_say.open_table(), formats, waiting, key="open_actions"),
-        Table.headed(_say.done_table(), formats, verdicts, key="done_actions"),
+        Table.headed(_say.open_table(), [None, None, None, "day", None], waiting, key="open_actions"),
+        Table.headed(_say.done_table(), [None] * 3, verdicts, key="done_actions"),
         Section("action_rates", None, [_rates(done, scope)]),
     ]
     return [Section("actions", _say.title(), blocks, place="board")]
@@ -87,13 +85,16 @@ def _rates(actions: Sequence[FollowedAction], scope: Scope) -> Table:
 
 def _highlights(scope: Scope) -> list[Text | None]:
     actions = scope.findings.actions
-    overdue = [action for action in actions if action.verdict == "overdue"]
     judged = [own for own in _done(actions) if own.verdict != "too_early" and not own.followed_by]
     judged.sort(key=lambda own: (own.verdict not in _GONE_WRONG, own.verdict))
+    return [_say.highlight(judged) if judged else None]
+
+
+def _overdue(scope: Scope) -> list[Text | None]:
+    overdue = [action for action in scope.findings.actions if action.verdict == "overdue"]
     return [
         *map(_say.overdue, overdue[:_MOST_OVERDUE]),
         _say.more_overdue(len(overdue) - _MOST_OVERDUE) if len(overdue) > _MOST_OVERDUE else None,
-        _say.highlight(judged) if judged else None,
     ]
 
 
@@ -120,6 +121,7 @@ VIEW = View(
     fleet_blocks=_fleet_blocks,
     type_blocks=_type_blocks,
     highlights=_highlights,
+    pressing=_overdue,
     wants_detail=lambda result, scope: any(action.after_action for action in _own(result, scope)),
     method=lambda scope: [Paragraph(_say.method(scope.settings.confidence), lead=_say.method_lead())],
 )
