@@ -69,7 +69,7 @@ def test_the_brake_wears_in_a_steady_state_and_the_retired_valve_gets_no_advice(
     brake = airline[BRAKE]
     assert (brake.ageing.explanation, brake.ageing.has_risen, brake.alert_kinds) == ("age", False, [])
     assert (brake.age_unit, brake.ageing.shape) == ("cycles", approx(3, abs=0.2))
-    assert brake.life.replacement.advised
+    assert codes(views.decisions(brake._result, airline._scope)) == ["life.to_decide"]
     assert airline[RETIRED].life.replacement_options == []
     rows = table_of(views.fleet_sections(airline._scope, ())["ageing"], "ageing")
     assert {row[0]: row[1] for row in rows if row[1] != "neither"} == {

@@ -24,7 +24,7 @@ def _type_blocks(result: TypeResult, scope: Scope) -> list[Section]:
     if found.basis and not grown:
         grown = [_say.none_grown(found.basis)]
     title = _say.title(found.since, found.since == scope.period)
-    return [Section("causes", title, [Paragraph(*grown), _events_table(found)])]
+    return [Section("causes", title, [Paragraph(*grown), _events_table(found)], place="board")]
 
 
 def _events_table(found: Causes) -> Table:

@@ -36,7 +36,12 @@ def in_brief(result: FactorsResult, unit: str) -> list[Block | None]:
     statistics = [_ratios_table(result.regression, 6), Note(*_footnotes(result))]
     return [
         *_findings(result, unit, 5),
-        _groups_chart(result.findings[:2], unit),
+        Section(
+            "factor_groups",
+            None,
+            [_groups_chart(result.findings[:2], unit)],
+            place="board" if result.lead else "annex",
+        ),
         *_likely_failures(result, unit, 10 if len(result.findings) < 3 else 5),
         Section("hazard_ratios", None, statistics, place="appendix"),
     ]

@@ -24,7 +24,18 @@ from fleetrel.tasks.analyses.life.tables import (
     reading_tables,
     replacement_tables,
 )
-from fleetrel.tasks.common.blocks import Block, Cell, Chart, Figure, Format, Note, Paragraph, Section, Table
+from fleetrel.tasks.common.blocks import (
+    Block,
+    Cell,
+    Chart,
+    Figure,
+    Format,
+    Note,
+    Paragraph,
+    Place,
+    Section,
+    Table,
+)
 from fleetrel.tasks.common.plots import Plot, titled
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 
@@ -37,11 +48,14 @@ _TALL_MM, _SHORT_MM = 36, 22
 _say = Sentences("life")
 
 
-def in_brief(result: LifeResult, unit: str, *, has_forecast: bool) -> list[Block | None]:
-    """About a page, and the models' ranking for the appendix."""
+def in_brief(
+    result: LifeResult, unit: str, *, has_forecast: bool, place: Place = "annex"
+) -> list[Block | None]:
+    """About a page, and the models' ranking for the appendix. `place` is that of the answer and advice."""
     ranking = ranking_table(result, unit, in_full=False) if result.failures else None
     return [
-        *_findings(result, unit, in_full=False, has_forecast=has_forecast),
+        Section("life_answer", None, _answer(result, unit, in_full=False), place=place),
+        *_grounds(result, unit, has_forecast=has_forecast),
         Paragraph(_say.readings_in_brief(result.readings, unit)) if result.best else None,
         _chart(result, unit, in_full=False),
         modes_table(result, unit) if result.best else None,
@@ -51,7 +65,8 @@ def in_brief(result: LifeResult, unit: str, *, has_forecast: bool) -> list[Block
 
 def in_full(result: LifeResult, unit: str) -> list[Block | None]:
     return [
-        *_findings(result, unit, in_full=True, has_forecast=True),
+        *_answer(result, unit, in_full=True),
+        *_grounds(result, unit, has_forecast=True),
         _chart(result, unit, in_full=True),
         modes_table(result, unit),
         *replacement_tables(result.replacement_options, unit),
@@ -111,12 +126,14 @@ def _replace_at(result: LifeResult) -> Cell:
     )
 
 
-def _findings(result: LifeResult, unit: str, *, in_full: bool, has_forecast: bool) -> Iterator[Block | None]:
-    """The answer comes first, then the advice, and then what they rest on."""
+def _answer(result: LifeResult, unit: str, *, in_full: bool) -> Iterator[Block | None]:
     yield Paragraph(_say.how_it_ages(result, unit), lead=_say.headline(result, unit))
     if result.replacement_options:
         yield Paragraph(_say.replacement(result, unit, in_full), _longer_interval(result, unit))
     yield disagreement_note(result.disagreements, unit)
+
+
+def _grounds(result: LifeResult, unit: str, *, has_forecast: bool) -> Iterator[Block]:
     yield Paragraph(_say.data(result, unit), _ranking(result, unit))
     if result.forecast and has_forecast:
         yield Paragraph(_say.forecast(result.forecast, result.spares, unit))

@@ -11,6 +11,9 @@ from fleetrel.tasks.common.sentences import Sentence, Sentences
 if TYPE_CHECKING:
     from fleetrel.tasks.analyses.life.analyse import LifeResult
 
+# The saving that replacing early must bring, at its lower bound.
+_WORTH_A_DECISION = 0.1
+
 _say = Sentences("life")
 
 
@@ -25,13 +28,29 @@ def _type_blocks(result: TypeResult, scope: Scope) -> list[Section]:
         life = replace(life, replacement_options=[])
     # A type gets one forecast for the next period, and that of its counts stands under its first chart.
     has_forecast = result.forecast is None or scope.settings.life.horizon is not None
-    blocks = in_brief(life, result.age_unit or scope.use_label(result), has_forecast=has_forecast)
+    unit, is_sound = result.age_unit or scope.use_label(result), _is_sound(result)
+    blocks = in_brief(life, unit, has_forecast=has_forecast, place="board" if is_sound else "annex")
     blended = Note(_say.blended(), tone="caution") if _has_groups(result) and life.best else None
     return [Section("life", _say.section_title(), [blended, *blocks])]
 
 
 def _has_groups(result: TypeResult) -> bool:
     return bool(result.factors and result.factors.findings)
+
+
+def _is_sound(result: TypeResult) -> bool:
+    """Whether the answer can stand on the board's page, where its cautions have no room."""
+    life, is_one_cohort = result.life, result.ageing and result.ageing.obstacle == "one_cohort"
+    return bool(life and life.best and not (life.fits_poorly or _has_groups(result) or is_one_cohort))
+
+
+def _needs_decision(result: TypeResult, scope: Scope) -> Sentence | None:
+    """A type that has a present interval is left to the question of extending it."""
+    option = result.life and result.life.replacement
+    if not (option and _is_sound(result)) or result.alert_kinds or option.intervals or option.extrapolated:
+        return None
+    is_worth_it = option.saving_bounds[0] >= _WORTH_A_DECISION
+    return _say.to_decide(option, result.age_unit) if is_worth_it else None
 
 
 def _fleet_blocks(scope: Scope) -> list[Section]:
@@ -82,5 +101,6 @@ VIEW = View(
     fleet_blocks=_fleet_blocks,
     highlights=_highlights,
     next_step=_next_step,
+    needs_decision=_needs_decision,
     wants_detail=lambda result, scope: result.life is not None,
 )
