@@ -3,6 +3,7 @@
 from typing import Literal
 
 from fleetrel.tasks.common.units import Unit
+from fleetrel.tasks.common.words import worded
 from fleetrel.tasks.fleet.query import Query
 
 # The time of the fleet as a whole, or that of each item while it was in service.
@@ -49,9 +50,9 @@ def settle_measures(query: Query) -> tuple[dict[str, Basis], Unit, dict[str, Uni
         f"WHERE code IN (SELECT code FROM per_calendar) AND code IN ({timed})",
     )
     measure: Literal["days", "hours"] = "days" if day_of_use(query) == 1 else "hours"
-    of_calendar = Unit(str(query.say("calendar_unit", measure)), measure)
+    of_calendar = Unit(worded(query.say("calendar_unit", measure)), measure)
     own = {} if is_all else dict.fromkeys(types, of_calendar)
-    for name, label in query.all("SELECT type, use_measure FROM catalogue WHERE use_measure <> 'hours'"):
+    for name, label in query.measures.items():
         if label == "days" or name not in types:
             own[name] = Unit.labelled(label)
     return types, of_calendar if is_all else query.unit, own

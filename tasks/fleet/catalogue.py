@@ -196,6 +196,7 @@ def read_catalogue(query: Query) -> pd.DataFrame:
             ON key = lower(replaces)
         """,
     )
+    query.measures.update(query.all("SELECT type, use_measure FROM catalogue WHERE use_measure <> 'hours'"))
     date_fittings(query, latest("from", "until", "quantity", "fleet"))
     frame = query.frame(
         """

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -92,7 +93,10 @@ def _note_partial_cover(query: Query, coverage: Coverage) -> None:
         ends = np.array([first], "datetime64[D]"), np.array([last], "datetime64[D]")
         if coverage.share(*ends, declared=True)[0] < 1 and coverage.share(*ends)[0] > 0:
             sentences.append((calendar.period_of(first), query.say("quiet_log", first, last)))
-    notes = (query.about("partial_period", None, *pair) for pair in sorted(sentences, reverse=True))
+    notes = (
+        query.about("partial_period", None, *pair)
+        for pair in sorted(sentences, key=itemgetter(0), reverse=True)
+    )
     query.notes += bounded(notes, len(sentences))
 
 

@@ -6,12 +6,12 @@ from functools import cache
 
 from fleetrel.tasks.common.calendar import month_sql
 from fleetrel.tasks.common.notes import DataNote, bounded
+from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.common.spans import Span, read_span
-from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.fleet.query import Query
 from fleetrel.tasks.reading.rows.problems import describe_problem
 
-_WORDS = Words("doubts")
+_say = Sentences("doubts")
 
 
 def share_arrived(query: Query) -> float:
@@ -41,7 +41,7 @@ def _months_to_come(query: Query) -> int:
     )
     lacking = calendar.months - int(mask).bit_length() if mask else 0
     if lacking:
-        sentence = _WORDS.lacks_months(query.unit.label, calendar.label(period), lacking)
+        sentence = _say.lacks_months(query.unit.label, calendar.label(period), lacking)
         query.notes.append(DataNote("incomplete", sentence, period=calendar.label(period)))
     return lacking
 
@@ -54,7 +54,7 @@ def note_skipped_rows(query: Query) -> None:
     query.notes += bounded((DataNote("rejected_row", sentence) for sentence in skipped), total)
     label = query.calendar.label(query.period)
     for file, count in _of_this_period(query).items():
-        query.notes.append(DataNote("incomplete", _WORDS.lacks_skipped(file, count, label), period=label))
+        query.notes.append(DataNote("incomplete", _say.lacks_skipped(file, count, label), period=label))
 
 
 def _of_this_period(query: Query) -> Counter[str]:

@@ -10,13 +10,11 @@ import pandas as pd
 from fleetrel.tasks.common.calendar import HALF_YEARS, Calendar
 from fleetrel.tasks.common.database import Connection
 from fleetrel.tasks.common.notes import NOTES_OF_A_KIND, DataNote, bounded
+from fleetrel.tasks.common.sentences import Sentence
 from fleetrel.tasks.common.units import HOURS, Unit
-from fleetrel.tasks.common.words import Words
 from fleetrel.tasks.fleet.repairs import LIKELIEST, Assumptions, Repair
 
 LOAD_NAME = "file || coalesce(' [' || sheet || ']', '')"
-
-_WORDS = Words("data")
 
 
 class _Terms(NamedTuple):
@@ -40,6 +38,8 @@ class Query:
     calendar: Calendar = HALF_YEARS
     unit: Unit = HOURS
     notes: list[DataNote] = field(default_factory=list)
+    # The types whose use is in cycles or days, where that of the fleet is not.
+    measures: dict[str, str] = field(default_factory=dict)
     assuming: Assumptions = LIKELIEST
     repairs: list[Repair] = field(default_factory=list)
 
@@ -69,14 +69,16 @@ class Query:
     def view(self, name: str, query: str) -> None:
         self.connection.execute(f"CREATE OR REPLACE TEMP VIEW {name} AS {query}")
 
-    def say(self, macro: str, *values: object) -> str:
-        terms = _Terms(self.unit.label, self.calendar.name, self.calendar.months, self.calendar.label)
-        return getattr(_WORDS, macro)(terms, *values)  # type: ignore[no-any-return]
+    def say(self, macro: str, *values: object, of_type: str | None = None) -> Sentence:
+        use, calendar = self.measures.get(of_type or "", self.unit.label), self.calendar
+        return Sentence(
+            f"data.{macro}", (_Terms(use, calendar.name, calendar.months, calendar.label), *values)
+        )
 
-    def about(self, kind: str, name: str | None, period: int | None, sentence: str) -> DataNote:
+    def about(self, kind: str, name: str | None, period: int | None, sentence: Sentence) -> DataNote:
         label = None if period is None else self.calendar.label(int(period))
-        subject = ", ".join(filter(None, (name, label)))
-        return DataNote(kind, f"{subject}: {sentence}" if subject else sentence, name, label)
+        said = Sentence("data.about", (name, label, sentence)) if name or label else sentence
+        return DataNote(kind, said, name, label)
 
     def note(self, kind: str, macro: str, *values: object, period: int | None = None) -> None:
         label = None if period is None else self.calendar.label(period)
@@ -85,7 +87,10 @@ class Query:
     def note_each(self, kind: str, macro: str, query: str) -> None:
         """A note for each row, latest first. A row is a type, a period, and what the macro takes."""
         rows, total = self.first_rows(query)
-        notes = (self.about(kind, name, period, self.say(macro, *rest)) for name, period, *rest in rows)
+        notes = (
+            self.about(kind, name, period, self.say(macro, *rest, of_type=name))
+            for name, period, *rest in rows
+        )
         self.notes += bounded(notes, total)
 
     def first_rows(self, query: str) -> tuple[list[tuple[Any, ...]], int]:

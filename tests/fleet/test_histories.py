@@ -74,7 +74,7 @@ def test_the_serial_history_case(review):
     load(CASES / "serial_history.csv", CASES / "usage.csv")
     found = fleet()
     assert found.counts["failures"].sum() == found.lifetimes["P-100"].items["failed"].sum() == 8
-    assert "lacks 38 % of that time" in notes(found, "ages_from_usage")
+    assert "lacks 38\xa0% of that time" in notes(found, "ages_from_usage")
 
 
 def test_removals_with_ages_are_a_log_and_lifetimes_too():
@@ -163,7 +163,7 @@ def test_rows_without_a_date_of_installation():
     rows = [*STAYS, "Pump,S0,B3,,2024-07-11,Failure"]
     load(write("h.csv", HISTORY, *rows))
     assert figures(fleet())["Pump", "2024-H2"] == (2 * 184 * 24, 1)
-    assert "1 row without a date of installation left out" in notes(fleet(), "missing_value")
+    assert "1 row without a date of installation is left out" in notes(fleet(), "missing_value")
     load(write("with_survivor.csv", HISTORY, *rows, "Pump,S8,B4,,,"))
     assert figures(fleet())["Pump", "2024-H2"] == ((3 * 184 + 10) * 24, 2)
 

@@ -56,7 +56,7 @@ def test_time_that_the_log_or_the_usage_lacks_is_missing_not_zero():
     assert "2004-H2: the failure log has no entry for any type of fleet Jet" in notes(found, "not_covered")
     assert "covers only 2 of the 6 months" in notes(found, "partial_period")
     assert "no entry from 2005-10-02 to 2005-12-31" in notes(found, "partial_period")
-    assert "A, 2005-H2: 2 logged failures left out" in notes(found, "failures_left_out")
+    assert "A, 2005-H2: 2 logged failures are left out" in notes(found, "failures_left_out")
     assert notes(found, "not_in_catalogue").startswith("Stray:")
     assert notes(found, "unknown_fleet").startswith("C:")
 

@@ -20,3 +20,10 @@ def column(fleet, name):
     """The figures of a fleet of one type, by the period's label. Those that are missing are left out."""
     assert fleet.counts["type"].nunique() == 1
     return {fleet.calendar.label(p): x for p, x in fleet.counts.set_index("period")[name].dropna().items()}
+
+
+def said(fleet, kind):
+    """The notes of a kind, as {macro: its values}."""
+    sentences = [note.said for note in fleet.notes if note.kind == kind]
+    inner = [own.values[-1] if own.code == "data.about" else own for own in sentences]
+    return {own.code.partition(".")[2]: own.values[1:] for own in inner}

@@ -94,6 +94,7 @@ def expose_logged_types(query: Query, ledger: Ledger, *, is_timed: bool) -> None
         context.clock.paces[CYCLES, context.numbers[exposed["unit"]]]
     )
     note_types(query, "missing_value", "no_cycles", exposed["code"][lacks_cycles].unique())
+    _note_catalogue(query)
     if len(every.periods):
         _refit(query, exposed, context, every, is_timed=is_timed)
     query.all(
@@ -103,6 +104,30 @@ def expose_logged_types(query: Query, ledger: Ledger, *, is_timed: bool) -> None
         WHERE code IN (SELECT code FROM dated_fittings) AND NOT EXISTS (
             FROM dated_fittings own WHERE own.code = log.code AND (date BETWEEN first AND last) IS NOT false)
         """
+    )
+
+
+def _note_catalogue(query: Query) -> None:
+    query.note_each(
+        "assumed",
+        "campaign",
+        """
+        SELECT new.type, NULL, old.type, new.fitted_from, old.fitted_until
+        FROM catalogue new JOIN catalogue old ON old.code = new.predecessor SEMI JOIN names
+            ON names.code = new.code
+        WHERE new.fitted_from <= old.fitted_until
+            AND new.code IN (SELECT code FROM by_stays WHERE source = 'catalogue')
+        """,
+    )
+    query.note_each(
+        "assumed",
+        "cycles_estimated",
+        """
+        SELECT NULL, NULL, count(*) AS rows FROM used WHERE hours > 0 AND cycles IS NULL
+            AND fleet_key IN (SELECT fleet_key FROM used WHERE cycles IS NOT NULL)
+            AND EXISTS (FROM catalogue SEMI JOIN names USING (code) WHERE use_measure = 'cycles')
+        HAVING rows > 0
+        """,
     )
 
 
