@@ -1,4 +1,4 @@
-"""Six years of 42 simulated aircraft, as a maintenance system exports them, against the simulation's truth."""
+"""Six years of 42 simulated aircraft, as a maintenance system exports them, against the truth."""
 
 import json
 from pathlib import Path

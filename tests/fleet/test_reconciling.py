@@ -29,7 +29,7 @@ def follow(log, listed, *, header=LOG, list_header=LIST, **options):
     load(usage(**options))
     load(write("log.csv", header, *log), covers="2025")
     if listed:
-        load(write("list.csv", list_header, *listed), as_of="2025-12-31")
+        load(write("list.csv", list_header, *listed), as_of="2025-12-31", kind="fitted")
     return fleet("2025-H2")
 
 

@@ -23,7 +23,7 @@ class Truth:
 
 
 def random_fleet(seed, *, vacancies):
-    """A pump in pairs, a valve that is modified, and a modem that is added to some units. One unit joins late.
+    """Pumps in pairs, a valve that is modified, and a modem that some units get. One unit joins late.
 
     Removed items come back on other units. With `vacancies`, a position may stay empty for some days.
     """
