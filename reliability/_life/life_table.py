@@ -153,11 +153,12 @@ def tabulate(sample: Sample, width: float | None) -> LifeTable:
     missed = np.maximum(sample.entry - edges[first], 0) / widths[first]
     missed_last = np.where(first == last, missed, 0)
     unseen = np.where(sample.in_interval.any() & np.isclose(sample.age, edges[last], atol=0), 1, 0.5)
-    at_risk = (
-        present
-        - total(first, missed)
-        + total(last, np.where(sample.failed, missed_last, unseen * (missed_last - 1)))
-    )
+    leaving = np.where(sample.failed, missed_last, unseen * (missed_last - 1))
+    # A late entrant's watch can be far shorter than an interval, so its time is taken as it was. The half
+    # that a failure adds is the one that the hazard takes off again.
+    timed = (exits - edges[last + 1]) / widths[last] + sample.failed / 2
+    is_timed = (sample.entry > 0) & ~sample.in_interval.any()
+    at_risk = present - total(first, missed) + total(last, np.where(is_timed, timed, leaving))
     at_risk = np.maximum(at_risk, failures)
 
     with np.errstate(all="ignore"):

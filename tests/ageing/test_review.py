@@ -51,6 +51,7 @@ def test_the_pump_that_never_ages_is_worse_by_the_calendar_and_gets_no_replaceme
     # Planted: 13 a half-year, and three times that in the last.
     assert pump.ageing.expected_by_age == approx(13, abs=1.5)
     assert (pump.life.replacement, pump.life.periods, pump.life.failures) == (None, ["2025-H2"], 50)
+    assert (pump.factors.blend, pump.factors.in_service) == ({}, ())
     assert ("ageing.by_calendar" in why, steps[0]) == (True, "ageing.find_the_change")
     [plot] = plots_of(block for block in blocks if block.key == "ageing" and block.place == "board")
     red = plot.marks[1]

@@ -124,3 +124,10 @@ def test_inspections_set_the_edges_unless_they_overlap():
 )
 def test_the_plan_is_named(rows, plan):
     assert make_sample(*rows).plan == plan
+
+
+def test_watches_far_shorter_than_an_interval_give_the_true_hazard():
+    random = np.random.default_rng(0)
+    entry, life = random.uniform(0, 19_000, 20_000), random.exponential(4000, 20_000)
+    table = life_table(entry + np.minimum(life, 1000), life < 1000, entry=entry, width=5000)
+    assert table.hazard[:4] == pytest.approx([1 / 4000] * 4, rel=0.08)

@@ -52,9 +52,13 @@ class Ageing:
         return self._fit
 
     @property
+    def depends_on_age(self) -> bool:
+        return self.age_p_value <= self._alpha
+
+    @property
     def wears_out(self) -> bool:
         """Whether older items failed more often than younger ones in the same periods."""
-        return self.shape > 1 and self.age_p_value <= self._alpha
+        return self.shape > 1 and self.depends_on_age
 
     def speaks_for(self, result: TypeResult) -> bool:
         """Whether the items of known age hold most of the period's failures, and so can explain them."""

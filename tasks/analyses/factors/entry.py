@@ -1,6 +1,7 @@
 """The search for factors in a review: for which types it is made."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fleetrel.tasks.analyses.analysis import Analysis, Batch
 from fleetrel.tasks.analyses.items import age_unit, next_use
@@ -20,10 +21,13 @@ def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
         from fleetrel.tasks.analyses.factors.analyse import analyse_factors
 
         horizon, unit = next_use(lifetimes, result.hours, settings), age_unit(lifetimes, settings).label
-        result.factors = analyse_factors(
+        found = analyse_factors(
             lifetimes, settings.factors, horizon=horizon, hours_label=unit, confidence=settings.confidence
         )
-        result.age_unit = unit
+        # Items would be ranked by age alone, and a rise in time makes the old ones look worse.
+        if not found.blend and (ageing := result.ageing) and not (ageing.obstacle or ageing.depends_on_age):
+            found = replace(found, in_service=())
+        result.age_unit, result.factors = unit, found
 
 
 def _explain(result: TypeResult, settings: Settings) -> Sentence | None:
@@ -33,7 +37,7 @@ def _explain(result: TypeResult, settings: Settings) -> Sentence | None:
 
 ANALYSIS = Analysis(
     title="the search for factors",
-    needs=("trend",),
+    needs=("trend", "ageing"),
     run=_run,
     fields=("age_unit", "factors"),
     explain=_explain,
