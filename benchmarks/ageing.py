@@ -80,8 +80,8 @@ def in_a_review(fleets: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fleets", type=int, default=1000)
-    parser.add_argument("--reviewed", type=int, default=200)
+    parser.add_argument("--fleets", type=int, default=400)
+    parser.add_argument("--reviewed", type=int, default=100)
     arguments = parser.parse_args()
     alone(arguments.fleets)
     in_a_review(arguments.reviewed)

@@ -1,5 +1,7 @@
 """Two parts compared at equal ages, since a new part's items are younger and were watched later."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -43,7 +45,7 @@ class LogRank(Result):
     confidence: float
     _samples: tuple[Sample, Sample] = field(repr=False, compare=False)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Kaplan and Meier's curve of each part."""
         ax = axes_for(ax)
         for sample, label, colour, dashes in zip(

@@ -1,5 +1,7 @@
 """Spares for ageing items: the failures of each place, from its item's present age, summed over the fleet."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -52,7 +54,7 @@ class Spares(Result):
     extrapolated: bool
     _chances: Floats = field(repr=False, compare=False)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """For each number of failures: its chance, and the chance that so many spares suffice."""
         chances = self._chances
         return frame(
@@ -60,7 +62,7 @@ class Spares(Result):
             "failures",
         )
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The chance that a stock suffices, against its size."""
         return draw(cover_plot(self._chances.cumsum(), self.spares), ax)
 
@@ -213,7 +215,7 @@ class Places:
     counts: Floats
 
     @classmethod
-    def of(cls, ages: Floats, counts: Floats, horizon: float, *, groups: int, steps: int) -> "Places":
+    def of(cls, ages: Floats, counts: Floats, horizon: float, *, groups: int, steps: int) -> Places:
         distinct, group = np.unique(ages, return_inverse=True)
         if distinct.size > groups:
             # Narrower among the young, whose rate can change fastest.

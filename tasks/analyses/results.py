@@ -33,8 +33,7 @@ if TYPE_CHECKING:
     from fleetrel.tasks.analyses.removals.tally import NoFaultFound, Removals
     from fleetrel.tasks.analyses.repeats.search import Repeat, Rogue
     from fleetrel.tasks.analyses.reported.entry import Reported
-    from fleetrel.tasks.analyses.sequential.change import ChangePoint
-    from fleetrel.tasks.analyses.sequential.result import SequentialResult
+    from fleetrel.tasks.analyses.sequential.result import ChangePoint, SequentialResult
     from fleetrel.tasks.analyses.trend.judge import Trend
     from fleetrel.tasks.analyses.units.result import Concentration, LastingUnit, UnitFailures
 

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from fleetrel.reliability._arrays import Floats, Mask
-from fleetrel.reliability._sequential import add_up_evidence, decide, wald_thresholds
+from fleetrel.reliability._sequential import add_up_evidence, decide, find_count_changes, wald_thresholds
 from fleetrel.tasks.analyses.analysis import Analysis, Batch
 from fleetrel.tasks.analyses.counts.replay import Replay
 from fleetrel.tasks.analyses.results import TypeResult
-from fleetrel.tasks.analyses.sequential.change import ChangePoint, find_changes
 from fleetrel.tasks.analyses.sequential.plan import follow_plan
-from fleetrel.tasks.analyses.sequential.result import SequentialResult
+from fleetrel.tasks.analyses.sequential.result import ChangePoint, SequentialResult
 from fleetrel.tasks.common.words import Words
+from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.settings.model import Settings
 from fleetrel.tasks.settings.sequential import PlanSettings, SequentialSettings
 
@@ -45,7 +45,22 @@ def follow_types(
                         is_h1[row, column] = panel.calendar.label(period) in by_plan.earlier_h1
                 is_h1[row, -1] = by_plan.alerts
     alerts = [np.flatnonzero(own).tolist() for own in is_h1]
-    return list(map(Followed, results, find_changes(panel, criteria.alpha), alerts))
+    return list(map(Followed, results, _find_changes(panel, criteria.alpha), alerts))
+
+
+def _find_changes(panel: Panel, alpha: float) -> list[ChangePoint | None]:
+    return [
+        None
+        if change is None
+        else ChangePoint(
+            period=panel.calendar.label(panel.periods[change.index]),
+            rate_before=change.rate_before,
+            rate_after=change.rate_after,
+            p_value=change.p_value,
+            significant=change.p_value <= alpha,
+        )
+        for change in find_count_changes(panel.hours, panel.failures)
+    ]
 
 
 def _follow_periods(replay: Replay, ratio: float) -> tuple[list[SequentialResult | None], Mask]:

@@ -1,4 +1,4 @@
-"""What a review says about a type's evidence over time. Field names are those of results.json."""
+"""A type's evidence over time, and the change in its rate. Field names are those of results.json."""
 
 import math
 from collections.abc import Sequence
@@ -57,3 +57,14 @@ class SequentialResult:
         """One sentence: since when, failures against expected, and how strong the evidence is."""
         # The cap only keeps the exponential finite.
         return Words("sequential").explanation(self, hours_label, math.exp(min(abs(self.evidence), 100)))
+
+
+@dataclass(frozen=True, slots=True)
+class ChangePoint:
+    """`period` is the first period at the new rate. `significant` means `p_value` ≤ the type's alpha."""
+
+    period: str
+    rate_before: float
+    rate_after: float
+    p_value: float
+    significant: bool
