@@ -1,43 +1,55 @@
-"""Files to PDF, as whole processes, beside the released commit and on that commit's ten-type example."""
+"""From files to every output, as whole processes, beside the released commit and its one PDF."""
 
+import argparse
 import os
 import sys
 import tempfile
 from pathlib import Path
 from statistics import median
 
-from fleets import measure
+from fleets import Usage, usage_of, write_records
 from pypdf import PdfReader
 from released import COMMIT, PACKAGE, released_python
 
-RUNS = {"--direct": 7, "through Prefect": 3}
+WAYS = {"direct": ["--direct"], "prefect": []}
 
 
-def review(python, way, state):
-    """Seconds and pages, from an empty store."""
-    flags = [way] if way.startswith("--") else []
+def review(python, files, flags, state):
+    """From an empty store. With the pages of its PDFs."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [python, "-m", "fleetrel", "review", PACKAGE / "examples/fleet", "--out", "out", *flags]
-        seconds, _ = measure(command, cwd=folder, env=os.environ | {"XDG_STATE_HOME": str(state)})
-        return seconds, len(PdfReader(Path(folder, "out/report.pdf")).pages)
+        command = [python, "-m", "fleetrel", "review", files, "--out", "out", *flags]
+        used = usage_of(command, cwd=folder, env=os.environ | {"XDG_STATE_HOME": str(state)})
+        return used, sum(len(PdfReader(path).pages) for path in Path(folder, "out").glob("*.pdf"))
+
+
+def compare(label, files, flags, runs, states):
+    pythons = {"then": released_python(), "now": sys.executable}
+    # In turn, so that a busy moment slows both alike.
+    rounds = [
+        [review(own, files, flags, states / name) for name, own in pythons.items()] for _ in range(runs)
+    ]
+    then, now = (
+        Usage(*map(median, zip(*(used for used, _ in own), strict=True))) for own in zip(*rounds, strict=True)
+    )
+    (_, pages_then), (_, pages) = rounds[0]
+    print(
+        f"{label}: {now} for {pages} pages; at {COMMIT}: {then} for {pages_then}\n  {now.against(then)}",
+        flush=True,
+    )
 
 
 if __name__ == "__main__":
-    pythons = {COMMIT: released_python(), "today": sys.executable}
-    with tempfile.TemporaryDirectory() as states:
-        for name, python in pythons.items():
-            # A first run compiles the factor search and sets up Prefect's database.
-            seconds, _ = review(python, "through Prefect", Path(states, name))
-            print(f"{name}, first run through Prefect: {seconds:.1f} s")
-        for way, runs in RUNS.items():
-            # In turn, so that a busy moment slows both alike.
-            rounds = [
-                [review(python, way, Path(states, name)) for name, python in pythons.items()]
-                for _ in range(runs)
-            ]
-            before, now = (median(seconds for seconds, _ in own) for own in zip(*rounds, strict=True))
-            pages = [pages for _, pages in rounds[0]]
-            print(
-                f"{way}, medians of {runs}: {COMMIT} {before:.1f} s for {pages[0]} pages, "
-                f"today {now:.1f} s for {pages[1]}: {now / before:.2f} of the time"
-            )
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=5, help="each figure is the median of so many")
+    parser.add_argument("--way", choices=WAYS, action="append")
+    given = parser.parse_args()
+    ways = given.way or list(WAYS)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_records(folder / "300.csv", 300)
+        fleets = {"The ten-type example": PACKAGE / "examples/fleet", "300 types": folder / "300.csv"}
+        # It compiles the factor search and the templates, and sets up Prefect's database.
+        compare("A first run", PACKAGE / "examples/fleet", WAYS[ways[-1]], 1, folder)
+        for way in ways:
+            for label, files in fleets.items():
+                compare(f"{label}, {way}", files, WAYS[way], given.runs, folder)

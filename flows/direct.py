@@ -1,14 +1,12 @@
 """Running the review's steps without Prefect."""
 
-import os
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from fleetrel.flows.second_process import second_process
+from fleetrel.flows.second_process import has_second_core, second_process
 from fleetrel.tasks.common.invocation import invoked_as, typed_words
 from fleetrel.tasks.run.request import Request
 
@@ -20,8 +18,7 @@ if TYPE_CHECKING:
 
 def run_directly(request: Request, dask: str | None, *, owns_process: bool) -> "Outcome":
     """A program that calls us may have the libraries loaded, so it gets no second process."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if owns_process and request.wants_report and cores > 1:
+    if owns_process and request.wants_report and has_second_core():
         return _run_on_two_cores(request, dask)
     from fleetrel.flows.steps import Runner, run_review
 
@@ -54,9 +51,6 @@ def _load(request: Request, command: Sequence[str]) -> None:
 
 
 def _get_ready_to_report() -> None:
-    from fleetrel.tasks.report.readiness import get_ready
+    from fleetrel.flows.steps import get_ready_to_report
 
-    import_module("fleetrel.flows.steps")
-    # What is wrong will show when the report is written.
-    with suppress(Exception):
-        get_ready()
+    get_ready_to_report()

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -83,14 +83,12 @@ def launch(server: Server, parameters: Mapping[str, Any]) -> "Outcome":
 
 def _load_meanwhile(*, wants_report: bool) -> None:
     """All that the run will import, since this process would otherwise only wait for the server."""
-    for module in ("fleetrel.flows.review", "prefect.flow_engine", "prefect.task_engine"):
+    for module in ("fleetrel.flows.review", "prefect.flow_engine", "prefect.task_engine", "scipy.stats"):
         import_module(module)
     if wants_report:
-        from fleetrel.tasks.report.readiness import get_ready
+        from fleetrel.flows.steps import get_ready_to_report
 
-        # What is wrong will show when the report is written, and must not hold back the alerts before it.
-        with suppress(Exception):
-            get_ready()
+        get_ready_to_report()
 
 
 def _wait_for(server: Server) -> None:

@@ -1,6 +1,7 @@
 """The two flows: a review on demand, and the scheduled one."""
 
 import logging
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -11,7 +12,8 @@ from prefect.runtime import deployment, flow_run
 
 from fleetrel.flows.publishing import publish
 from fleetrel.flows.runner import PrefectRunner, logging_to_run
-from fleetrel.flows.steps import run_review
+from fleetrel.flows.second_process import has_second_core, second_process
+from fleetrel.flows.steps import get_ready_to_report, run_review
 from fleetrel.tasks.alerts.delivery import send_notice
 from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.run.outcome import Outcome
@@ -134,7 +136,10 @@ def _zone_of_schedule() -> str | None:
 
 
 def _run(request: Request, dask: str | None) -> Outcome:
-    with logging_to_run():
-        outcome = run_review(request, PrefectRunner(dask))
+    is_shared = request.wants_report and has_second_core()
+    with logging_to_run(), second_process() if is_shared else nullcontext() as second:
+        if second:
+            second.start(get_ready_to_report)
+        outcome = run_review(request, PrefectRunner(dask, second))
     publish(outcome)
     return outcome

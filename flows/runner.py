@@ -24,7 +24,7 @@ class PrefectRunner(Runner):
 
     def each(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         if self.dask is None:
-            return super().each(function, items)
+            return (self.step(function, item) for item in items)
         # Workers on other machines could not report to a Prefect server on this one's loopback.
         is_near = self.dask == "local" or is_loopback(self.dask)
         if is_loopback(get_current_settings().api.url or "localhost") and not is_near:

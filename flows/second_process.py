@@ -9,15 +9,17 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from logging.handlers import QueueHandler
-from typing import IO, Any, TypeVar, cast
+from typing import IO, Any, NoReturn, TypeVar, cast
 
 from fleetrel.tasks.common.errors import InputError, OperationError
 from fleetrel.tasks.common.tuning import tune_process
 
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _FOR_THE_USER = (InputError, OperationError)
 _LOST = (OSError, EOFError, ValueError, pickle.PickleError, TypeError, AttributeError)
@@ -35,17 +37,43 @@ class SecondProcess:
 
     def start(self, call: Callable[[], _Result]) -> Callable[[], _Result]:
         """Returns at once, with a function that waits for the result."""
+        return self._send(call, call)
+
+    def share(self, function: Callable[[_Item], _Result], items: Sequence[_Item]) -> Iterator[_Result]:
+        """In order. This process works from the first item and the second from the last, until they meet."""
+        untaken = deque(range(len(items)))
+        theirs: dict[int, _Result] = {}
+
+        def hand_over() -> None:
+            # Whatever goes wrong, the item is left to this process.
+            with suppress(Exception):
+                # None is taken until the calls before it are done.
+                self._send(int, _give_up)()
+                while True:
+                    place = untaken.pop()
+                    theirs[place] = self._send(partial(function, items[place]), _give_up)()
+
+        (thread := threading.Thread(target=hand_over, daemon=True)).start()
+        for place, item in enumerate(items):
+            try:
+                untaken.popleft()
+            except IndexError:
+                thread.join()
+            yield theirs.pop(place) if place in theirs else function(item)
+        thread.join()
+
+    def _send(self, call: Callable[[], _Result], otherwise: Callable[[], _Result]) -> Callable[[], _Result]:
         try:
             # As bytes, so that the thread that waits for it imports nothing.
             pickle.dump(pickle.dumps(call, pickle.HIGHEST_PROTOCOL), self._calls)
             self._calls.flush()
         except _LOST as error:
             _log.debug("The second process took no call: %r", error)
-            return call
+            return otherwise
         self._sent += 1
-        return partial(self._finish, self._sent - 1, call)
+        return partial(self._finish, self._sent - 1, otherwise)
 
-    def _finish(self, turn: int, call: Callable[[], _Result]) -> _Result:
+    def _finish(self, turn: int, otherwise: Callable[[], _Result]) -> _Result:
         try:
             while len(self._received) <= turn:
                 self._received.append(pickle.load(self._answers))
@@ -60,7 +88,15 @@ class SecondProcess:
             if isinstance(answer, _FOR_THE_USER):
                 raise answer
             return cast(_Result, answer)
-        return call()
+        return otherwise()
+
+
+def _give_up() -> NoReturn:
+    raise EOFError
+
+
+def has_second_core() -> bool:
+    return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1) > 1
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -15,6 +16,7 @@ from fleetrel.tasks.alerts.raising import Stored, store_review
 from fleetrel.tasks.alerts.recheck import recheck_alerts
 from fleetrel.tasks.common.notes import DataNote
 from fleetrel.tasks.common.progress import tracked
+from fleetrel.tasks.common.sentences import Text
 from fleetrel.tasks.common.words import read_rewording, reworded
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.review.batches import analyse_batch, make_batches
@@ -29,6 +31,9 @@ from fleetrel.tasks.store.reviews import record_report
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+# With fewer batches, the first process would be done before the second is ready.
+_WORTH_SHARING = 4
 
 _log = logging.getLogger(__name__)
 
@@ -45,15 +50,11 @@ class Runner:
     ) -> Result:
         return function(*arguments, **keywords)
 
-    def step_apart(self, function: Callable[..., Result], *arguments: object) -> Result:
-        """In the second process, if there is one."""
-        if self.second is None:
-            return self.step(function, *arguments)
-        return self.second.start(partial(function, *arguments))()
-
     def each(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         if self.dask:
             return map_on_cluster(self.dask, function, items)
+        if self.second and len(items) >= _WORTH_SHARING:
+            return self.second.share(function, items)
         return (self.step(function, item) for item in items)
 
 
@@ -89,7 +90,7 @@ def _run_steps(request: Request, runner: Runner) -> Outcome:
         step(write_results, review, folder)
         report = None
         if request.wants_report:
-            report = runner.step_apart(render_report, review, fleet, folder, stored)
+            report = step(render_report, review, fleet, folder, stored, runner.second)
     except Exception:
         # A full disk or a broken template must not hold back the alerts.
         for delivery in step(deliver, settings) if request.notifies else []:
@@ -99,10 +100,40 @@ def _run_steps(request: Request, runner: Runner) -> Outcome:
     return outcome_of(review, stored, [delivery.describe() for delivery in deliveries], folder, report)
 
 
-def render_report(review: Review, fleet: Fleet, folder: Path, stored: Stored) -> Path:
-    # Imported here, so that a review without a report does not wait for the report's libraries.
-    from fleetrel.tasks.report.outputs import write_outputs
-
-    report, *_ = write_outputs(review, fleet, folder, stored.withdrawals)
+def render_report(
+    review: Review, fleet: Fleet, folder: Path, stored: Stored, second: SecondProcess | None
+) -> Path:
+    """The annex takes as long as the other outputs together, so a second process writes it meanwhile."""
+    write = partial(_write, review, fleet, folder, stored.withdrawals)
+    if second:
+        wait_for_annex = second.start(partial(write, annex=True, others=False))
+        report, *_ = write(annex=False)
+        wait_for_annex()
+    else:
+        report, *_ = write()
     record_report(review.settings.db, stored.review_id, report)
     return report
+
+
+def _write(
+    review: Review,
+    fleet: Fleet,
+    folder: Path,
+    withdrawals: Sequence[Text],
+    annex: bool = True,
+    others: bool = True,
+) -> list[Path]:
+    # Imported here, so that a review without a report does not wait for the report's libraries.
+    from fleetrel.tasks.report.outputs import WRITERS, write_outputs
+    from fleetrel.tasks.report.pdfs import write_annex
+
+    writers = [own for own in WRITERS if (annex if own is write_annex else others)]
+    return write_outputs(review, fleet, folder, withdrawals, writers)
+
+
+def get_ready_to_report() -> None:
+    from fleetrel.tasks.report.readiness import get_ready
+
+    # What is wrong will show when the report is written, and must not hold back the alerts before it.
+    with suppress(Exception):
+        get_ready()

@@ -17,6 +17,7 @@ from fleetrel.tasks.common.files import remove, write_whole
 from fleetrel.tasks.common.fonts import naming_missing_fonts, with_figures_in_place
 from fleetrel.tasks.common.formats import FILTERS
 from fleetrel.tasks.common.language import ENGLISH, current_language
+from fleetrel.tasks.common.templating import make_environment
 from fleetrel.tasks.common.words import word
 
 _log = logging.getLogger(__name__)
@@ -70,14 +71,13 @@ def _our_environment(is_text: bool) -> jinja2.Environment:
 def _environment(is_text: bool, *theirs: jinja2.BaseLoader) -> jinja2.Environment:
     words = jinja2.PrefixLoader({"words": jinja2.PackageLoader("fleetrel.templates", f"words/{ENGLISH}")})
     ours = jinja2.ChoiceLoader([jinja2.PackageLoader("fleetrel.templates", ""), words])
-    environment = jinja2.Environment(
-        loader=jinja2.ChoiceLoader([*theirs, jinja2.PrefixLoader({"fleetrel": ours}), ours]),
+    environment = make_environment(
+        jinja2.ChoiceLoader([*theirs, jinja2.PrefixLoader({"fleetrel": ours}), ours]),
+        FILTERS,
         autoescape=not is_text,
-        undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(FILTERS)
     environment.globals.update(
         say=lambda code, *values, **named: word(code, values, named), language=current_language
     )

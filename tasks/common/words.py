@@ -16,6 +16,7 @@ from fleetrel.tasks.common.formats import FILTERS
 from fleetrel.tasks.common.language import ENGLISH, current_language
 from fleetrel.tasks.common.notes import listing, quoted
 from fleetrel.tasks.common.sentences import Sentence
+from fleetrel.tasks.common.templating import make_environment
 
 # The text of a user's files, by topic. It is plain data, so it can go to a Dask worker with a batch.
 Rewording = Mapping[str, str]
@@ -102,13 +103,20 @@ def compile_words() -> None:
 
 @cache
 def _our_macros(language: str, topic: str) -> object:
-    path = files("fleetrel.templates") / "words" / language / f"{topic}{_SUFFIX}"
-    return _macros(path.read_text(encoding="utf-8") if path.is_file() else "")
+    try:
+        return _environment().get_template(f"{language}/{topic}{_SUFFIX}").module
+    except jinja2.TemplateNotFound:
+        return _macros("")
 
 
 @cache
 def _macros(source: str) -> object:
-    environment = jinja2.Environment(undefined=jinja2.StrictUndefined)
-    environment.filters.update(FILTERS, listing=listing, quoted=quoted)
+    return _environment().from_string(source).module
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("fleetrel.templates", "words")
+    environment = make_environment(loader, {**FILTERS, "listing": listing, "quoted": quoted})
     environment.globals["say"] = lambda code, *values, **named: word(code, values, named)
-    return environment.from_string(source).module
+    return environment

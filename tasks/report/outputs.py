@@ -28,6 +28,6 @@ def write_outputs(
 ) -> list[Path]:
     with as_worded_for(review.settings):
         document = Document(review, fleet, withdrawals)
-        return [
-            write(document, fleet, folder) for write in tracked("Writing the reports", writers, len(writers))
-        ]
+        # One that is written beside the others leaves the terminal to their bar.
+        in_turn = tracked("Writing the reports", writers, len(writers)) if len(writers) > 1 else writers
+        return [write(document, fleet, folder) for write in in_turn]

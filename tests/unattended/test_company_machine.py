@@ -108,3 +108,16 @@ def test_an_emptied_cache_of_compiled_code_is_made_again(suffix):
     [cached] = Path("cache").rglob(f"*.{suffix}")
     cached.write_bytes(b"")
     assert [run(), run()] == [["42", "0"], ["42", "1"]]
+
+
+def test_a_cache_of_templates_that_is_damaged_or_cannot_be_written_changes_nothing():
+    def say(cache):
+        program = "from fleetrel.tasks.common.words import Words; print(Words('terms').more(1200))"
+        environment = os.environ | {"XDG_CACHE_HOME": str(Path(cache).absolute()), "HOME": str(Path.cwd())}
+        return subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+
+    said = say("cache")
+    [kept] = Path().rglob("templates/*")
+    kept.write_bytes(kept.read_bytes()[:30])
+    Path("a file").touch()
+    assert [said, say("cache"), say("a file")] == ["1,200 more\n"] * 3

@@ -31,6 +31,18 @@ def test_each_call_gets_its_own_answer_in_whatever_order_it_is_awaited():
         assert [answer() for answer in reversed(answers)] == [3, 2, 1]
 
 
+@pytest.mark.parametrize("dies", [False, True])
+def test_shared_items_come_back_in_order_whoever_worked_on_them(dies):
+    here = os.getpid()
+    work = "(__import__('time').sleep(0.1), {0}, __import__('os').getpid())[1:]"
+    death = f"__import__('os')._exit(1) if __import__('os').getpid() != {here} else {work.format(7)}"
+    with second_process() as second:
+        second.start(int)()
+        items = [*map(work.format, range(7)), death if dies else work.format(7)]
+        numbers, processes = zip(*second.share(eval, items), strict=True)
+    assert (numbers, processes[0], processes[-1] == here) == (tuple(range(8)), here, dies)
+
+
 def test_what_it_logs_is_logged_here(caplog):
     run_there(partial(logging.getLogger("fleetrel.any").warning, "%s is missing", "Pango"))
     [record] = caplog.records
