@@ -5,6 +5,8 @@ LOWEST := build/lowest
 PYTEST_ARGS ?= -n 2 --dist loadgroup
 FOLDERS := cli examples flows reliability tasks templates
 ENSURE := sh scripts/ensure-system.sh $(BIN)/python
+# pip compiles no editable install, and where Python may not write bytecode every process would do it again.
+COMPILE := $(BIN)/python -m compileall -q package $(FOLDERS)
 # The timed benchmarks come first, since they alone need an idle machine.
 TIMED := $(wildcard benchmarks/*_speed.py) $(patsubst %,benchmarks/%.py,review_scale review_shares start_up years_of_loads)
 STUDIES := $(filter-out $(TIMED) $(patsubst %,benchmarks/%.py,fleets released replays),$(wildcard benchmarks/*.py))
@@ -50,8 +52,10 @@ $(BIN)/python:
 
 $(VENV)/.product: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install --quiet -c constraints.txt -e .
+	@$(COMPILE)
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[dask,dev]'
+	@$(COMPILE)
 	@touch $@
