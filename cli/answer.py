@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fleetrel.cli.options import add_store, overrides_from
+from fleetrel.cli.options import add_age_since, add_store, overrides_from
 from fleetrel.cli.questions import fleet_from
 from fleetrel.cli.terminal import print_blocks, print_json
 from fleetrel.tasks.common.errors import InputError
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 
-def add_file_or_store(parser: argparse.ArgumentParser, table: str) -> None:
+def add_file_or_store(parser: argparse.ArgumentParser, table: str, *, takes_lives: bool = True) -> None:
     add = parser.add_argument
     add("file", nargs="?", type=Path, metavar="FILE", help=f"{table} (default: the store, for each --type)")
     add("--type", action="append", metavar="TYPE", help="take only this type (repeatable)")
@@ -34,19 +34,25 @@ def add_file_or_store(parser: argparse.ArgumentParser, table: str) -> None:
         help="take the store as it stood at the end of this period (default: the latest)",
     )
     add_store(parser)
+    if takes_lives:
+        add_age_since(parser)
 
 
-def stored_fleet(arguments: argparse.Namespace) -> tuple["Fleet", "Settings", list[str]] | None:
-    """With the settings, and the names of the types asked for, all of which have lives. None for a FILE."""
-    if arguments.file and (arguments.period or "db" in overrides_from(arguments)):
-        raise InputError("--db and --period choose from the store, so they have no effect on a FILE.")
+def stored_fleet(
+    arguments: argparse.Namespace, *, needs_lives: bool = True
+) -> tuple["Fleet", "Settings", list[str]] | None:
+    """With the settings, and the names of the types asked for. None for a FILE."""
+    if arguments.file and (arguments.period or overrides_from(arguments).keys() & {"db", "age_since"}):
+        raise InputError(
+            "--db, --period and --age-since choose from the store, so they have no effect on a FILE."
+        )
     if arguments.file:
         return None
     if not arguments.type:
         raise InputError("Give a FILE, or name a type of the store with --type.")
     fleet, settings = fleet_from(argparse.Namespace(**vars(arguments), files=[]), arguments.type)
     names = chosen_types(list(fleet.catalogue.index), arguments.type)
-    if lacking := [name for name in names if name not in fleet.lifetimes]:
+    if lacking := [name for name in names if needs_lives and name not in fleet.lifetimes]:
         raise InputError(
             f"The store has no lives of {lacking[0]!r}. Load a table of lifetimes, or removals with their "
             "ages together with a list of what is installed."

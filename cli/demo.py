@@ -41,12 +41,12 @@ def run(arguments: argparse.Namespace) -> None:
         "config": str(examples / "demo.toml"),
         "settings": {"db": arguments.db or str(arguments.out / "demo.duckdb")},
     }
-    _load_with_earlier_alert(examples / "fleet", shared)
+    _load_with_earlier_alert([examples / "fleet", examples / "freighters"], shared)
     run_and_print(arguments, out=str(arguments.out), notify=arguments.notify, **shared)
     say(f"The fleet is synthetic. {examples / 'README.md'} lists what was planted in it.")
 
 
-def _load_with_earlier_alert(fleet: Path, shared: dict[str, Any]) -> None:
+def _load_with_earlier_alert(folders: list[Path], shared: dict[str, Any]) -> None:
     """Does what a user would have done at the time: a review, an action on its alert, and closing that."""
     from fleetrel.flows.steps import Runner, run_review
     from fleetrel.tasks.alerts.handling import move_alerts, record_action
@@ -55,7 +55,7 @@ def _load_with_earlier_alert(fleet: Path, shared: dict[str, Any]) -> None:
 
     with TemporaryDirectory() as folder:
         request = make_request(
-            files=[str(fleet)],
+            files=list(map(str, folders)),
             period=_ALERTED_IN,
             types=[_FIXED_TYPE],
             out=folder,

@@ -26,6 +26,16 @@ def add_store(parser: argparse.ArgumentParser) -> None:
     add_setting(parser, "--db", "db", metavar="PATH", help="the store (default fleetrel.duckdb)")
 
 
+def add_age_since(parser: argparse._ActionsContainer) -> None:
+    add_setting(
+        parser,
+        "--age-since",
+        "age_since",
+        choices=("installation", "overhaul", "new"),
+        help="which of the ages in removals and installed lists to go by (default: the first stated)",
+    )
+
+
 def setting_of(destination: str) -> str | None:
     """The path of the setting that a flag with this `dest` overrides."""
     return destination.removeprefix(_SETTING) if destination.startswith(_SETTING) else None

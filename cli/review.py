@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from fleetrel.cli.options import add_setting, add_store, overrides_from
+from fleetrel.cli.options import add_age_since, add_setting, add_store, overrides_from
 from fleetrel.cli.reading_options import add_reading_options, add_source_option
 from fleetrel.cli.terminal import print_table, say
 
@@ -92,6 +92,7 @@ def add_test_options(test: argparse._ArgumentGroup) -> None:
         help="scatter beyond Poisson: drift (default), rate, hours or none",
     )
     add_setting(test, "--tested-count", "tested_count", help="removals (unscheduled; default) or confirmed")
+    add_age_since(test)
     add_setting(test, "--rule", "rule", help="tail (default) or ratio")
     add_setting(test, "--estimator", "estimator", help="huber (default), andrews, ramsay or mean")
     add_setting(

@@ -285,6 +285,11 @@ def _enter_counts(query: Query) -> None:
         f"UPDATE derived SET failures = NULL WHERE NOT {_IS_LOGGED} "
         "AND code IN (SELECT code FROM history_counts WHERE failures > 0)"
     )
+    # Before its first stay, the catalogue's quantity gives a type no use either.
+    query.all(
+        f"DELETE FROM derived WHERE NOT {_IS_LOGGED} "
+        "AND code IN (SELECT code FROM bases WHERE basis = 'stays')"
+    )
     query.table(
         "derived", "FROM derived ANTI JOIN history_counts USING (code, period) UNION ALL FROM history_counts"
     )

@@ -69,6 +69,8 @@ class Fleet:
     record_rows: pd.DataFrame = field(default_factory=partial(_empty, "type"))
     # For the types of which it is known which item was where.
     stays: dict[str, Stays] = field(default_factory=dict)
+    # The types whose `lifetimes` come from following items, and not from a table of them. A batch has all.
+    followed_lives: frozenset[str] = frozenset()
     # One row a unit and period, over the time that the log covers: fleet, unit, period, hours, cycles, start,
     # end, its meter's reading at the start, and fleet_name (the fleet as the user writes it).
     unit_use: pd.DataFrame = field(default_factory=partial(_empty, _UNIT_USE))

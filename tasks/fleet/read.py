@@ -9,6 +9,7 @@ import pandas as pd
 
 from fleetrel.tasks.common.calendar import HALF_YEARS, Calendar
 from fleetrel.tasks.common.notes import DataNote, bounded
+from fleetrel.tasks.common.sentences import Sentence
 from fleetrel.tasks.common.units import HOURS, AgeSince, Unit
 from fleetrel.tasks.fleet.calendar_time import settle_measures
 from fleetrel.tasks.fleet.catalogue import name_types, read_catalogue, require_excluded
@@ -46,7 +47,7 @@ __all__ = ["NoRecordsError", "read_fleet", "read_fleet_under"]
 def read_fleet_under(
     settings: Settings, period: int | None, types: Sequence[str] = (), assuming: Assumptions = LIKELIEST
 ) -> Fleet:
-    return read_fleet(
+    fleet = read_fleet(
         settings.db,
         period,
         settings.input,
@@ -58,6 +59,11 @@ def read_fleet_under(
         age_since=settings.age_since,
         assuming=assuming,
     )
+    if len(fleet.followed_lives) > (most := settings.life.most_types):
+        fleet.notes.append(
+            DataNote("ages", Sentence("data.too_many_lives", (len(fleet.followed_lives), most)))
+        )
+    return fleet
 
 
 def read_fleet(
@@ -92,6 +98,7 @@ def read_fleet(
         share = share_arrived(query)
         note_suspicious_counts(query)
         lifetimes = stored_lifetimes(query, ledger)
+        tabled = set(lifetimes)
         stays = ledger.settle(query, lifetimes) if ledger else {}
         catalogue = catalogue.join(count_fitted(query, stays))
         counts = _counts(query)
@@ -113,6 +120,7 @@ def read_fleet(
             fittings=read_fittings(query),
             carriers=read_carriers(query),
             stays=stays,
+            followed_lives=frozenset(lifetimes.keys() - tabled),
             measures=measures,
             unit_counts=read_unit_counts(query),
             unit_records=read_unit_records(query),

@@ -76,11 +76,16 @@ def add_snapshots(query: Query) -> None:
             f"SELECT name, NULL FROM names SEMI JOIN (FROM {refused}) USING (code)",
         )
         query.all(f"DELETE FROM {refused}")
+    # A type has gone if those that it was last exported with go on without it.
     query.all(
         f"""
+        WITH ends AS (SELECT code, max(date) AS last, arg_max(load_id, date) AS load_id FROM item_days
+        GROUP BY code),
+        reach AS (SELECT listed.load_id, max(last) AS latest
+            FROM (SELECT DISTINCT load_id, code FROM item_days) listed JOIN ends USING (code) GROUP BY ALL)
         INSERT INTO last_snapshots SELECT code, coalesce(sum(items) FILTER (date = latest AND NOT failed), 0)
-        FROM (SELECT *, max(date) OVER (PARTITION BY code) AS latest FROM item_days)
-        WHERE period = {query.period} GROUP BY code
+        FROM ends JOIN reach USING (load_id) JOIN item_days USING (code)
+        WHERE {calendar.period_sql("latest")} = {query.period} GROUP BY code
         """
     )
     query.all("DELETE FROM recorded WHERE (code, period) IN (SELECT (code, period) FROM item_days)")

@@ -17,6 +17,12 @@ class LifeSettings(Section):
     models: list[ModelName] = Field(
         list(MODEL_NAMES), min_length=1, description="The life models to fit and rank."
     )
+    most_types: int = Field(
+        100,
+        ge=0,
+        description="If more types than this get lifetimes from removals and installed lists, a review fits "
+        "only those that are worse, or that wear out and have a planned cost.",
+    )
     bounds: Literal["likelihood_ratio", "wald"] = Field(
         "likelihood_ratio", description="likelihood_ratio, or wald (quicker, but off with few failures)."
     )

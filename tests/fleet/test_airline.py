@@ -79,3 +79,10 @@ def test_the_commands_work_from_the_store(capsys):
     assert (first["age"], first["cost"]) == (float(line[5]), float(line[12]))
     assert answer("rows", "--type", "512c0-01", "--unit", "n20-07")["failures"] == 24
     assert len(answer("rows", "--type", "3301870-27", "--period", "2025-H2", "--all")["rows"]) == 11
+    fitted = answer("fit", "--type", "2-1960-1", "--model", "weibull")
+    assert fitted["fits"][0]["parameters"]["shape"] == pytest.approx(3, rel=0.1)
+    assert answer("factors", "--type", "730442H")["findings"] == []
+    # The valve's successor came on late, which must not pass for a rise with the aircraft's age.
+    for name, failures in (("6120F0100", 34), ("905-1440-213", 105)):
+        found = answer("recurrence", "--type", name)
+        assert (found["mcf"]["failures"], found["trend"]["direction"]) == (failures, "none")

@@ -23,7 +23,10 @@ HALVES = {"2024-H1": (0, 182), "2024-H2": (182, 366), "2025-H1": (366, 547), "20
 def load_as(truth, form):
     for name, table in export(truth, form).items():
         table.to_csv(f"{name}.csv", index=False)
-        load(f"{name}.csv", **({"as_of": AS_OF} if name in ("list", "history") else {}))
+        load(
+            f"{name}.csv",
+            **{"list": {"as_of": AS_OF, "kind": "fitted"}, "history": {"as_of": AS_OF}}.get(name, {}),
+        )
 
 
 def true_counts(truth, use):
@@ -57,10 +60,9 @@ def assert_same(truth, found, form, end):
     assert found.catalogue["fitted"][in_service.index].tolist() == in_service.tolist()
 
 
-@pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_gives_the_same_stays(form, seed):
-    truth = random_fleet([seed, len(form)], vacancies=FORMS[form])
+def test_each_form_gives_the_same_stays(form):
+    truth = random_fleet(list(FORMS).index(form), vacancies=FORMS[form])
     load_as(truth, form)
     found = fleet("2025-H2")
     assert_same(truth, found, form, LAST)

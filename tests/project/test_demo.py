@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from fleetrel.examples.make_fleet import write_fleet
+from fleetrel.examples.make_freighters import write_freighters
 from support.reviews import document_at, pages_of, results_in, run_process, text_of, types_in
 
 pytestmark = pytest.mark.xdist_group("demo")
@@ -116,6 +117,17 @@ def test_the_demo_finds_the_bad_aircraft_the_rogue_the_sound_removals_and_the_fi
     assert len(pages) <= 18
 
 
+def test_the_demo_follows_the_freighters_parts(demo):
+    found = types_in(demo[0] / "out")
+    assert (found["BV-10"]["retired"], found["BV-10"]["forecast"], found["BV-10M"]["fitted"]) == (
+        True,
+        None,
+        28,
+    )
+    assert found["GN-90"]["ageing"]["shape"] == pytest.approx(3.5, rel=0.15)
+    assert (found["ST-30"]["measure"], found["ST-30"]["ageing"]["explanation"]) == ("cycles", "age")
+
+
 def test_the_terminal_is_spared_prefects_log(demo):
     folder, done = demo
     report = document_at(folder / "out/report.pdf")
@@ -131,7 +143,8 @@ def test_the_demo_opens_no_connection_beyond_loopback(demo):
     assert set(hosts) <= {"127.0.0.1", "::1", "localhost"}
 
 
-def test_the_example_fleet_is_what_its_script_writes(tmp_path):
-    write_fleet(tmp_path)
-    for path in (ROOT / "examples/fleet").iterdir():
+@pytest.mark.parametrize(("folder", "write"), [("fleet", write_fleet), ("freighters", write_freighters)])
+def test_an_example_is_what_its_script_writes(folder, write, tmp_path):
+    write(tmp_path)
+    for path in (ROOT / "examples" / folder).iterdir():
         assert (tmp_path / path.name).read_bytes() == path.read_bytes()

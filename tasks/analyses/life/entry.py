@@ -15,8 +15,21 @@ if TYPE_CHECKING:
 
 def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
     for result in results:
-        if result.type in batch.fleet.lifetimes:
+        if result.type in batch.fleet.lifetimes and _is_worth_fitting(batch, result):
             _analyse(batch, result)
+
+
+def _is_worth_fitting(batch: Batch, result: TypeResult) -> bool:
+    """Thousands of types can get lives without anyone having asked, and each takes a tenth of a second."""
+    followed, life = batch.fleet.followed_lives, batch.settings.life
+    if len(followed) <= life.most_types or result.type not in followed:
+        return True
+    has_cost = life.cost_planned or batch.fleet.catalogue["cost_planned"].notna()[result.type]
+    return bool(
+        result.alert_kinds
+        or result.is_still_worse
+        or (has_cost and result.ageing and result.ageing.wears_out)
+    )
 
 
 def _analyse(batch: Batch, result: TypeResult) -> None:

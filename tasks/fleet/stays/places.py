@@ -115,7 +115,7 @@ def _forerunner(trail: _Trail, ready: list[_Trail]) -> _Trail | None:
     def could_be(end: _Trail) -> bool:
         if end.slot == trail.slot != UNKNOWN or end.item == trail.item != UNKNOWN:
             return True
-        if trail.claim < end.since - _slack(end, trail):
+        if trail.claim < end.since - (0 if trail.is_dated and end.is_dated else _slack(end, trail)):
             return False
         came_later = trail.claim > -math.inf or trail.absent > -math.inf
         return UNKNOWN in (end.item, trail.item) or (came_later and end.lost < math.inf)
@@ -136,10 +136,11 @@ def _join(end: _Trail, trail: _Trail) -> None:
     trail.is_guess = end.is_guess or (is_unclaimed and is_nameless and UNKNOWN in (end.slot, trail.slot))
     trail.slot = max(trail.slot, end.slot) if UNKNOWN in (trail.slot, end.slot) else trail.slot
     is_other_type = end.code != trail.code and end.opening < REFILL
-    if trail.claim > last_seen + (0 if trail.is_dated and end.opening >= REFILL else slack):
-        end.until = trail.since
-        is_brief_gap = end.opening == REFILL and trail.claim <= last_seen + slack
-        end.is_dropped = end.opening == VACANCY or is_brief_gap
+    is_later = trail.claim > last_seen + slack
+    if end.opening == VACANCY and not is_unclaimed:
+        end.is_dropped, trail.is_dated, trail.since = True, True, max(trail.since, last_seen)
+    elif is_later or (end.opening == REFILL and trail.is_dated and trail.claim > last_seen):
+        end.until, end.is_dropped = trail.since, not is_later
     elif is_unclaimed and (trail.is_stranger or is_other_type):
         end.until = trail.since = (last_seen + math.floor(trail.opens)) / 2
         trail.is_halfway = True

@@ -94,7 +94,7 @@ def _claim_starts(trails: pd.DataFrame, seen: pd.DataFrame, context: Context) ->
         claim[own] = context.clock.before(
             np.full(len(at), measure), number[own], time[at], ages[at], paces[measure, code[own]]
         )
-    trails["claim"] = np.minimum(claim, np.floor(trails["opens"]))
+    trails["claim"] = np.minimum(claim.round(5), np.floor(trails["opens"]))
     return paces
 
 
