@@ -1,6 +1,7 @@
 """Repeat defects and rogue serials in the report."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fleetrel.tasks.analyses.repeats.search import Repeat, Rogue
 from fleetrel.tasks.analyses.scope import Scope, View
@@ -44,10 +45,23 @@ def _cells(run: Repeat | Rogue, scope: Scope) -> list[Cell]:
     return [scope.name(run.type), holder, Figure(run.count, "whole", rows=rows), run.first, run.last, detail]
 
 
+def _highlights(scope: Scope) -> list[Sentence]:
+    """Only what chance does not explain. The number of runs by chance is taken as Poisson."""
+    from scipy.special import gammainc
+
+    found = scope.findings
+    repeats, rogues = (
+        runs if runs and gammainc(len(runs), by_chance or 0) <= scope.settings.alpha else ()
+        for runs, by_chance in (
+            (found.repeats, found.repeats_by_chance),
+            (found.rogues, found.rogues_by_chance),
+        )
+    )
+    return [_say.highlight(replace(found, repeats=repeats, rogues=rogues))] if repeats or rogues else []
+
+
 VIEW = View(
     fleet_blocks=_fleet_blocks,
-    highlights=lambda scope: (
-        [_say.highlight(scope.findings)] if scope.findings.repeats or scope.findings.rogues else []
-    ),
+    highlights=_highlights,
     method=lambda scope: [Paragraph(_say.method(scope.period), lead=_say.method_lead())],
 )

@@ -182,6 +182,6 @@ def _findings(trails: pd.DataFrame, seen: pd.DataFrame) -> dict[str, Indices]:
     }
     for rule, column in (("no_position", "slot"), ("no_unit", "unit")):
         is_blank = seen[column] == UNKNOWN
-        is_exception = ~is_blank.groupby(seen["family"]).transform("all")
+        is_exception = ~is_blank.groupby([seen["family"], seen["load_id"]]).transform("all")
         findings[rule] = np.flatnonzero(is_blank & is_exception & is_real)
     return findings

@@ -80,7 +80,8 @@ def gather_sightings(query: Query) -> None:
             FROM each_removed
             UNION ALL BY NAME
             SELECT CASE WHEN names_next THEN {ON} WHEN installed IS NOT NULL OR family IN (FROM naming)
-                THEN {VACANCY} ELSE {REFILL} END AS kind, code_on AS code, unit, slot, serial_on AS serial, date, is_unplanned AS failed,
+                THEN {VACANCY} ELSE {REFILL} END AS kind, code_on AS code, unit, slot, serial_on AS serial,
+                    date, is_unplanned AS failed,
                 load_id, row
             FROM each_removed JOIN families USING (code) WHERE names_next OR unit IS NOT NULL
             UNION ALL BY NAME
