@@ -42,15 +42,16 @@ def _rows(tested: Sequence[TypeResult], observed: Floats, limits: Floats) -> Plo
     """One row a type, for a small fleet."""
     rows = np.arange(len(tested), dtype=float)
     counts = [_say.count_over_expected(result.failures, result.expected) for result in tested]
-    end = _beyond(max(observed.max(), limits.max(), 2))
+    # A type with hardly any data has a limit far out, which would squeeze all the others.
+    end = _beyond(max(observed.max(), min(limits.max(), 10), 2))
     return Plot(
-        None,
+        _say.times_expected(),
         [
             Rule("x", 1, dash="dotted", colour="muted"),
             *_points(tested, observed, rows, counts),
             Points(limits, rows, shape="stroke", label=_say.alert_limit()),
         ],
-        x=Axis(_say.times_expected(), limits=(-0.05, end), is_symlog=True, ticks=_TICKS),
+        x=Axis(limits=(-0.05, end), is_symlog=True, ticks=_TICKS),
         y=Axis(categories=[result.label for result in tested]),
         height_mm=_MM_A_ROW * len(tested) + 2,
     )

@@ -14,34 +14,34 @@ _say = Sentences("report")
 
 
 def alerts_section(review: Review, scope: Scope) -> Section | None:
-    worse = [*review.firm, *review.still_worse, *review.doubtful]
+    clear = {result.type: "clear" for result in review.firm}
+    clear |= {result.type: "earlier" for result in review.clearly_still_worse}
+    worse = sorted([*review.alerted, *review.still_worse], key=lambda result: result.type not in clear)
     if not worse:
         return None
     rows = [
         Row(
             [
                 *(scope.name(result.type), scope.spark(result), verdict_sentence(result)),
-                *(scope.failures(result), result.expected),
-                _say.evidence(
-                    "chance" if result.may_be_chance else "clear" if result.alert_kinds else "earlier"
-                ),
+                *(scope.failures(result), result.expected, _say.evidence(clear.get(result.type, "chance"))),
             ],
-            "strong" if result.alert_kinds and not result.may_be_chance else None,
+            "strong" if result.type in clear else None,
         )
         for result in worse
     ]
     table = Table.headed(
         _say.alerts_table(), [None, None, None, "whole", ("number", 2), None], rows, key="alerts"
     )
-    intro = Paragraph(_say.alerts_intro(scope.calendar)) if review.doubtful else None
+    intro = Paragraph(_say.alerts_intro(scope.calendar)) if len(clear) < len(worse) else None
     return Section("alerts", _say.alerts_title(bool(review.still_worse)), [intro, table], place="board")
 
 
 def better_section(review: Review, scope: Scope) -> Section | None:
-    if not review.tested:
-        return None
     better = [result for result in review.types if verdict_key(result) in ("better", "recovered")]
-    better.sort(key=lambda result: (result.standing != "recovered", (result.failures or 0) - result.expected))
+    # That nothing got better must not be said above a comparison of parts that shows a gain.
+    if not better and (review.findings.comparisons or not review.tested):
+        return None
+    better.sort(key=lambda result: (not result.improved, (result.failures or 0) - result.expected))
     rows = [
         [scope.name(own.type), scope.spark(own), verdict_sentence(own), scope.failures(own), own.expected]
         for own in better

@@ -95,5 +95,5 @@ def _certainty(review: Review) -> Sentence | None:
         return None
     if len(review.tested) == 1:
         return _say.chance_of_false_alert(review.alerts_by_chance)
-    firm = [result.type for result in worse if result.stands_out]
+    firm = [result.label for result in review.firm]
     return _say.certainty(len(review.tested), review.alerts_by_chance, firm, review.settings.calendar)

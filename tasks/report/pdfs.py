@@ -23,7 +23,9 @@ MOST_PAGES = 10
 
 _TEMPLATE = "report.html.j2"
 # Of a table on the fleet and of one on a type's page, in the board's report.
-_BOARD_ROWS, _TYPE_ROWS = 10, 6
+_BOARD_ROWS, _TYPE_ROWS = 10, 8
+# Page 1 names so many types that are still worse.
+_MOST_NAMED = 5
 # In points.
 _TITLE, _SIGNATURES, _SLACK = 50, 130, 25
 # The pages that the fleet may take before the types have theirs.
@@ -63,9 +65,9 @@ def report_html(document: Document, most_pages: int = MOST_PAGES) -> str:
     type_paper = Typesetter(most_rows=min(rows, _TYPE_ROWS), rest=_say.rest_in_annex())
 
     told, overview = _page_one(document, paper)
-    is_all_told = told == len(review.alerted) and not review.still_worse
+    is_all_told = told == len(review.alerted) and len(review.still_worse) <= _MOST_NAMED
     summaries = placed((own for own in document.summaries if own.key != "alerts" or not is_all_told), "board")
-    doubts = [doubts_section(review)] if review.notes else []
+    doubts = [*filter(None, [doubts_section(review)])]
     room = (
         min(_FLEET_PAGES, most_pages) * PAGE_HEIGHT - _TITLE - _SIGNATURES - paper.height(overview + doubts)
     )
@@ -82,7 +84,10 @@ def report_html(document: Document, most_pages: int = MOST_PAGES) -> str:
         "overview": overview,
         "fleet": [block for block in kept if block not in earlier],
         "earlier_alerts": [block for block in kept if block in earlier],
-        "data": [*doubts, Note(_say.without_a_page(left_out) if left_out else None, _say.see_annex())],
+        "data": [
+            *doubts,
+            Note(_say.without_a_page(left_out) if left_out else None, _say.see_annex(len(review.notes))),
+        ],
     }
     return _render(document, parts, types, paper, type_paper=type_paper, is_annex=False)
 
@@ -104,11 +109,10 @@ def _needing_decision(document: Document) -> Iterator[TypeResult]:
     if _is_of_few(document):
         yield from review.types
         return
-    yield from review.to_decide
-    told = {result.type for result in review.to_decide}
-    for result in review.types:
-        if result.type not in told and (result.is_still_worse or views.decisions(result, document.scope)):
-            yield result
+    worse = [*review.to_decide, *review.clearly_still_worse]
+    yield from worse
+    told = {result.type for result in worse}
+    yield from (own for own in review.types if own.type not in told and views.decisions(own, document.scope))
 
 
 def _is_of_few(document: Document) -> bool:

@@ -30,7 +30,7 @@ def _caveats(review: Review) -> list[DataNote]:
     return [note for note in review.notes if note.kind in _CAVEATS][:_MOST_CAVEATS]
 
 
-def doubts_section(review: Review) -> Section:
+def doubts_section(review: Review) -> Section | None:
     """For the board: a plain sentence for each doubt that bears on the answer, and is not on page 1."""
     told, worse = _caveats(review), {result.type for result in review.to_decide}
     bearing = [
@@ -42,11 +42,8 @@ def doubts_section(review: Review) -> Section:
     # One of each kind first, so that many rejected rows do not hide a doubt about the whole file.
     firsts = list({note.kind: note for note in reversed(bearing)}.values())[::-1]
     chosen = [*firsts, *(note for note in bearing if note not in firsts)][:_MOST_DOUBTS]
-    blocks = [
-        Bullets([_report.doubt(note.said) for note in chosen]) if chosen else None,
-        Paragraph(_report.notes_in_annex(len(review.notes))),
-    ]
-    return Section("doubts", _report.doubts_title(), blocks, place="board")
+    doubts = Bullets([_report.doubt(note.said) for note in chosen])
+    return Section("doubts", _report.doubts_title(), [doubts], place="board") if chosen else None
 
 
 def notes_section(review: Review) -> Section:

@@ -147,7 +147,7 @@ def alerts(document: Document) -> pd.DataFrame:
             "type": result.type,
             "period": review.label,
             "alert": None if review.is_trial else alert_id_of(result, review.label),
-            "standing": _say.standing("doubtful" if result.may_be_chance else "firm"),
+            "standing": _say.standing("doubtful" if review.may_be_chance(result) else "firm"),
             "failures": result.failures,
             "expected": result.expected,
             "explanation": _run_on(explanation(result, review.settings)),

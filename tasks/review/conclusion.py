@@ -18,6 +18,7 @@ from fleetrel.tasks.common.notes import DataNote
 from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.fleet.model import Fleet, InputFile
 from fleetrel.tasks.fleet.panel import Panel
+from fleetrel.tasks.review.lasting import clear_rises
 from fleetrel.tasks.settings.model import Settings
 
 _SEVERAL = 2
@@ -55,14 +56,24 @@ class Review:
     def alerted(self) -> list[TypeResult]:
         return [result for result in self.types if result.alert_kinds]
 
+    def may_be_chance(self, result: TypeResult) -> bool:
+        """Among many types some alerts are chance, and this stands out neither by its count nor over time."""
+        if result.may_be_chance or result.stands_out or result.verdict == "untested":
+            return result.may_be_chance
+        return bool(result.alert_kinds) and result.type not in self._clear_rises
+
+    @cached_property
+    def _clear_rises(self) -> set[str]:
+        return clear_rises(self.tested, self.settings.alpha, self.settings.confidence)
+
     @cached_property
     def firm(self) -> list[TypeResult]:
         """The alerts that stand out even among so many types."""
-        return [result for result in self.alerted if not result.may_be_chance]
+        return [result for result in self.alerted if not self.may_be_chance(result)]
 
     @cached_property
     def doubtful(self) -> list[TypeResult]:
-        return [result for result in self.alerted if result.may_be_chance]
+        return [result for result in self.alerted if self.may_be_chance(result)]
 
     @cached_property
     def alerts_by_chance(self) -> float:
@@ -83,6 +94,12 @@ class Review:
     @cached_property
     def still_worse(self) -> list[TypeResult]:
         return [result for result in self.types if result.is_still_worse]
+
+    @cached_property
+    def clearly_still_worse(self) -> list[TypeResult]:
+        """Where chance gives several alerts in each period, it leaves some types "still worse" too."""
+        is_large = self.alerts_by_chance >= _SEVERAL
+        return [result for result in self.still_worse if not is_large or result.type in self._clear_rises]
 
     @cached_property
     def tested(self) -> list[TypeResult]:

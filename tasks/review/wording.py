@@ -92,7 +92,9 @@ def next_steps(result: TypeResult, review: Review, scope: Scope) -> list[Text]:
     steps, calendar = views.steps(result, scope), scope.calendar
     if any(note.type == result.type and note.period == review.label for note in review.notes):
         steps.insert(0, _report.check_the_data())
-    usual = _report.watch(calendar) if result.may_be_chance else _report.find_the_change(result, calendar)
+    usual = (
+        _report.watch(calendar) if review.may_be_chance(result) else _report.find_the_change(result, calendar)
+    )
     return steps[:_MOST_STEPS] or [usual]
 
 

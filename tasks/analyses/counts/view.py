@@ -6,7 +6,7 @@ from fleetrel.reliability._counts import huber_k
 from fleetrel.tasks.analyses.counts.chart import expected_counts_plot, history_plot, shows_counts
 from fleetrel.tasks.analyses.results import Observed, TypeResult
 from fleetrel.tasks.analyses.scope import Scope, View
-from fleetrel.tasks.common.blocks import Cell, Chart, Figure, Note, Paragraph, Row, Section, Table
+from fleetrel.tasks.common.blocks import Cell, Chart, Detailed, Figure, Note, Paragraph, Row, Section, Table
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 
 # With nothing to set them against, fewer bars than this say nothing.
@@ -87,8 +87,7 @@ def _tests(scope: Scope) -> Section | None:
     rows: list[list[Cell]] = [
         [
             scope.name(result.type),
-            scope.in_own_unit(scope.rate(1000 * result.rate, result), result),
-            _say.source(result.rate_source),
+            _baseline(result, scope),
             *(result.expected, result.sigma, result.alpha_min, result.beta_min, result.q_value),
             _say.likelihood_ratio(result.likelihood_ratio),
             _say.accepted(result.verdict),
@@ -97,13 +96,28 @@ def _tests(scope: Scope) -> Section | None:
     ]
     table = Table.headed(
         _say.tests_table(scope.rate_unit()),
-        [None, "number", None, "number", ("number", 2), *["probability"] * 3, "number", None],  # type: ignore[list-item]
+        [
+            None,
+            "number",
+            "number",
+            ("number", 2),
+            "probability",
+            "probability",
+            "probability",
+            "number",
+            None,
+        ],
         rows,
         key="tests",
         most_rows=max(_MOST_TABULATED, sum(bool(result.alert_kinds) for result in tested)),
     )
     intro = Note(_say.tests_intro(scope.settings.ratio, scope.period))
     return Section("tests", _say.tests_title(scope.period), [intro, table], place="appendix")
+
+
+def _baseline(result: TypeResult, scope: Scope) -> Cell:
+    rate = scope.in_own_unit(scope.rate(1000 * result.rate, result), result)
+    return Detailed(rate, [_say.given()]) if result.rate_source == "given" else rate
 
 
 def _highlights(scope: Scope) -> list[Sentence]:

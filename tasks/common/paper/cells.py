@@ -44,7 +44,8 @@ def printed_cell(column: Column, cell: Cell, anchors: Mapping[str, str]) -> Prin
             return PrintedCell(spark=typed)
         case Detailed():
             details = (shorten(str(detail), _LONGEST_DETAIL) for detail in typed.detail if detail)
-            return replace(printed_cell(column, typed.main, anchors), under=[*filter(None, details)])
+            main = printed_cell(column, typed.main, anchors)
+            return replace(main, under=[*main.under, *filter(None, details)])
     return PrintedCell(shorten(typed, _LONGEST_CELL))
 
 

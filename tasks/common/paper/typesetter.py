@@ -19,8 +19,8 @@ from fleetrel.tasks.common.sentences import Sentence, Text
 PAGE_HEIGHT = 259 * POINTS_A_MM
 # The size of the type and the height of its line, as in report.css.
 _BODY, _SMALL, _HEADLINE = (8.8, 12.4), (7.4, 10.4), (12.4, 14.9)
-# A period's label or a part number, which a line could otherwise end within; and a sign before its number.
-_UNBROKEN = re.compile(r"(?<![\w-])(?=[\w-]*\d)(?:\w{1,12}-){1,3}[^\W\d]\w{0,11}(?![\w-])|&[lg]t; \d[\d.,]*")
+# A period's label, a date or a part number, within which a line could end; and a sign before its number.
+_UNBROKEN = re.compile(r"(?<![\w-])(?![\w-]{21})(?=[\w-]*\d)(?:\w+-)+\w+|&[lg]t; \d[\d.,]*")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +40,17 @@ class Typesetter:
     @staticmethod
     def kind(block: object) -> str:
         return type(block).__name__
+
+    @classmethod
+    def run_on(cls, blocks: Iterable[Block]) -> list[Block]:
+        """With each untitled section opened up, so that a block knows what follows it on the page."""
+        return [
+            inner
+            for block in blocks
+            for inner in (
+                cls.run_on(block.blocks) if isinstance(block, Section) and not block.title else [block]
+            )
+        ]
 
     @staticmethod
     def prose(text: object) -> Markup:
