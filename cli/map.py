@@ -125,7 +125,7 @@ def _ask(survey: "Survey", question: "Question | None") -> bool:
     if question:
         say(question.text)
     for number, offer in enumerate(answers, start=1):
-        say(" ".join([f"  {number}. {offer.remedy - offer.assumed}", *offer.cautions]))
+        say("\n     ".join([f"  {number}. {offer.remedy - offer.assumed}", *offer.left_out]))
     prompt = (
         "A number, NAME=HEADER, or Enter to leave it open"
         if question

@@ -13,6 +13,7 @@ from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.formats import plural
 from fleetrel.tasks.common.invocation import typed_words
 from fleetrel.tasks.common.remedies import flag, shell_word
+from fleetrel.tasks.common.spans import YEAR
 from fleetrel.tasks.reading.findings import (
     BadRowsError,
     Offer,
@@ -63,7 +64,7 @@ def _try_remedies(error: RefusalError, remedies: list[Remedy], trials: Trials) -
             continue
         error.offers += (offer,)
         if is_unnamed:
-            yield " ".join([f"Or add {offer.remedy} to use the rest.", *offer.cautions, *offer.questions])
+            yield " ".join([f"Or add {offer.remedy} to use the rest.", *offer.left_out, *offer.questions])
         elif offer.remedy != remedy:
             yield " ".join(
                 [f"With {remedy} it also takes {offer.remedy - remedy}.", *offer.cautions, *offer.questions]
@@ -81,12 +82,13 @@ def _suggest(error: RefusalError, header: HeaderRow, trials: Trials) -> None:
         return
     plan = trials.plan(offer.remedy)
     is_lacking = isinstance(error, UnrecognisedError) and scorer.missing(plan.kind)
+    by_year = _period_length(plan, trials)
     whole = own_flags(plan, input) + offer.remedy
     entry = {"match": pattern_for(plan.grid.path, whole), **whole.settings}
     lines = [
         str(lacking(header, scorer, plan.kind) if is_lacking else error),
         f"By its cells it is most likely {notes.kind(plan.kind.name)}. If you agree, run",
-        f"    {_command(plan.grid.path, offer.remedy, whole, is_only_file=trials.wanted is not None)}",
+        f"    {_command(plan.grid.path, offer.remedy, whole, by_year, is_only_file=bool(trials.wanted))}",
         *cautions_of(offer, plan),
         "To have such files always read so, run `fleetrel map FILE --save`, or put this in fleetrel.toml:",
         "    [[input.files]]",
@@ -95,10 +97,23 @@ def _suggest(error: RefusalError, header: HeaderRow, trials: Trials) -> None:
     error.args, error.offers = ("\n".join(lines),), (offer,)
 
 
+def _period_length(plan: Plan, trials: Trials) -> list[str]:
+    """Figures by year, which the last dry run has left in the workspace, make no review by half-year."""
+    words = typed_words()
+    is_review = words[:1] in (("review",), ("backtest",)) and not any(
+        "--period-length" in own for own in words
+    )
+    query = f"SELECT min(months) = {YEAR} FROM parsed"
+    is_by_year = (
+        is_review and plan.has("period") and trials.workspace.connection.execute(query).fetchall()[0][0]
+    )
+    return ["--period-length year"] if is_by_year else []
+
+
 def cautions_of(offer: Offer, plan: Plan) -> Iterator[str]:
     if offer.remedy.settings.get("file_period") == SOME_PERIOD:
         yield f"It has no column of periods, so put its own in place of {SOME_PERIOD}, such as 2025-H2."
-    yield from (*offer.cautions, *offer.questions)
+    yield from (*offer.cautions, *offer.left_out, *offer.questions)
     for header in (plan.header(name) for name in ("hours", "reading") if plan.has(name)):
         unit = read_measure(header).unit or "km or miles" * is_about(header, "odometer")
         if unit and unit != "hours" and "--hours-label" not in typed_words():
@@ -120,13 +135,13 @@ def own_flags(plan: Plan, input: InputSettings) -> Remedy:
     return Remedy.of(**own)
 
 
-def _command(path: Path, added: Remedy, whole: Remedy, *, is_only_file: bool) -> str:
+def _command(path: Path, added: Remedy, whole: Remedy, more: list[str], *, is_only_file: bool) -> str:
     """The user's own command, unless the flags would change the reading of its other files too."""
     words = typed_words()
     files = [word for word in words[1:] if is_table(Path(word)) or Path(word).is_dir() or "*" in word]
     is_alone = is_only_file or [Path(word).name for word in files] == [path.name]
     if words and "--inbox" not in words and (is_alone or added.settings.keys() <= {"columns", "where"}):
-        return " ".join(["fleetrel", *map(shell_word, words), str(added)])
+        return " ".join(["fleetrel", *map(shell_word, words), str(added), *more])
     store = [flag(word, value) for word, value in pairwise(words) if word in ("--db", "--config")]
     alone = " ".join(["fleetrel ingest", shell_word(str(path)), *store, str(whole)])
     is_named = any(Path(word).name == path.name for word in files)

@@ -119,7 +119,8 @@ class Offer:
     """A remedy with which a dry run has read the table."""
 
     remedy: Remedy
-    # What it leaves out, and what else the user should know before taking it.
+    # Which rows it leaves out, and what else the user should know before taking it.
+    left_out: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     # The questions that only the user can settle, and the part of the remedy that answers them for now.
     questions: tuple[str, ...] = ()

@@ -1,7 +1,7 @@
 """A file as `fleetrel map` shows it: what each column is taken for, what is open, and what to save."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fleetrel.tasks.common import kinds
@@ -63,8 +63,9 @@ class Survey:
         self.suggested, self.cautions, self.tables = Remedy(), [], []
         while True:
             try:
-                plans, _ = find_tables(self._path, self._input, self._workspace)
+                plans, skipped = find_tables(self._path, self._input, self._workspace)
                 self.tables = [read_table(plan, self._input, self._workspace) for plan in plans]
+                self.tables[0].notes[:0] = skipped
             except RefusalError as error:
                 if not error.offers:
                     raise
@@ -89,7 +90,13 @@ class Survey:
         return ((table, note) for table in self.tables for note in table.notes if note.remedies)
 
     def question_on(self, table: Table, doubt: Finding) -> Question:
-        offers = Trials.of(table.plan, self._input, self._workspace).offers(doubt.remedies, more=0)
+        trials = Trials.of(table.plan, self._input, self._workspace)
+        # Only what an answer changes is worth telling.
+        now = trials.offer(Remedy()).left_out
+        offers = (
+            replace(own, left_out=()) if own.left_out == now else own
+            for own in trials.offers(doubt.remedies, 0)
+        )
         return Question(doubt.message, tuple(offers), stops_the_load=False)
 
     def columns(self, table: Table) -> list[ColumnPlan]:

@@ -103,7 +103,7 @@ class Trials:
         if not self.wanted and not self.input.kind and not self._is_recognised(remedy, guess.kind):
             remedy += Remedy.of(kind=guess.kind.name)
         offer = next(self.offers([remedy]), None)
-        return offer and replace(offer, cautions=(*guess.cautions, *offer.cautions), kind=guess.kind.name)
+        return offer and replace(offer, cautions=guess.cautions, kind=guess.kind.name)
 
     def _is_recognised(self, remedy: Remedy, kind: kinds.Kind) -> bool:
         try:

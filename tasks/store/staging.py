@@ -53,11 +53,12 @@ _DATES = {
 }
 _MANY_FILES, _SMALL_FILE_BYTES = 10, 2**27
 _PREVIEW_ROWS = 5
+_SELDOM_IN_A_LOG = ("type_on", "serial_on", *kinds.AGES, "cost", "delay")
 _SHOWN_IF_FILLED = (
-    *("cycles", "slot", "type_on", "serial_on", *kinds.AGES, "cost", "delay"),
+    *("cycles", "slot", *_SELDOM_IN_A_LOG),
     *("measure", "replaces", "guarantee", "turnaround_days", "fitted_from", "fitted_until"),
 )
-_QUICK_PARQUET = "COMPRESSION uncompressed, WRITE_BLOOM_FILTER false"
+_QUICK_PARQUET = "COMPRESSION uncompressed, WRITE_BLOOM_FILTER false, DICTIONARY_SIZE_LIMIT 2000"
 
 
 @dataclass(frozen=True)
@@ -164,6 +165,9 @@ def _stage(
         )
     if kind == "failures" and table.plan.places.keys() & {"action", "type_on"}:
         queries = {kind: f"{queries[kind]} WHERE action = 'remove'", "installations": _INSTALLATIONS}
+    if kind == "failures" and (absent := [name for name in _SELDOM_IN_A_LOG if not table.plan.has(name)]):
+        # A column of nothing but blanks takes nearly as long to write as any other.
+        queries[kind] = f"SELECT * EXCLUDE ({', '.join(absent)}) FROM ({queries[kind]})"
     if table.covariates:
         queries["covariates"] = _covariate_cells(table, workspace)
     if table.rejected:

@@ -6,12 +6,15 @@ from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.remedies import flag
 from fleetrel.tasks.common.sentences import Sentences
 from fleetrel.tasks.reading.findings import Remedy, doubts, notes
+from fleetrel.tasks.reading.formats import limits
 from fleetrel.tasks.reading.lexicon.cells import WORKING
 from fleetrel.tasks.reading.lexicon.headers import hints, is_about, is_name
 from fleetrel.tasks.reading.rows.cells import Cells
 from fleetrel.tasks.reading.rows.filters import values_there
 
 _terms = Sentences("terms")
+_SHARE_BY_CHANCE = 0.1
+_FIRST_ROWS = f"(FROM parsed JOIN cells USING (row) LIMIT {limits.INSPECTED_ROWS})"
 
 
 def point_out_merged_amounts(cells: Cells) -> None:
@@ -28,7 +31,7 @@ def point_out_split_sums(cells: Cells) -> None:
     differing = "".join(f", count(DISTINCT coalesce(c{place}, '')) > 1" for place in plan.unused)
     grouping = ", ".join(keys).replace("period", "start, months")
     groups = (
-        f"SELECT min(hours) = max(hours) AND count(hours) > 1 {differing} FROM {cells.inspected()} "
+        f"SELECT min(hours) = max(hours) AND count(hours) > 1 {differing} FROM {_FIRST_ROWS} "
         f"GROUP BY {grouping} HAVING count(*) > 1 AND max(hours) > 0"
     )
     if not (found := cells.all(f"{groups} LIMIT 1000")):
@@ -60,7 +63,7 @@ def point_out_total_of_units(cells: Cells) -> None:
     key = "start, months" + ", type" * ("type" in cells.plan.places)
     is_half = "abs(2 * hours / sum(hours) OVER own - 1) < 0.001 AND count(*) OVER own > 2"
     shares = (
-        f"SELECT unit, hours, {is_half} AS is_half FROM {cells.inspected()} WHERE hours > 0 "
+        f"SELECT unit, hours, {is_half} AS is_half FROM {_FIRST_ROWS} WHERE hours > 0 "
         f"WINDOW own AS (PARTITION BY {key})"
     )
     always = (
@@ -76,13 +79,18 @@ def point_out_one_item_in_many_rows(cells: Cells) -> None:
     if not cells.plan.has("serial") or cells.plan.has("installed", "removed", "entry"):
         return
     repeated = (
-        f"SELECT serial FROM {cells.inspected()} WHERE status = {WORKING} AND serial IS NOT NULL "
+        f"SELECT serial FROM {_FIRST_ROWS} WHERE status = {WORKING} AND serial IS NOT NULL "
         "GROUP BY type, serial HAVING count(DISTINCT age) > 1"
     )
     [(serials, total)] = cells.all(f"SELECT min(serial, 5), count(*) FROM ({repeated})")
     if total:
         sentence = doubts.one_item_many_rows(cells.plan.header("serial"), notes.headers(serials, total))
         cells.doubt([cells.plan.places["serial"]], sentence)
+
+
+def _may_repeat(cells: Cells) -> bool:
+    """A quick look, which spares most long logs the search."""
+    return not cells.plan.has("id") or cells.repeated([cells.column("id")]).size > 0
 
 
 def point_out_lines_of_one_failure(cells: Cells) -> None:
@@ -93,17 +101,21 @@ def point_out_lines_of_one_failure(cells: Cells) -> None:
     names = [
         name for name in ("type", "serial", *(("id",) if "id" in has else ("unit", "date"))) if name in has
     ]
+    # Two items of a type fail on one unit and day now and then.
+    by_chance = 0 if "id" in has else _SHARE_BY_CHANCE
+    [(rows,)] = cells.all(f"SELECT count({cells.column(names[1])}) FROM raw") if by_chance else [(0,)]
+    if not _may_repeat(cells) or cells.repeated([*map(cells.column, names)]).size <= by_chance * rows / 2:
+        return
     key = ", ".join(map(cells.column, names))
     named = " AND ".join(f"{name} IS NOT NULL" for name in names if name != "serial" or len(names) == 3)
     # Identical rows are pointed out as such.
     different = (
-        f"SELECT min(row) AS row, {key} FROM {cells.inspected()} WHERE {named} "
+        f"SELECT min(row) AS row, {key} FROM {_FIRST_ROWS} WHERE {named} "
         f"GROUP BY {', '.join([*cells.columns, key])}"
     )
     lines = f"(SELECT row, row_number() OVER (PARTITION BY {key} ORDER BY row) AS line FROM ({different}))"
     [(share,)] = cells.all(f"SELECT avg((line > 1)::INTEGER) FROM {lines}")
-    # Two items of a type fail on one unit and day now and then.
-    if share and ("id" in has or share > 0.1):
+    if share and share > by_chance:
         keys = notes.headers([plan.header(name) for name in names])
         sentence = doubts.lines_of_one_failure(keys, cells.rows_where("line > 1", lines))
         cells.doubt([has[names[-1]]], sentence)
@@ -111,14 +123,10 @@ def point_out_lines_of_one_failure(cells: Cells) -> None:
 
 def point_out_identical_rows(cells: Cells) -> None:
     # Items without serials may well be alike.
-    if cells.plan.kind is kinds.LIFETIMES and not cells.plan.has("serial"):
+    if (cells.plan.kind is kinds.LIFETIMES and not cells.plan.has("serial")) or not _may_repeat(cells):
         return
     columns = ", ".join(cells.columns)
-    hashes = np.sort(
-        cells.connection.execute(f"SELECT hash({columns}) AS hash FROM raw").fetchnumpy()["hash"]
-    )
-    repeated = hashes[1:][hashes[1:] == hashes[:-1]]
-    if not repeated.size:
+    if not (repeated := cells.repeated(cells.columns)).size:
         return
     groups = cells.all(
         f"SELECT min({cells.file_row}, 2) AS rows FROM cells WHERE hash({columns}) IN (SELECT "

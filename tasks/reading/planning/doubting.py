@@ -195,9 +195,13 @@ class Doubter:
         # Beside a status, lifetimes have covariates of every shape. Only one that contradicts it is in doubt.
         if is_told and self.kind.has_covariates:
             return self._contradicts_status(column)
+        # Beside sums, small figures are one more sum.
+        if not self.kind.takes("failed") and column.is_figures and not column.is_flag:
+            return False
         if self._is_likely(column, "failed"):
             return True
-        is_known = is_about(column.header, "aside") or hints(column.header, "hours") or is_name(column.header)
+        is_known = is_about(column.header, "aside") or is_name(column.header)
+        is_known = is_known or hints(column.header, "hours") or hints(column.header, "unit")
         if is_told or is_known or is_status_header(column.header) or is_code(column) or column.is_dates:
             return False
         # Under an unknown header, a few words that recur may mean anything.

@@ -20,6 +20,7 @@ from fleetrel.tasks.settings.conditions import Condition
 # A column is judged by this many of its commonest values, and its rhythm by as many of its first.
 _JUDGED = 100
 _FIGURE = re.compile(r"[-+]?[.,]?[0-9][0-9\s.,:']*(e[-+ ]?[0-9]+)?", re.IGNORECASE)
+_DURATION = re.compile(r"([0-9]+ days?,? )?[0-9]+(:[0-9]{2}){1,2}([.,][0-9]+)?")
 _TIME = re.compile(TIME_OF_DAY)
 _ONE_DAY = timedelta(days=1)
 
@@ -162,6 +163,7 @@ class Profile:
     def is_labels(self) -> bool:
         """Names or codes, as against dates, measurements and sentences."""
         is_measured = self.is_figures and not self.mostly(str.isdecimal)
+        is_measured = is_measured or self.mostly(_DURATION.fullmatch)
         return not self.is_dates and not is_measured and self.mostly(lambda text: len(text) <= 45)
 
     @cached_property

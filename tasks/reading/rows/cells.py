@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.database import literal
@@ -55,11 +57,11 @@ class Cells:
         self.file_row = f"row // {plan.grid.numbers_a_row}"
         self.columns = [f"c{place}" for place in range(len(plan.headers))]
         self._distinct: dict[str, str] = {}
+        self._repeated: dict[str, NDArray[np.uint64]] = {}
         self._workspace = workspace
         self._row = ""
         self._moved: dict[str, str] = {}
         self.connection.execute(
-            "DROP TABLE IF EXISTS inspected; "
             "CREATE OR REPLACE TABLE problems (row BIGINT, header VARCHAR, value VARCHAR, reason VARCHAR)"
         )
         if plan.grid.reshaping:
@@ -96,13 +98,15 @@ class Cells:
         """A column's different cells, with the empty text for a blank. At most one more than `most`."""
         return [text or "" for (text,) in self.all(f"FROM {self.distinct(column)} LIMIT {most + 1}")]
 
-    def inspected(self) -> str:
-        """A table of the first rows, both as text and as parsed. It is made once."""
-        self.connection.execute(
-            "CREATE TABLE IF NOT EXISTS inspected AS FROM parsed JOIN cells USING (row) "
-            f"WHERE row <= (SELECT min(row) FROM cells) + {limits.INSPECTED_ROWS}"
-        )
-        return "inspected"
+    def repeated(self, columns: Sequence[str]) -> NDArray[np.uint64]:
+        """The hash of these columns, for each row that may repeat them of an earlier one."""
+        key = ", ".join(columns)
+        if key not in self._repeated:
+            hashes = np.sort(
+                self.connection.execute(f"SELECT hash({key}) AS own FROM raw").fetchnumpy()["own"]
+            )
+            self._repeated[key] = hashes[1:][hashes[1:] == hashes[:-1]]
+        return self._repeated[key]
 
     def stated(self, name: str) -> str:
         """A column's header, with what a row of units below it adds."""
@@ -126,6 +130,7 @@ class Cells:
                 f"DELETE FROM raw WHERE rowid IN (SELECT place FROM cells WHERE {condition})"
             )
             self._distinct.clear()
+            self._repeated.clear()
             if reason:
                 self.filtered[reason] += count
         return rows

@@ -55,10 +55,13 @@ def stand_in_labels(cells: Cells, columns: dict[str, str]) -> dict[str, str]:
 
 def read_label(cells: Cells, name: str) -> str:
     column = cells.column(name)
-    values = cells.distinct(column)
+    # Nearly every row has an id and a serial of its own, so a list of the different ones would save nothing.
+    values = "raw" if name in ("id", "serial", "serial_on") else cells.distinct(column)
+    is_tidy = f"regexp_full_match({column}, '{_ALREADY_TIDY}') AND NOT contains({column}, '/')"
     changed = cells.all(
-        f"SELECT {column}, {label(column)} AS tidied FROM {values} "
-        f"WHERE {column} IS NULL OR tidied IS DISTINCT FROM {column} ORDER BY tidied NULLS FIRST LIMIT 1000"
+        f"SELECT {column}, {label(column)} AS tidied FROM (SELECT DISTINCT {column} FROM {values} "
+        f"WHERE ({is_tidy}) IS NOT true) WHERE {column} IS NULL OR tidied IS DISTINCT FROM {column} "
+        "ORDER BY tidied NULLS FIRST LIMIT 1000"
     )
     if name in cells.plan.kind.keys and changed and changed[0][1] is None:
         cells.reject(name, f"{label(column)} IS NULL", bad_rows.no_name(name))

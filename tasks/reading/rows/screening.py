@@ -94,14 +94,17 @@ def _drop_totals(cells: Cells) -> None:
         name = names.get(place, "")
         content = kinds.CONTENT.get(name, "text")
         text = f"lower({tidy(column)})"
-        if content == "label" or name == "year":
-            condition = _named_totals(cells, column, is_key=name in ("type", *plan.kind.keys))
+        # A part may be fitted to "all" fleets, and a failure may be logged against "all" units.
+        if (content == "label" and (is_summed or name in ("type", *plan.kind.keys))) or name == "year":
+            condition = _named_totals(cells, column)
         elif content in ("span", "date"):
             condition = _matching(cells, column, _DATED_TOTAL)
         elif content == "text" and is_summed:
             condition = _matching(cells, column, _BARE_TOTAL, beside_others=True)
         elif not is_summed and (place == 0 or content != "text"):
-            condition = f"regexp_full_match({text}, '{_BARE_TOTAL}')"
+            # Most cells are spared the pattern, since they end in a digit.
+            is_total = f"regexp_full_match({text}, '{_BARE_TOTAL}')"
+            condition = f"CASE WHEN ascii(right({column}, 1)) NOT BETWEEN 48 AND 57 THEN {is_total} END"
             condition += f" AND {last_row}" if content == "text" else ""
         else:
             condition = None
@@ -129,12 +132,10 @@ def _matching(cells: Cells, column: str, total: str, *, beside_others: bool = Fa
     return f"{column} IN {literals(text for (text,) in found)}"
 
 
-def _named_totals(cells: Cells, column: str, *, is_key: bool) -> str | None:
+def _named_totals(cells: Cells, column: str) -> str | None:
     is_type = column == f"c{cells.plan.places.get('type')}"
-    # A part may be fitted to "all" fleets, and a failure may be logged against "all" units.
     is_summed = cells.plan.kind in (kinds.RECORDS, kinds.USAGE)
-    total = _NAMED_TOTAL if is_key or is_summed else _BARE_TOTAL
-    worded = _matching(cells, column, total, beside_others=is_summed and not is_type)
+    worded = _matching(cells, column, _NAMED_TOTAL, beside_others=is_summed and not is_type)
     values = cells.distinct(column)
     if not cells.any(f"{column} ILIKE 'total %'", values):
         return worded
