@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import fleetrel
-from support.blocks import codes, table_of
+from support.blocks import codes, plots_of, table_of
 from support.reviews import results_in, types_in, write_records
 
 STARTER = Path(__file__).parents[1] / "cases/life/starter.csv"
@@ -250,3 +250,15 @@ def test_the_board_sees_the_top_drivers(fleet):
     [section] = VIEW.fleet_blocks(fleetrel.review(fleet)._scope)
     assert section.place == "board"
     assert [row[:2] for row in table_of([section], "drivers")] == [["Pump", 13], ["Brake", 2], ["Valve", 1]]
+
+
+def test_a_wave_to_come_reaches_page_1():
+    from fleetrel.tasks.analyses.outlook.view import VIEW
+
+    lives = [f"a,{age},1,1" for age in range(4400, 5600, 50)]
+    items = write("lives.csv", "type,age,failed,count", *lives, "a,1500,0,100")
+    records = write("a.csv", "type,period,hours,failures", "a,2025-H1,1e5,0", "a,2025-H2,1e5,0")
+    found = fleetrel.review(records, items, questions={"outlook_years": 3})
+    assert (found["a"].outlook.course, found["a"].outlook.peak) == ("wave", "2027-H2")
+    assert codes(VIEW.highlights(found._scope)) == ["outlook.highlight"]
+    assert plots_of(VIEW.type_blocks(found._scope.by_name["a"], found._scope))

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import pandas as pd
 
 from fleetrel.reliability._outlook import Outlook, Prospect
 
-if TYPE_CHECKING:
-    from fleetrel.reliability._outlook import OutlookPeriod
-
 Absence = Literal["retired", "no_use", "no_record"]
+
+# A rate that stays within this factor is called level.
+_LEVEL = 1.15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,8 +26,21 @@ class TypeOutlook(Outlook):
     overdue: int
 
     @property
-    def peak(self) -> "OutlookPeriod":
-        return max(self.periods, key=lambda own: own.failures)
+    def rates(self) -> dict[str, float]:
+        """Failures per unit of use, in the periods that have any use."""
+        return {own.period: own.failures / own.use for own in self.periods if own.use}
+
+    @property
+    def peak(self) -> str:
+        """The period with the highest rate."""
+        return max(self.rates.items(), key=lambda own: own[1])[0]
+
+    @property
+    def course(self) -> Literal["level", "rising", "falling", "wave"]:
+        periods, rates = list(self.rates), list(self.rates.values())
+        if not rates or max(rates) <= _LEVEL * min(rates):
+            return "level"
+        return "falling" if self.peak == periods[0] else "rising" if self.peak == periods[-1] else "wave"
 
 
 @dataclass(frozen=True, slots=True)

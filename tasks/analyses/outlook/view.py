@@ -10,6 +10,8 @@ from fleetrel.tasks.common.blocks import (
     Cell,
     Chart,
     Column,
+    Figure,
+    Format,
     Name,
     Note,
     Paragraph,
@@ -28,6 +30,8 @@ if TYPE_CHECKING:
 _say, _terms = Sentences("outlook"), Sentences("terms")
 
 _MOST_ON_PAPER = 20
+_MARKED_RISE = 1.5
+_LEAST_RISE = 5
 
 
 def answer(found: "FullOutlook", name: Callable[[str], Name]) -> list[Block | None]:
@@ -62,12 +66,14 @@ def _type_answer(found: "TypeOutlook") -> list[Block | None]:
     return [
         Paragraph(
             _say.basis(found),
+            _say.course(found) if found.basis == "ages" and found.periods[1:] else None,
+            _say.interval(found.interval) if found.interval else None,
             _say.extrapolated() if found.extrapolated else None,
             _say.overdue(found.overdue, found.interval) if found.overdue else None,
             _say.no_planned_cost() if found.cost_failure and found.total.cost is None else None,
         ),
         _by_period(found, "type_outlook"),
-        Chart(lambda: [_plot(found)], key="type_outlook") if found.basis == "ages" else None,
+        Chart(lambda: [_plot(found)], key="type_outlook") if found.course != "level" else None,
     ]
 
 
@@ -92,11 +98,15 @@ def _tally_columns() -> list[Column]:
 
 
 def _tally_cells(own: "Tally", is_extrapolated: bool = False) -> list[Cell]:
-    cost = own.cost and _say.money(own.cost, own.cost_lower, own.cost_upper)
+    def count(mean: float, lower: int, upper: int, is_extrapolated: bool = False) -> Figure:
+        shown: Format = "rounded" if max(mean, upper / 10) < 10 else "whole"
+        return Figure(round(mean, 2), shown, bounds=(lower, upper), is_extrapolated=is_extrapolated)
+
+    cost_bounds = own.cost_lower or 0, own.cost_upper or 0
     return [
-        _say.count(own.failures, own.lower, own.upper, is_extrapolated),
-        _say.count(own.scheduled, own.scheduled_lower, own.scheduled_upper, False) if own.scheduled else None,
-        cost or None,
+        count(own.failures, own.lower, own.upper, is_extrapolated),
+        count(own.scheduled, own.scheduled_lower, own.scheduled_upper) if own.scheduled else None,
+        Figure(own.cost, "rounded", 3, bounds=cost_bounds) if own.cost else None,
     ]
 
 
@@ -159,6 +169,23 @@ def _plot(found: "TypeOutlook") -> Plot:
     )
 
 
+def _facts(result: TypeResult, scope: Scope) -> list[Sentence | None]:
+    if not (own := result.outlook):
+        return []
+    return [_say.by_ages(own, _say.course(own)) if own.basis == "ages" else None, _pool(own)]
+
+
+def _highlights(scope: Scope) -> list[Sentence]:
+    """The type whose wear-out adds most to the failures, if that is much."""
+    rises = {}
+    for result in scope.results:
+        if (own := result.outlook) and own.basis == "ages" and own.course in ("rising", "wave"):
+            now, peak = own.periods[0].failures, max(row.failures for row in own.periods)
+            if peak > max(_MARKED_RISE * now, now + _LEAST_RISE):
+                rises[peak - now] = _say.highlight(scope.name(own.type), own, now, peak)
+    return [rises[max(rises)]] if rises else []
+
+
 def _type_blocks(result: TypeResult, scope: Scope) -> list[Section]:
     """A rate carried forward says no more than the type's row in the fleet's table."""
     own = result.outlook
@@ -183,7 +210,8 @@ def _fleet_blocks(scope: Scope) -> list[Section]:
 
 
 VIEW = View(
-    facts=lambda result, scope: [result.outlook and _pool(result.outlook)],
+    facts=_facts,
+    highlights=_highlights,
     type_blocks=_type_blocks,
     fleet_blocks=_fleet_blocks,
     method=lambda scope: [Paragraph(_say.method(), lead=_say.lead())],
