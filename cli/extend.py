@@ -49,6 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _of_table(arguments: argparse.Namespace) -> "tuple[TypeExtension, Settings, list[DataNote]]":
     """Read as `fit` reads it, so that it needs neither a type nor a date."""
     from fleetrel.tasks.analyses.extension.judge import extend_lives
+    from fleetrel.tasks.analyses.life.lives import Lives
     from fleetrel.tasks.common.errors import InputError
     from fleetrel.tasks.common.names import chosen_types
     from fleetrel.tasks.reading.single import read_lifetimes
@@ -60,8 +61,8 @@ def _of_table(arguments: argparse.Namespace) -> "tuple[TypeExtension, Settings, 
     settings = settings_from(arguments)
     lifetimes, notes = read_lifetimes(Path(arguments.files[0]), settings.input)
     name = _only(chosen_types(lifetimes, arguments.type))
-    present = settings.life.replacement_interval if arguments.present is None else arguments.present
-    return extend_lives(lifetimes[name], name, settings, arguments.to, present), settings, notes
+    lives = Lives(lifetimes[name], lifetimes[name].items)
+    return extend_lives(lives, name, settings, arguments.to, arguments.present), settings, notes
 
 
 def _of_fleet(arguments: argparse.Namespace) -> "tuple[TypeExtension, Settings, list[DataNote]]":

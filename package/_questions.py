@@ -52,7 +52,7 @@ class Questions:
         from fleetrel.tasks.analyses.outlook.ahead import asked_outlook
 
         with TemporaryDirectory(prefix="fleetrel-") as scratch:
-            file = save_frame(plan, "plan", Path(scratch)) if isinstance(plan, pd.DataFrame) else plan
+            file = save_frame(plan, "plan", Path(scratch, "plan")) if isinstance(plan, pd.DataFrame) else plan
             planned = None if file is None else read_plan_of_use(Path(file), self._review.settings.input)
         return asked_outlook(self._ledger, periods, planned, is_complete=self._review.is_whole_fleet)
 

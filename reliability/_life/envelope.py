@@ -1,11 +1,11 @@
 """Beyond the ages seen the data cannot choose a model, so advice there rests on all that they allow."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammainccinv, gammaincinv
+from scipy.special import chdtri, gammainccinv, gammaincinv, lambertw
 
 from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._life.causes import Causes
@@ -15,6 +15,8 @@ from fleetrel.reliability._life.sample import Sample
 # The models of one or two parameters. The others are plausible only where they rank first.
 SIMPLE_MODELS = ("exponential", "weibull", "lognormal", "gompertz", "dn", "dm")
 PLAUSIBLE_AICC = 4.0
+# Over the oldest age seen.
+_GROWTHS = np.append(1e-6, np.geomspace(0.01, 30, 80))
 
 
 def plausible_fits(fits: Sequence[LifeFit]) -> list[LifeFit]:
@@ -29,13 +31,40 @@ def plausible_fits(fits: Sequence[LifeFit]) -> list[LifeFit]:
 
 
 @dataclass(frozen=True)
+class LevelGompertz:
+    """Gompertz's law where its best growth is 0. It then has no fit, yet the data still allow some growth.
+
+    For each growth the rate has a closed form, which gives the likelihood-ratio bounds.
+    """
+
+    sample: Sample
+    confidence: float
+
+    def figures(self, functional: Callable[[Floats], Floats], ages: Floats) -> tuple[Floats, Floats, Floats]:
+        """As those of `Causes`, for a rising function of the cumulative hazard."""
+        sample, growth = self.sample, _GROWTHS / self.sample.oldest_age
+        ends = np.where(sample.failed, (sample.age + sample.upper) / 2, sample.age)
+        failures = sample.count @ sample.failed
+        exposure = np.array(
+            [sample.count @ (np.expm1(own * ends) - np.expm1(own * sample.entry)) / own for own in growth]
+        )
+        profile = growth * (sample.count @ (ends * sample.failed)) - failures * np.log(exposure)
+        room = chdtri(1, 1 - self.confidence) / 2 - (profile.max() - profile)
+        cumulative = (failures / exposure / growth * np.expm1(growth * ages[:, None]))[:, room > 0]
+        # The factors on the rate at which the likelihood has used up that room.
+        least, most = (-lambertw(-np.exp(-1 - room[room > 0] / failures), branch).real for branch in (0, -1))
+        figures = cumulative[:, 0], (least * cumulative).min(axis=1), (most * cumulative).max(axis=1)
+        return functional(figures[0]), functional(figures[1]), functional(figures[2])
+
+
+@dataclass(frozen=True)
 class Envelope:
     """The lowest and the highest of several laws' bounds on the share of new items failed by an age.
 
     Without a law, the bounds come from the counts alone, and have no upper end beyond the ages seen.
     """
 
-    laws: Mapping[str, Causes]
+    laws: Mapping[str, Causes | LevelGompertz]
     sample: Sample
     confidence: float
 

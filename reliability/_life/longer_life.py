@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._checks import require
 from fleetrel.reliability._display import Result, frame, shown
-from fleetrel.reliability._life.causes import HasCauses, causes_of
-from fleetrel.reliability._life.envelope import SIMPLE_MODELS, Envelope, plausible_fits
+from fleetrel.reliability._life.causes import Causes, HasCauses, causes_of
+from fleetrel.reliability._life.envelope import SIMPLE_MODELS, Envelope, LevelGompertz, plausible_fits
 from fleetrel.reliability._life.fitting import Fitter
 from fleetrel.reliability._life.names import RoundingChoice
 from fleetrel.reliability._life.result import LifeFit
@@ -39,7 +39,7 @@ class ShareRange:
 
 @dataclass(frozen=True, slots=True)
 class ModelShare:
-    """One model's share of new items failed by the new limit. The fits by mode have no AICc."""
+    """One model's share of new items failed by the new limit. The AICc is NaN where it has none."""
 
     model: str
     aicc: float
@@ -187,7 +187,9 @@ def judge_extension(
     # A constant rate alone would rule out wear-out merely because nothing else could be fitted.
     if not any(fit.status == "ok" and fit.model in SIMPLE_MODELS[1:] for fit in fits):
         plausible = []
-    laws = {fit.model: causes_of(fit) for fit in plausible}
+    laws: dict[str, Causes | LevelGompertz] = {fit.model: causes_of(fit) for fit in plausible}
+    if "exponential" in laws and any(fit.model == "gompertz" and fit.status != "ok" for fit in fits):
+        laws["gompertz"] = LevelGompertz(sample, confidence)
     envelope = Envelope(laws | ({BY_MODES: causes_of(modes)} if modes else {}), sample, confidence)
     ages = np.array([present, to], dtype=float)
     at_present, failed = (ShareRange(*ends) for ends in np.array(envelope.bounds(ages)).T.tolist())

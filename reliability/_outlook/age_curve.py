@@ -29,6 +29,9 @@ _LOG_PRIOR_OF_LAW = np.log([0.24, 0.09, 0.12, 0.05])
 _LOG_PRIOR_OF_CONSTANT = np.log(0.5)
 _POINTS = 14
 _LEAST_WEIGHT = 2e-3
+_MANY_FAILURES = 40
+# A χ² of two degrees of freedom exceeds this one time in ten.
+_NO_SIGN = 4.6
 
 
 def _normal_points() -> Floats:
@@ -83,6 +86,17 @@ class AgeRecord:
     @property
     def middles(self) -> Floats:
         return (self.edges[1:] + self.edges[:-1]) / 2
+
+    @property
+    def is_ageless(self) -> bool:
+        """Whether many failures show no sign of age, by the score test of b and c against a constant rate."""
+        use, failures = self.use.sum(axis=1), self.failures.sum(axis=1)
+        if failures.sum() < _MANY_FAILURES:
+            return False
+        features = _features(self.middles, self.edges[-1])
+        centred = features - use @ features / use.sum()
+        score, information = failures @ centred, failures.sum() * (centred.T * use) @ centred / use.sum()
+        return bool(score @ np.linalg.pinv(information, hermitian=True) @ score < _NO_SIGN)
 
 
 @dataclass(frozen=True)

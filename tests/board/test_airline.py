@@ -73,13 +73,18 @@ def test_a_plan_in_hours_moves_the_parts_that_count_cycles_too(airline):
     plan = pd.DataFrame({"fleet": ["N20"], "period": ["2026"], "hours": [2 * use["FH"].sum()]})
     today, busy = (airline.outlook(2, own).to_frame()["use"].groupby("type").sum() for own in (None, plan))
     assert (busy[PUMP], busy[STARTER]) == pytest.approx((8 * use["FH"].sum(), 4 * use["FC"].sum()))
-    assert busy["2-1960-1"] == today["2-1960-1"]
+    assert busy["2-1960-1"] == pytest.approx(today["2-1960-1"])
 
 
 def test_the_data_cannot_say_whether_starters_last_to_6000(airline):
     found = airline.extend(STARTER, to=6000, max_failed=0.5)
     assert (found.verdict, found.present, found.age_unit) == ("unknown", 4000, "cycles")
     assert found.failed.lower < 0.47 < found.failed.upper
+
+
+def test_lives_from_before_a_jump_in_the_rate_do_not_support_a_longer_one(airline):
+    # Before July 2025 about 9 % of the pumps failed by 1,000 hours, and since then 22 %.
+    assert airline.extend(PUMP, to=1000, max_failed=0.15).verdict == "not_supported"
 
 
 def test_the_drivers_are_the_logs_own_sums(airline):

@@ -52,6 +52,21 @@ def test_without_a_failure_nothing_is_supported_beyond_the_ages_seen():
     assert found.failed_at_present.upper == pytest.approx(1 - 0.05 ** (1 / 500))
 
 
+def test_failures_that_look_random_do_not_rule_out_wear_that_sets_in_later():
+    age, failed, count = [300, 900, 1500, 2600, 4000], [1, 1, 1, 1, 0], [1, 1, 1, 1, 56]
+    found = assess_extension(age, failed, count=count, to=6000, max_failed=0.5).to_frame()
+    # The plain way: the highest share on a grid of the 90 % likelihood-ratio region.
+    rate, growth = np.meshgrid(np.geomspace(1e-6, 1e-4, 900), np.linspace(1e-9, 1e-3, 900))
+    log_likelihood = sum(
+        items * (fails * (np.log(rate) + growth * own) - rate / growth * np.expm1(growth * own))
+        for own, fails, items in zip(age, failed, count, strict=True)
+    )
+    is_allowed = log_likelihood > log_likelihood.max() - stats.chi2.ppf(0.9, 1) / 2
+    highest = 1 - np.exp(-rate / growth * np.expm1(growth * 6000))[is_allowed].min()
+    assert found.loc["gompertz", "upper"] == pytest.approx(highest, rel=0.01)
+    assert found["upper"].idxmax() == "gompertz"
+
+
 def test_no_step_far_beyond_the_data_is_supported():
     lives = stats.expon(scale=1e5).rvs(20_000, random_state=1)
     found = assess_extension(np.minimum(lives, 1000), lives < 1000, to=2500, max_failed=0.5)

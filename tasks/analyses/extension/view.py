@@ -19,6 +19,8 @@ _say, _life = Sentences("extension"), Sentences("life")
 
 def answer(found: "TypeExtension") -> list[Block | None]:
     unit = found.age_unit
+    if found.is_outdated:
+        return [Paragraph(_say.outdated(found, unit))]
     rows: list[list[Cell]] = [
         [
             _model(own.model),
@@ -28,9 +30,9 @@ def answer(found: "TypeExtension") -> list[Block | None]:
         for own in found.models
     ]
     return [
-        Paragraph(_say.verdict(found, unit), _say.too_far(found, unit) if found.is_too_far else None),
+        Paragraph(_say.verdict(found, unit), _say.too_far() if found.is_too_far else None),
         Paragraph(_say.longest(found, unit), _say.sample(found, unit) if found.sample else None),
-        Paragraph(_say.data(found, unit), None if rows else _say.no_model()),
+        Paragraph(_say.data(found, unit), None if rows else _say.no_model(), *found.notes),
         Note(_say.misfit(), tone="caution") if found.fits_poorly else None,
         Table.headed(_say.heading(found, unit), [None, ("number", 2), "percent"], rows, key="extension")
         if rows

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetrel.reliability._arrays import Floats
+from fleetrel.reliability._arrays import Floats, Mask
 from fleetrel.reliability._outlook import HISTORY_YEARS, AgeRecord
 from fleetrel.tasks.analyses.items import next_use
 from fleetrel.tasks.analyses.ledger import Ledger
@@ -25,11 +25,26 @@ class Ages:
     is_dated: bool = True
 
 
-def ages_of(ledger: Ledger, name: str, use: float) -> Ages | None:
-    """`use` is the type's in a period, as things are today."""
+def ages_of(ledger: Ledger, name: str, use: float, has_interval: bool) -> Ages | None:
+    """`use` is the type's in a period, as things are today. None where the counts tell as much."""
     if stays := ledger.fleet.stays.get(name):
-        return _of_stays(ledger, name, stays) if stays.has_lives else None
+        is_planned = has_interval or ledger.others[ledger.rows[name]].any()
+        is_needed = stays.has_lives and (is_planned or not _is_ageless(stays))
+        return _of_stays(ledger, name, stays) if is_needed else None
     return _of_lifetimes(ledger, name, use) if name in ledger.fleet.lifetimes else None
+
+
+def _is_ageless(stays: Stays) -> bool:
+    """A look at the whole lives, which spares most types the work of following each position."""
+    is_life = stays.items["is_life"].to_numpy(bool)
+    entry, age, count, failed = (
+        stays.items[column].to_numpy()[is_life] for column in ("entry", "age", "count", "failed")
+    )
+    return bool(age.any()) and _undated(entry, age, count, failed).is_ageless
+
+
+def _undated(entry: Floats, age: Floats, count: Floats, failed: Mask) -> AgeRecord:
+    return AgeRecord.of(entry, age, count, np.zeros(age.size, np.intp), failed, np.zeros_like(failed))
 
 
 def _of_stays(ledger: Ledger, name: str, stays: Stays) -> Ages | None:
@@ -71,6 +86,5 @@ def _of_lifetimes(ledger: Ledger, name: str, use: float) -> Ages | None:
     age = np.where(np.isfinite(upper), (age + upper) / 2, age)
     if not (each and is_fitted.any() and count @ (age - entry) > 0):
         return None
-    failed = items["failed"].to_numpy(bool)
-    record = AgeRecord.of(entry, age, count, np.zeros(age.size, np.intp), failed, np.zeros_like(failed))
+    record = _undated(entry, age, count, items["failed"].to_numpy(bool))
     return Ages(record, age[is_fitted], count[is_fitted], each * count[is_fitted].sum() / use, is_dated=False)

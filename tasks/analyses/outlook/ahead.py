@@ -127,8 +127,10 @@ def _paths(
             yield row, Paths.without_use(planned.size), None
             continue
         horizon = Horizon(planned, per_year, zlib.crc32(name.encode()))
-        if ages := ages_of(ledger, name, today if today > 0 else planned[planned > 0][0]):
-            interval = _known(intervals[row]) or math.inf
+        interval = _known(intervals[row]) or math.inf
+        if ages := ages_of(
+            ledger, name, today if today > 0 else planned[planned > 0][0], interval < math.inf
+        ):
             own = replace(horizon, use=planned * ages.per_use)
             paths = paths_from_lives(ages.record, ages.now, ages.counts, own, interval)
             is_enough = ages.is_dated or not has_record[row]

@@ -144,13 +144,15 @@ class UseAhead:
             fleets.index.get_indexer(self._units["fleet"]),
             self._units[_MEASURES].to_numpy(float),
         )
-        place_of = {name: place for place, name in enumerate(self._units.index)}
+        places = {name: place for place, name in enumerate(self._units.index)}
+        place_of = {own: places.get(type_key(own), -1) for own in fleet.unit_use["unit"].unique()}
         for name, stays in fleet.stays.items():
             if name not in rows or holds[rows[name]] or (measure := self._measures[rows[name]]) < 0:
                 continue
             is_fitted = (stays.items["end"] == "fitted").to_numpy()
-            codes, names = pd.factorize(stays.items["unit"][is_fitted])
-            units = np.array([*(place_of.get(type_key(own), -1) for own in names), -1])[codes]
+            units = np.array(
+                [place_of.get(own, -1) for own in stays.items["unit"].to_numpy()[is_fitted]], int
+            )
             use = stays.items["count"].to_numpy(float)[is_fitted] * paces[units, measure]
             if units.size and (units >= 0).all() and np.isfinite(use).all():
                 whole = fleets[_MEASURES[measure]].to_numpy()
