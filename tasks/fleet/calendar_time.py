@@ -50,7 +50,7 @@ def settle_measures(query: Query) -> tuple[dict[str, Basis], Unit, dict[str, Uni
         f"WHERE code IN (SELECT code FROM per_calendar) AND code IN ({timed})",
     )
     measure: Literal["days", "hours"] = "days" if day_of_use(query) == 1 else "hours"
-    of_calendar = Unit(worded(query.say("calendar_unit", measure)), measure)
+    of_calendar = Unit(worded(query.say("calendar_unit", measure)), measure) if types else query.unit
     own = {} if is_all else dict.fromkeys(types, of_calendar)
     for name, label in query.measures.items():
         if label == "days" or name not in types:

@@ -197,7 +197,7 @@ def read_catalogue(query: Query) -> pd.DataFrame:
         """,
     )
     query.measures.update(query.all("SELECT type, use_measure FROM catalogue WHERE use_measure <> 'hours'"))
-    date_fittings(query, latest("from", "until", "quantity", "fleet"))
+    date_fittings(query, latest("from", "until"))
     frame = query.frame(
         """
         SELECT own.* EXCLUDE (code, predecessor,

@@ -6,19 +6,22 @@ import pandas as pd
 from fleetrel.tasks.fleet.query import Query
 
 # A type seems not to have been fitted in a time without failures in which this many were to be expected.
-_EXPECTED_IF_FITTED = 12
+_EXPECTED_IF_FITTED = 9
 
 
 def date_fittings(query: Query, rows: str) -> None:
     """Makes `dated_fittings` of the catalogue's `rows`, and gives `catalogue` each type's first and last day.
 
+    Only where a fleet has several rows do they keep their own quantities, since a later file may correct it.
     A successor's first day also ends the type that it replaces, and the other way round.
     """
     query.table(
         "dated_fittings",
         f"""
         WITH own AS (
-            SELECT code, lower(fleet) AS fleet, quantity, fitted_from AS first, fitted_until AS last
+            SELECT code, lower(fleet) AS fleet,
+                if(count(*) OVER (PARTITION BY code, lower(fleet)) > 1, quantity, NULL) AS quantity,
+                fitted_from AS first, fitted_until AS last
             FROM {rows}
             QUALIFY min(variant) OVER (PARTITION BY code) = max(variant) OVER (PARTITION BY code)
         ), ends AS (

@@ -100,6 +100,8 @@ def read_fleet(
         lifetimes = stored_lifetimes(query, ledger)
         tabled = set(lifetimes)
         stays = ledger.settle(query, lifetimes) if ledger else {}
+        # Its rows can take a gigabyte.
+        del ledger
         catalogue = catalogue.join(count_fitted(query, stays))
         counts = _counts(query)
         _note_loads(query)

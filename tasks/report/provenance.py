@@ -12,7 +12,7 @@ from fleetrel.tasks.review.conclusion import Review
 from fleetrel.tasks.settings.model import Criteria, Settings
 
 # Notes that qualify every figure of the review, and those that put a reading of the files in doubt.
-_CAVEATS = ("incomplete", "unsettled", "calendar_time")
+_CAVEATS = ("incomplete", "unsettled", "calendar_time", "configuration")
 _DOUBTS = ("assumed", "analysis_error", "rejected_row")
 _MOST_CAVEATS, _MOST_DOUBTS = 2, 5
 

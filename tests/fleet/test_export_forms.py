@@ -21,12 +21,10 @@ HALVES = {"2024-H1": (0, 182), "2024-H2": (182, 366), "2025-H1": (366, 547), "20
 
 
 def load_as(truth, form):
+    flags = {"list": {"as_of": AS_OF, "kind": "fitted"}, "history": {"as_of": AS_OF, "covers": "2024..2025"}}
     for name, table in export(truth, form).items():
         table.to_csv(f"{name}.csv", index=False)
-        load(
-            f"{name}.csv",
-            **{"list": {"as_of": AS_OF, "kind": "fitted"}, "history": {"as_of": AS_OF}}.get(name, {}),
-        )
+        load(f"{name}.csv", **flags.get(name, {}))
 
 
 def true_counts(truth, use):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from fleetrel.tasks.store.connection import open_store
-from support.reading import DB, figures, fleet
+from support.reading import DB, figures, fleet, load, write
 
 
 @pytest.fixture(autouse=True)
@@ -27,9 +27,16 @@ def test_a_store_of_format_2_opens_whole(cli):
     assert fans["count"].tolist() == [2, 1, 1, 1]
     assert found.catalogue.loc["Fan", "cost_failure"] == 900
     assert found.lifetimes["P-100"].items["failed"].sum() == 8
-    assert [load.account.used for load in found.inputs] == [9, 4, 1, 2, 8, 14, 12]
+    assert [own.account.used for own in found.inputs] == [9, 4, 1, 2, 8, 14, 12]
     [alert] = cli("alerts", "--all", "--json", "--db", DB).json
     assert (alert["type"], alert["action"]["owner"], len(alert["pending"])) == ("Valve", "Hydraulics", 1)
+
+
+def test_its_rows_can_be_listed_and_an_installed_list_added(cli):
+    assert cli("rows", "--period", "2025-H2", "--json", "--db", DB).json["failures"] == 1 + 2 + 2 + 30
+    unit = fleet("2025-H2").events.query("type == 'Fan'")["unit"].iloc[0]
+    load(write("list.csv", "type,unit,position,serial", f"Fan,{unit},1,F9"), as_of="2025-12-31")
+    assert "F9" in fleet("2025-H2").stays["Fan"].in_service()["serial"].tolist()
 
 
 def test_it_has_the_columns_of_a_store_made_today():

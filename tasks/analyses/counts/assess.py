@@ -93,6 +93,9 @@ def _observe(hours: Floats, failures: Floats, confidence: float) -> Iterator[Obs
 
 def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
     _assess(batch.replay, batch.settings.confidence, results)
+    for result in results:
+        if result.retired and result.hours == 0 and not result.failures:
+            result.reason = _words.retired(result.replaced_by)
 
 
 def _conclude(whole: WholeFleet) -> None:

@@ -13,6 +13,8 @@ from fleetrel.tasks.fleet.model import UNIT_YEARS, Fleet
 # The shorter window finds a unit that went bad lately, and clears one that has been mended.
 _RECENT_YEARS = 2
 _FEWEST_FAILURES = 3
+# A unit still has its fault if it has had this many times its share in the shorter window.
+_STILL_HIGH = 1.5
 
 
 def lasting_units(fleet: Fleet, alpha: float) -> dict[str, list[LastingUnit]]:
@@ -75,7 +77,9 @@ def _test(fleet: Fleet, units: pd.Index, use: Floats, counts: Floats, alpha: flo
     first = int(np.argmax(totals > 0))
     recent = max(use.shape[1] - _RECENT_YEARS * fleet.calendar.per_year, first)
     starts, found = sorted({first, recent}), {}
-    goes_on = (counts[:, recent:].sum(axis=1) > expected[:, recent:].sum(axis=1)) & (use[:, -1] > 0)
+    goes_on = (counts[:, recent:].sum(axis=1) > _STILL_HIGH * expected[:, recent:].sum(axis=1)) & (
+        use[:, -1] > 0
+    )
     for start in starts:
         own, due = counts[:, start:].sum(axis=1), expected[:, start:].sum(axis=1)
         rows: Indices = np.flatnonzero(own)

@@ -102,7 +102,7 @@ def untouched_positions(query: Query, stays: pd.DataFrame, context: Context, ope
         f"WHERE kind = {LISTED}",
     )
     query.view("fleets", "SELECT unit, arg_max(fleet, since) AS fleet FROM unit_spans GROUP BY unit")
-    stays = stays[stays["unit"] != UNKNOWN]
+    stays = stays.loc[stays["unit"] != UNKNOWN, ["family", "code", "unit", "since", "until", "count"]]
     start = np.maximum(context.joined[stays["unit"]], opens) + _FROM_THE_START_DAYS
     first = stays.loc[(stays["since"] <= start) & (stays["until"] > start), ["family", "code", "unit"]]
     columns = dict.fromkeys(("family", "code", "unit", "items"), "INTEGER")

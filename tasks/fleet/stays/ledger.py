@@ -192,7 +192,7 @@ def _lives(
         retired=items["end"] != "fitted",
         stay=np.arange(len(code)) - np.searchsorted(code, code),
     )
-    by_time = stays[stays["item"] != UNKNOWN].sort_values("since")
+    by_time = stays.loc[stays["item"] != UNKNOWN, ["item", "since", "end"]].sort_values("since")
     has_failed = by_time["end"] == FAILURE
     covariates = pd.DataFrame(
         {

@@ -17,15 +17,16 @@ from fleetrel.tasks.fleet.stays.sightings import LISTED, OFF, ON, UNKNOWN, read_
 _NEARLY_ALL = 0.9
 # A type's use on a unit is steady if it is this near to a whole multiple of the unit's own.
 _STEADY = 0.02
+_EXPOSING = ["code", "unit", "since", "until", "count"]
 
 
 def follow_items(query: Query, ledger: Ledger) -> None:
     """Reconciles the sightings. Makes `followed`: code, is_listed, is_told, is_placed, is_on_usage."""
-    seen = read_sightings(query)
-    if seen.empty:
+    if not query.all("FROM sightings LIMIT 1"):
         return
     context = ledger.context
-    found = reconcile(seen, context)
+    found = reconcile(read_sightings(query), context)
+    seen = found.sightings
     for rule, sightings in found.findings.items():
         note_rows(query, rule, sightings, found)
     stays, family = found.stays, found.stays["family"]
@@ -46,6 +47,7 @@ def follow_items(query: Query, ledger: Ledger) -> None:
     [(opens,)] = query.all(f"SELECT {moment('min(day)')} FROM covered_days")
     opens = seen["time"].min() if opens is None else opens
     untouched = untouched_positions(query, stays, context, opens)
+    query.all("DROP TABLE sightings; DROP TABLE removed")
     untouched = untouched[untouched["family"].isin(is_placed.index[is_placed])]
     unknown = {"trail": UNKNOWN, "item": UNKNOWN, "is_dated": False, "is_halfway": False, "is_guess": False}
     stays = pd.concat([stays, untouched.assign(**unknown)], ignore_index=True) if len(untouched) else stays
@@ -84,8 +86,9 @@ def expose_logged_types(query: Query, ledger: Ledger, *, is_timed: bool) -> None
         logged = found.stays[~found.stays["code"].isin(query.frame("FROM in_histories")["code"])]
         is_exposed = logged["code"].isin(query.frame("FROM by_stays WHERE source = 'rows'")["code"])
         ledger.watches.append(Watch(logged, windows, context, found))
-        exposed = pd.concat([logged[is_exposed], assumed], ignore_index=True)
-        _note_unknown_use(query, found, logged[is_exposed], context)
+        exposed = logged.loc[is_exposed, [*_EXPOSING, "trail", "is_halfway"]]
+        _note_unknown_use(query, found, exposed, context)
+        exposed = pd.concat([exposed[_EXPOSING], assumed[_EXPOSING]], ignore_index=True)
         assumed = assumed[~assumed["code"].isin(logged["code"])]
     ledger.watches.append(Watch(assumed, windows, context))
     every = _windows(query, covered=False)

@@ -47,7 +47,10 @@ def reconcile(seen: pd.DataFrame, context: Context) -> Reconciled:
     join_loose_ends(trails)
     trails = _close_loose_ends(trails, seen["failed"].to_numpy()[last])
     trails = _keep_to_one_item(trails[~trails["is_dropped"]].sort_values("last", ignore_index=True))
-    return Reconciled(seen, _stays(trails, seen), paces, _findings(trails, seen))
+    stays, findings = _stays(trails, seen), _findings(trails, seen)
+    return Reconciled(
+        seen.drop(columns=["serial", "mode", "item", "slot", "installed"]), stays, paces, findings
+    )
 
 
 def _occupied_until(trails: pd.DataFrame, ends: Floats) -> Floats:
@@ -161,7 +164,9 @@ def _stays(trails: pd.DataFrame, seen: pd.DataFrame) -> pd.DataFrame:
 
 def _findings(trails: pd.DataFrame, seen: pd.DataFrame) -> dict[str, Indices]:
     first, last = trails["first"].to_numpy(), trails["last"].to_numpy()
-    named = trails[trails["item"] != UNKNOWN].sort_values(["item", "opens"])
+    named = trails.loc[trails["item"].duplicated(keep=False) & (trails["item"] != UNKNOWN)]
+    named = named[["item", "unit", "first", "opening", "closing", "opens", "closes", "since", "until"]]
+    named = named.sort_values(["item", "opens"])
     before = named.shift()
     is_same = named["item"].to_numpy() == np.roll(named["item"].to_numpy(), 1)
     is_elsewhere = is_same & (named["unit"] != before["unit"]) & before["unit"].notna()
