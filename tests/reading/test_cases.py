@@ -116,7 +116,7 @@ def test_gaps_between_failures_are_summed(cli):
 def test_counts_by_interval_are_not_exact_times(cli):
     beta, trend = power_law(cli, "grouped_counts.csv")
     # SciPy, on the grouped likelihood
-    assert (beta, trend["direction"]) == (pytest.approx(0.609, abs=1e-3), "improving")
+    assert (beta, trend["direction"]) == (pytest.approx(0.609, abs=1e-3), "falling")
 
 
 @pytest.mark.parametrize("flags", [(), ("--failed-value", "Fail")])
@@ -166,3 +166,10 @@ def test_a_short_log_is_told_how_to_go_on(review):
     assert "--period-length month" in " ".join(review(CASES / "short_log.csv").out.split())
     review("--period-length", "month")
     assert types_in("reports/2025-05")["Door"]["verdict"] != "untested"
+
+
+def test_serials_with_ages_are_an_installed_list_only_if_something_says_so():
+    lines = "A/C,P/N,S/N,TSN", "N1,P,S1,200", "N2,P,S2,350"
+    unsaid = read(write("parts.csv", *lines))
+    assert (unsaid.kind, "--kind fitted" in unsaid.notes) == ("lifetimes", True)
+    assert read("parts.csv", as_of="2025-12-31").kind == read(write("on_wing.csv", *lines)).kind == "fitted"

@@ -182,7 +182,7 @@ def write_workbook(path, sheets):
                     sheet.write(top, left, cell, *[as_date] * isinstance(cell, date))
         book.save(path)
         return path
-    with pd.ExcelWriter(path) as book:
+    with pd.ExcelWriter(str(path)) as book:
         for name, rows in sheets.items():
             frame = pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object)
             frame.to_excel(book, sheet_name=name, header=False, index=False)

@@ -25,9 +25,9 @@ from fleetrel.tasks.reading.planning.header_row import (
 )
 from fleetrel.tasks.reading.planning.plan import Meaning, Outline, Plan, StatusWords
 from fleetrel.tasks.reading.planning.profile import Profile, profiles
-from fleetrel.tasks.reading.planning.recognition import nearest_kind, possible_kinds
+from fleetrel.tasks.reading.planning.recognition import may_be_installed_list, nearest_kind, possible_kinds
 from fleetrel.tasks.reading.planning.reshaping import reshaped
-from fleetrel.tasks.reading.planning.scoring import Degree, Scorer, is_status_header
+from fleetrel.tasks.reading.planning.scoring import NEARLY_ALL, Degree, Scorer, is_status_header
 from fleetrel.tasks.settings.input import InputSettings
 
 _MOST_REASONS = 1000
@@ -91,6 +91,10 @@ def _plan(grids: Sequence[Grid], input: InputSettings, wanted: Kind | None, igno
     plan = replace(plan, outlines={column.place: Outline.of(column) for column in shown})
     if not judges_others:
         return plan
+    if kind is kinds.LIFETIMES and not asked and not plan.tells_status and may_be_installed_list(scorer):
+        as_list = Remedy.of(kind=kinds.FITTED.name)
+        finding = Finding.on(plan.grid.name, "assumed", notes.may_be_installed(str(as_list)), [as_list])
+        plan = replace(plan, findings=(*plan.findings, finding))
     doubter = Doubter(plan := replace(plan, likelier=_likelier(plan, scorer)), scorer)
     doubted = doubter.doubted()
     return replace(plan, doubted=doubted, findings=(*plan.findings, *doubter.findings(doubted)))
@@ -145,7 +149,7 @@ def _with_evident_columns(plan: Plan, scorer: Scorer) -> Plan:
         or (
             scorer.weigh(column, "failed", plan.kind).degree is Degree.EVIDENT
             # An item that is still installed has no reason for its removal.
-            and (column.filled == 1 or plan.has("removed"))
+            and (column.filled >= NEARLY_ALL or plan.has("removed"))
         )
     ]
     if len(statuses) == 1:
@@ -183,6 +187,9 @@ def _likelier(plan: Plan, scorer: Scorer) -> Guess | None:
 
 def _recognise(header: HeaderRow, scorer: Scorer) -> Kind:
     possible = possible_kinds(scorer)
+    is_announced = scorer.input.as_of or is_about(header.grid.name, "installed_list")
+    if possible == [kinds.LIFETIMES] and is_announced and may_be_installed_list(scorer):
+        possible = [kinds.FITTED]
     if len(header.headers) == 1 and not scorer.missing(kinds.TYPES):
         possible = [kinds.TYPES] if header.grid.format != "workbook" else []
     if len(possible) > 1:

@@ -46,6 +46,15 @@ def nearest_kind(scorer: Scorer) -> Kind:
     return max(lacking or [RECORDS], key=nearness)
 
 
+def may_be_installed_list(scorer: Scorer) -> bool:
+    """Serials with their ages, and no word of a failure, are lives that all ended or items still in place."""
+    life, own = scorer.accepted(LIFETIMES).keys(), scorer.accepted(FITTED).keys()
+    is_aged = own >= {"type", "serial"} and not own.isdisjoint(AGES) and not scorer.named("age", LIFETIMES)
+    return (
+        is_aged and life <= {"type", "serial", "unit", "age"} and not any(c.is_dates for c in scorer.columns)
+    )
+
+
 def is_quiet(status: Profile) -> bool:
     """Most of a day's snapshots say that nothing happened."""
     working = sum(rows for word, rows in status.words.items() if status.statuses.get(word) == WORKING)

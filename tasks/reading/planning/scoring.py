@@ -27,6 +27,7 @@ from fleetrel.tasks.settings.input import InputSettings
 # The least weights: of cells that allow a meaning, of typical cells, of a hint beside them, and of both.
 PLAUSIBLE, TYPICAL, HINTED, CLEAR = 0.6, 1.0, 1.5, 2.0
 FEW_STATES = 8
+NEARLY_ALL = 0.9
 
 _STRONG, _WEAK, _USUAL, _LOOSE = 1.5, 0.6, 2.5, 1.2
 _MOST_STATES = 30
@@ -241,15 +242,14 @@ def _by_cells(column: Profile, name: str) -> float:
 
 
 def _is_evident_status(column: Profile, kind: Kind) -> bool:
-    """Whether it says nothing but "failed" and "not failed", in words."""
-    if kind is kinds.FAILURES:
-        # In a log, "F", "OK" or "Unscheduled" may be said of a failure.
-        found = {outcome(word) if says(word, "failure", "planned") else None for word in column.words}
-        return found == {FAILED, WORKING}
-    found = set(map(outcome, column.said))
+    """Whether it says "failed" and "not failed" in words. A few odd cells are bad rows."""
+    # In a log, "F", "OK" or "Unscheduled" may be said of a failure.
+    plain = (word for word in column.said if kind is not kinds.FAILURES or says(word, "failure", "planned"))
+    known = {word: status for word in plain if (status := outcome(word)) is not None}
+    if WORKING not in known.values() or column.share(lambda text: as_word(text) in known) < NEARLY_ALL:
+        return False
     # The few failures of a long table may all have missed the sample.
-    is_long = not column.is_whole_table and all(len(word) > 2 for word in column.said)
-    return None not in found and WORKING in found and (FAILED in found or is_long)
+    return FAILED in known.values() or (not column.is_whole_table and all(len(word) > 2 for word in known))
 
 
 def denies_failure(column: Profile, word: str) -> bool:
