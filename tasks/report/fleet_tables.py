@@ -38,9 +38,9 @@ def alerts_section(review: Review, scope: Scope) -> Section | None:
 
 def better_section(review: Review, scope: Scope) -> Section | None:
     better = [result for result in review.types if verdict_key(result) in ("better", "recovered")]
-    # That nothing got better must not be said above a comparison of parts that shows a gain.
-    if not better and (review.findings.comparisons or not review.tested):
+    if not review.tested:
         return None
+    new_parts = [str(scope.name(own.new)) for own in review.findings.comparisons if own.verdict == "better"]
     better.sort(key=lambda result: (not result.improved, (result.failures or 0) - result.expected))
     rows = [
         [scope.name(own.type), scope.spark(own), verdict_sentence(own), scope.failures(own), own.expected]
@@ -48,7 +48,7 @@ def better_section(review: Review, scope: Scope) -> Section | None:
     ]
     improved = sum(result.improved for result in better)
     blocks: list[Block] = [
-        Paragraph(_say.better_intro(improved, len(better) - improved, len(review.tested))),
+        Paragraph(_say.better_intro(improved, len(better) - improved, len(review.tested), new_parts)),
         Table.headed(_say.better_table(), [None, None, None, "whole", ("number", 2)], rows, key="better"),
     ]
     return Section("better", _say.better_title(), blocks, place="board")

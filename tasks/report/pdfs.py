@@ -28,6 +28,7 @@ _BOARD_ROWS, _TYPE_ROWS = 10, 8
 _MOST_NAMED = 5
 # In points.
 _TITLE, _SIGNATURES, _SLACK = 50, 130, 25
+_PAGE_ONE = PAGE_HEIGHT - _TITLE
 # The pages that the fleet may take before the types have theirs.
 _FLEET_PAGES = 4
 # Some 40 pages of the annex.
@@ -65,6 +66,8 @@ def report_html(document: Document, most_pages: int = MOST_PAGES) -> str:
     type_paper = Typesetter(most_rows=min(rows, _TYPE_ROWS), rest=_say.rest_in_annex())
 
     told, overview = _page_one(document, paper)
+    # Rather than leave a hole on page 1, its chart follows the tables.
+    chart = [] if paper.height(overview) <= _PAGE_ONE else [overview.pop()]
     is_all_told = told == len(review.alerted) and len(review.still_worse) <= _MOST_NAMED
     summaries = placed((own for own in document.summaries if own.key != "alerts" or not is_all_told), "board")
     doubts = [*filter(None, [doubts_section(review)])]
@@ -72,7 +75,7 @@ def report_html(document: Document, most_pages: int = MOST_PAGES) -> str:
         min(_FLEET_PAGES, most_pages) * PAGE_HEIGHT - _TITLE - _SIGNATURES - paper.height(overview + doubts)
     )
     earlier = placed(document.earlier_alerts, "board")
-    kept = _fitting([*summaries, *earlier, *placed(document.analyses, "board")], room, paper)
+    kept = _fitting([*summaries, *earlier, *placed(document.analyses, "board"), *chart], room, paper)
     fleet_pages = math.ceil((_TITLE + paper.height([*overview, *kept, *doubts])) / (PAGE_HEIGHT - 2 * _SLACK))
 
     wanted = list(_needing_decision(document))
@@ -94,12 +97,12 @@ def report_html(document: Document, most_pages: int = MOST_PAGES) -> str:
 
 def _page_one(document: Document, paper: Typesetter) -> tuple[int, list[Section]]:
     """With how many findings it tells. They have first call on the page, then their explanations."""
-    page, room = document.page_one, PAGE_HEIGHT - _TITLE - _SLACK
+    page = document.page_one
     most = min(len(document.review.to_decide), MOST_FINDINGS)
     lengths = [*((most, n) for n in range(most, 0, -1)), *((n, 1) for n in range(most - 1, 1, -1))]
     for told, explained in lengths:
-        # The chart, which is last, may go on to the next page.
-        if paper.height((sections := page.sections(told, explained))[:-1]) <= room:
+        # The chart, which is last, may go elsewhere.
+        if paper.height((sections := page.sections(told, explained))[:-1]) <= _PAGE_ONE:
             return told, sections
     return min(most, 1), page.sections(1, 1)
 

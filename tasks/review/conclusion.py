@@ -58,9 +58,9 @@ class Review:
 
     def may_be_chance(self, result: TypeResult) -> bool:
         """Among many types some alerts are chance, and this stands out neither by its count nor over time."""
-        if result.may_be_chance or result.stands_out or result.verdict == "untested":
-            return result.may_be_chance
-        return bool(result.alert_kinds) and result.type not in self._clear_rises
+        # A type without a count of its own can be alerted only by its plan.
+        is_clear = result.stands_out or result.type in self._clear_rises or result.verdict == "untested"
+        return bool(result.alert_kinds) and not is_clear
 
     @cached_property
     def _clear_rises(self) -> set[str]:

@@ -40,6 +40,19 @@ def test_no_alert_of_a_large_steady_fleet_is_called_a_fall(steady):
     assert steady.is_doubt_explained
 
 
+def test_a_doubtful_count_on_top_of_a_clear_rise_is_not_called_chance():
+    counts = {"climbing": [170, 180, 175, 200, 230, 260, 290, 330, 360, 400, 440, 640]}
+    counts |= {f"T{number}": [50, 45, 55] * 4 for number in range(40)}
+    rows = [
+        (name, period, 1000, own)
+        for name in counts
+        for period, own in zip(PERIODS, counts[name], strict=True)
+    ]
+    review = fleetrel.review(pd.DataFrame(rows, columns=["type", "period", "hours", "failures"]))._review
+    [climbing] = review.firm
+    assert (climbing.alert_kinds, climbing.stands_out) == (["period"], False)
+
+
 def test_real_rises_stand_out_from_as_many_steady_types():
     review = reviewed(800, rises=[[8], [2, 3, 4, 5]])
     assert {result.type for result in [*review.firm, *review.clearly_still_worse]} == {"T0", "T1"}

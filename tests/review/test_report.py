@@ -1,10 +1,12 @@
 """report.pdf and annex.pdf."""
 
+import gzip
 import re
 import sys
 from dataclasses import replace
 from pathlib import Path
 
+import duckdb
 import pytest
 from openpyxl import load_workbook
 from pypdf import PdfReader
@@ -106,6 +108,20 @@ def test_the_four_media_and_the_terminal_give_the_same_figures(review):
     heads, *rows = load_workbook(REPORT.with_name("results.xlsx")).worksheets[0].values
     row = dict(zip(heads, rows[0], strict=True))
     assert (row["Type"], row["Failures"], row["Expected"]) == ("pump", 37, pytest.approx(pump["expected"]))
+
+
+def test_a_note_that_an_older_store_kept_as_text_still_shows(review):
+    fact, advice = "old.csv: its dates were read day first.", "If that is wrong, add --month-first."
+    fixture = Path(__file__).parents[1] / "fixtures/store-v2.duckdb.gz"
+    Path("fleetrel.duckdb").write_bytes(gzip.decompress(fixture.read_bytes()))
+    with duckdb.connect("fleetrel.duckdb") as store:
+        store.execute(
+            "INSERT INTO load_notes (load_id, place, kind, message) VALUES (1, 99, 'assumed', ?)",
+            [f"{fact} {advice}"],
+        )
+    review("--period", "2025-H2", "--no-notify", report=True)
+    assert f"{fact} {advice}" in text_of(ANNEX)
+    assert (fact in text_of(), advice in text_of()) == (True, False)
 
 
 RELEASED_TEMPLATE = """{% extends "fleetrel/report.html.j2" %}
