@@ -1,19 +1,17 @@
 """A review after many cumulative exports of one failure log and its usage, beside a review of the last alone.
 
 Each export repeats the one before, adds a month, and brings the shop's findings of the month before. Each
-review is a process of its own, without a report, which would only dilute the difference.
+review is the quickest of three processes, and has no report, which would only dilute the difference.
 """
 
 import argparse
 import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
+from itertools import chain
 from pathlib import Path
 
 import duckdb
+from fleets import FLEETREL, usage_of
 
 FIRST_YEAR, MONTHS, UNITS, TYPES = 2016, 120, 200, 100
 IDS = {"kept": "'WO-' || i AS id,", "none": "", "renumbered": "row_number() OVER (ORDER BY i DESC) AS id,"}
@@ -48,22 +46,6 @@ def write_exports(folder: Path, rows: int, exports: int, ids: str) -> list[list[
     return files
 
 
-def run(folder: Path, *words: object) -> tuple[float, float, float]:
-    """Seconds on the clock, seconds of processor time, and peak gigabytes."""
-    began = time.perf_counter()
-    command = [sys.executable, "-m", "fleetrel", *map(str, words)]
-    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-    _, status, used = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise SystemExit(f"fleetrel {words[0]} failed")
-    return time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss / 2**20
-
-
-def show(label: str, figures: tuple[float, float, float]) -> None:
-    print("{:28}{:6.1f} s  ({:5.1f} s of processor)  {:5.2f} GB".format(label, *figures), flush=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=100_000)
@@ -78,16 +60,13 @@ def main() -> None:
         reviews, results = [], []
         for name, chosen in (("one", files[-1:]), ("all", files)):
             store = ["--db", f"{name}.duckdb"]
-            show(
-                f"loading {len(chosen)}", run(folder, "ingest", *store, *(f for pair in chosen for f in pair))
-            )
-            reviews.append(run(folder, "review", "--direct", "--no-report", "--out", name, *store))
-            show(f"a review after {len(chosen)}", reviews[-1])
+            loading = usage_of([*FLEETREL, "ingest", *store, *chain.from_iterable(chosen)], cwd=folder)
+            review = [*FLEETREL, "review", "--direct", "--no-report", "--out", name, *store]
+            reviews.append(min(usage_of(review, cwd=folder) for _ in range(3)))
+            print(f"{len(chosen)} of the exports: loading {loading}; a review {reviews[-1]}", flush=True)
             results.append(json.loads((folder / name / "results.json").read_text())["types"])
-    ratios = (many / one for one, many in zip(*reviews, strict=True))
-    print("{:.2f}× the time, {:.2f}× by processor, {:.2f}× the memory".format(*ratios))
     verdict = "the same" if results[0] == results[1] else "DIFFERENT"
-    print(f"The results of the {len(results[0])} types are {verdict}.")
+    print(f"{reviews[1].against(reviews[0])}. The results of the {len(results[0])} types are {verdict}.")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from fleetrel.tasks.common.errors import InputError, OperationError
@@ -19,11 +20,14 @@ from fleetrel.tasks.reading.formats.workspace import Workspace, open_workspace
 from fleetrel.tasks.settings.input import InputSettings
 from fleetrel.tasks.store.connection import open_store
 from fleetrel.tasks.store.load_summary import LoadSummary, label_of, summary_of
+from fleetrel.tasks.store.many_files import stage_sources
 from fleetrel.tasks.store.pulls import last_pull, stage_pull
-from fleetrel.tasks.store.staging import StagedTable, settings_text, stage_source, stage_sources
+from fleetrel.tasks.store.staging import StagedTable, settings_text
 from fleetrel.tasks.store.writing import write_loads
 
 __all__ = ["LoadSummary", "load_files", "load_inbox", "load_sources", "preview_files"]
+
+_Settled = dict[tuple[str, str | None], list[LoadSummary]]
 
 _LINES_OF_A_CAUSE = 4
 
@@ -75,28 +79,43 @@ def load_inbox(db: Path, folder: Path, input: InputSettings) -> tuple[list[LoadS
     if not folder.is_dir():
         raise InputError(f"There is no inbox folder at {folder}. Create it, or name another in the settings.")
     settled = _settled_files(db)
-    known, staged, bad = [], [], []
+    paths = sorted(files_in(folder), key=lambda path: path.stat().st_mtime_ns)
+    known: dict[Path, list[LoadSummary]] = {}
+    unread: list[Source] = []
+    errors: dict[Path, InputError] = {}
+    for path in paths:
+        try:
+            known[path], own = _sort_out(path, settled, input)
+            unread += own
+        except InputError as error:
+            errors[path] = error
     with open_workspace() as workspace:
-        for path in sorted(files_in(folder), key=lambda path: path.stat().st_mtime_ns):
-            try:
-                if not is_table(path):
-                    raise InputError(
-                        f"Only {', '.join(TABLE_SUFFIXES)} files are read. Save it as one of these."
-                    )
-                # The files of a zip go in together or not at all.
-                own_known, own_staged = [], []
-                for source in sources_in(path):
-                    with source.unpacked() as file:
-                        sha256, own = sha256_of(file), input.for_file(source.place)
-                    summaries = settled.get((sha256, None)) or settled.get((sha256, settings_text(own)), [])
-                    own_known += [replace(summary, file=file_name(source.place)) for summary in summaries]
-                    own_staged += [] if summaries else stage_source(source, input, workspace)
-                known += own_known
-                staged += own_staged
-            except InputError as error:
-                cause = _in_brief(error, "`fleetrel ingest --dry-run` on it gives the rest.")
-                bad.append(DataNote("bad_file", _say.bad_file(file_name(path), cause)))
-        return known + _write(db, staged, workspace, from_inbox=True), bad
+        outcomes = list(zip(unread, stage_sources(unread, input, workspace), strict=True))
+        errors |= {source.path: own for source, own in reversed(outcomes) if isinstance(own, InputError)}
+        # The files of a zip go in together or not at all.
+        read = (own for source, own in outcomes if isinstance(own, list) and source.path not in errors)
+        loaded = _write(db, list(chain.from_iterable(read)), workspace, from_inbox=True)
+    ending = "`fleetrel ingest --dry-run` on it gives the rest."
+    bad = [
+        DataNote("bad_file", _say.bad_file(file_name(path), _in_brief(errors[path], ending)))
+        for path in paths
+        if path in errors
+    ]
+    return [summary for path in paths if path not in errors for summary in known[path]] + loaded, bad
+
+
+def _sort_out(path: Path, settled: _Settled, input: InputSettings) -> tuple[list[LoadSummary], list[Source]]:
+    """What the store already has of an inbox's file or zip, and what is still to be read."""
+    if not is_table(path):
+        raise InputError(f"Only {', '.join(TABLE_SUFFIXES)} files are read. Save it as one of these.")
+    known, unread = [], []
+    for source in sources_in(path):
+        with source.unpacked() as file:
+            sha256, own = sha256_of(file), input.for_file(source.place)
+        summaries = settled.get((sha256, None)) or settled.get((sha256, settings_text(own)), [])
+        known += [replace(summary, file=file_name(source.place)) for summary in summaries]
+        unread += [] if summaries else [source]
+    return known, unread
 
 
 def _in_brief(error: Exception, ending: str) -> str:
@@ -104,7 +123,7 @@ def _in_brief(error: Exception, ending: str) -> str:
     return " ".join(lines if len(lines) <= _LINES_OF_A_CAUSE else [*lines[: _LINES_OF_A_CAUSE - 1], ending])
 
 
-def _settled_files(db: Path) -> dict[tuple[str, str | None], list[LoadSummary]]:
+def _settled_files(db: Path) -> _Settled:
     """The files that the inbox leaves alone, by hash and settings. It rereads only its own."""
     if not db.exists():
         return {}
@@ -115,7 +134,7 @@ def _settled_files(db: Path) -> dict[tuple[str, str | None], list[LoadSummary]]:
             "if(withdrawn_at IS NULL, 'unchanged', 'withdrawn'), load_id, rows, first_date, last_date "
             "FROM loads WHERE replaced_by IS NULL AND source IS NULL ORDER BY load_id"
         ).fetchall()
-    settled: dict[tuple[str, str | None], list[LoadSummary]] = {}
+    settled: _Settled = {}
     for sha256, settings, file, sheet, kind, outcome, load_id, count, first, last in rows:
         summary = LoadSummary(file, sheet, kind, outcome, load_id, count, label_of(first), label_of(last))
         settled.setdefault((sha256, settings), []).append(summary)

@@ -6,16 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from queue import SimpleQueue
 from typing import Any
 from uuid import uuid4
-
-from duckdb import DuckDBPyRelation
 
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.database import literal
 from fleetrel.tasks.common.errors import InputError
-from fleetrel.tasks.common.progress import progress, tracked
+from fleetrel.tasks.common.progress import progress
 from fleetrel.tasks.common.spans import parse_range
 from fleetrel.tasks.reading.advice import on_one_screen
 from fleetrel.tasks.reading.file import find_tables, read_table
@@ -28,7 +25,7 @@ from fleetrel.tasks.reading.lifetimes import lifetime_columns
 from fleetrel.tasks.reading.table import Table
 from fleetrel.tasks.settings.input import InputSettings
 
-_STORED = {
+STORED = {
     "records": "type, unit, start, months, hours * coalesce(quantity, 1) AS hours, "
     "failures::BIGINT AS failures, rate, row",
     "usage": "unit, fleet, start, months, hours, reading, cycles",
@@ -41,7 +38,7 @@ _INSTALLATIONS = (
     'SELECT row, coalesce(type_on, type) AS type, date, id, unit, "position" AS slot, '
     "coalesce(serial_on, serial) AS serial FROM parsed WHERE action = 'install'"
 )
-_DATES = {
+DATES = {
     "records": "min(start), max(start)",
     "usage": "min(start), max(start)",
     "failures": "min(date), max(date)",
@@ -51,8 +48,7 @@ _DATES = {
     "fitted": "min(NULL::DATE), max(NULL::DATE)",
     "lifetimes": "min(least(installed, removed)), max(greatest(installed, removed))",
 }
-_MANY_FILES, _SMALL_FILE_BYTES = 10, 2**27
-_PREVIEW_ROWS = 5
+PREVIEW_ROWS = 5
 _SELDOM_IN_A_LOG = ("type_on", "serial_on", *kinds.AGES, "cost", "delay")
 _SHOWN_IF_FILLED = (
     *("cycles", "slot", *_SELDOM_IN_A_LOG),
@@ -92,32 +88,6 @@ def stage_source(source: Source, input: InputSettings, workspace: Workspace) -> 
     return staged
 
 
-def stage_sources(
-    sources: Sequence[Source], input: InputSettings, workspace: Workspace
-) -> list[list[StagedTable] | InputError]:
-    """Many small files are read side by side, since part of the work on each can use only one core."""
-    free: SimpleQueue[Workspace] = SimpleQueue()
-
-    def stage(source: Source) -> list[StagedTable] | InputError:
-        own = free.get()
-        try:
-            return stage_source(source, input, own)
-        except InputError as error:
-            return error
-        finally:
-            free.put(own)
-
-    free.put(workspace)
-    if len(sources) < _MANY_FILES or any(source.size > _SMALL_FILE_BYTES for source in sources):
-        return list(map(stage, sources))
-    free.put(workspace.beside())
-    pool = ThreadPoolExecutor(2)
-    try:
-        return list(tracked("Reading files", pool.map(stage, sources), len(sources)))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 def settings_text(input: InputSettings) -> str:
     return input.model_dump_json(exclude_defaults=True)
 
@@ -125,7 +95,7 @@ def settings_text(input: InputSettings) -> str:
 def stage_file(path: Path, input: InputSettings, workspace: Workspace) -> list[StagedTable]:
     """Raises with the problems of all its tables."""
     with ThreadPoolExecutor(1) as pool:
-        version = _version(path)
+        version = version_of(path)
         with progress(f"Opening {path.name}"):
             plans, skipped = find_tables(path, input, workspace)
         sha256 = pool.submit(sha256_of, path)
@@ -139,7 +109,7 @@ def stage_file(path: Path, input: InputSettings, workspace: Workspace) -> list[S
                     staged.append(_stage(table, sha256.result(), input, workspace, several_lives))
             except InputError as error:
                 errors.append(error)
-    if _version(path) != version:
+    if version_of(path) != version:
         raise InputError(f"{path.name} changed while it was being read. Load it again once it is complete.")
     if len(plans) == 1 and errors:
         raise errors[0]
@@ -149,7 +119,7 @@ def stage_file(path: Path, input: InputSettings, workspace: Workspace) -> list[S
     return staged
 
 
-def _version(path: Path) -> tuple[int, int] | None:
+def version_of(path: Path) -> tuple[int, int] | None:
     return (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else None
 
 
@@ -157,7 +127,7 @@ def _stage(
     table: Table, sha256: str, input: InputSettings, workspace: Workspace, several: bool
 ) -> StagedTable:
     connection, kind = workspace.connection, table.plan.kind.name
-    columns = _STORED.get(kind) or lifetime_columns(table.plan, one_of_many=several)
+    columns = STORED.get(kind) or lifetime_columns(table.plan, one_of_many=several)
     queries = {kind: f"SELECT {columns} FROM parsed"}
     if kind == "records":
         queries[kind] = (
@@ -176,8 +146,8 @@ def _stage(
     for name, query in queries.items():
         connection.execute(f"COPY ({query}) TO {literal(str(parts[name]))} ({_QUICK_PARQUET})")
     rows = connection.read_parquet(str(parts[kind]))
-    [(first, last)] = [table.dates] if table.dates else rows.aggregate(_DATES[kind]).fetchall()
-    preview = _preview(rows)
+    [(first, last)] = [table.dates] if table.dates else rows.aggregate(DATES[kind]).fetchall()
+    preview = preview_of(rows.columns, rows.limit(PREVIEW_ROWS).fetchall())
     covers = parse_range(input.covers) if input.covers and table.plan.dates_failures else None
     day = "date" if kind == "failures" else "if(status > 0, removed, NULL)"
     if covers and (outside := len(rows.filter(f"{day} NOT BETWEEN '{covers[0]}' AND '{covers[1]}'"))):
@@ -200,9 +170,9 @@ def _stage(
     )
 
 
-def _preview(rows: DuckDBPyRelation) -> list[dict[str, Any]]:
+def preview_of(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[dict[str, Any]]:
     """Few tables follow parts, so the many columns for that are shown only where they are filled."""
-    first = [dict(zip(rows.columns, row, strict=True)) for row in rows.limit(_PREVIEW_ROWS).fetchall()]
+    first = [dict(zip(columns, row, strict=True)) for row in rows]
     blank = {name for name in _SHOWN_IF_FILLED if all(row.get(name) is None for row in first)}
     return [{name: cell for name, cell in row.items() if name not in blank} for row in first]
 

@@ -1,7 +1,5 @@
 """Rows that share a key add up, which is wrong where they repeat or split one fact."""
 
-import numpy as np
-
 from fleetrel.tasks.common import kinds
 from fleetrel.tasks.common.remedies import flag
 from fleetrel.tasks.common.sentences import Sentences
@@ -31,12 +29,17 @@ def point_out_split_sums(cells: Cells) -> None:
     differing = "".join(f", count(DISTINCT coalesce(c{place}, '')) > 1" for place in plan.unused)
     grouping = ", ".join(keys).replace("period", "start, months")
     groups = (
-        f"SELECT min(hours) = max(hours) AND count(hours) > 1 {differing} FROM {_FIRST_ROWS} "
-        f"GROUP BY {grouping} HAVING count(*) > 1 AND max(hours) > 0"
+        f"SELECT {cells.file} AS file, min(hours) = max(hours) AND count(hours) > 1 {differing} "
+        f"FROM {_FIRST_ROWS} GROUP BY file, {grouping} HAVING count(*) > 1 AND max(hours) > 0"
     )
-    if not (found := cells.all(f"{groups} LIMIT 1000")):
-        return
-    is_repeated, *differs = np.mean(found, axis=0) > 0.5
+    mostly = f"SELECT DISTINCT avg(COLUMNS(* EXCLUDE (file))::INTEGER) > 0.5 FROM ({groups}) GROUP BY file"
+    for is_repeated, *differs in cells.all(mostly):
+        _point_out_split(cells, keys, is_repeated, differs)
+
+
+def _point_out_split(cells: Cells, keys: list[str], is_repeated: bool, differs: list[bool]) -> None:
+    """`differs` has for each unused column whether it mostly tells apart the rows that share the keys."""
+    plan = cells.plan
     splitting = [
         place
         for place, is_different in zip(plan.unused, differs, strict=True)
@@ -60,14 +63,15 @@ def point_out_total_of_units(cells: Cells) -> None:
     """Whatever it is called, a total is half of the sum that it is in."""
     if not (cells.plan.has("hours") and cells.plan.has("unit")):
         return
-    key = "start, months" + ", type" * ("type" in cells.plan.places)
+    key = f"{cells.file}, start, months" + ", type" * ("type" in cells.plan.places)
     is_half = "abs(2 * hours / sum(hours) OVER own - 1) < 0.001 AND count(*) OVER own > 2"
     shares = (
-        f"SELECT unit, hours, {is_half} AS is_half FROM {_FIRST_ROWS} WHERE hours > 0 "
+        f"SELECT {cells.file} AS file, unit, {is_half} AS is_half FROM {_FIRST_ROWS} WHERE hours > 0 "
         f"WINDOW own AS (PARTITION BY {key})"
     )
     always = (
-        f"SELECT unit FROM ({shares}) WHERE unit IS NOT NULL GROUP BY 1 HAVING avg(is_half::INTEGER) > 0.9"
+        f"SELECT unit FROM ({shares}) WHERE unit IS NOT NULL GROUP BY file, unit "
+        "HAVING avg(is_half::INTEGER) > 0.9"
     )
     for (unit,) in cells.all(f"{always} ORDER BY 1 LIMIT 1"):
         where = Remedy.of(where=[f"{cells.plan.header('unit')}!={unit}"])
@@ -103,7 +107,8 @@ def point_out_lines_of_one_failure(cells: Cells) -> None:
     ]
     # Two items of a type fail on one unit and day now and then.
     by_chance = 0 if "id" in has else _SHARE_BY_CHANCE
-    [(rows,)] = cells.all(f"SELECT count({cells.column(names[1])}) FROM raw") if by_chance else [(0,)]
+    fewest = f"SELECT count({cells.column(names[1])}) FROM cells GROUP BY {cells.file} ORDER BY 1 LIMIT 1"
+    rows = sum(count for (count,) in cells.all(fewest)) if by_chance else 0
     if not _may_repeat(cells) or cells.repeated([*map(cells.column, names)]).size <= by_chance * rows / 2:
         return
     key = ", ".join(map(cells.column, names))
@@ -111,10 +116,12 @@ def point_out_lines_of_one_failure(cells: Cells) -> None:
     # Identical rows are pointed out as such.
     different = (
         f"SELECT min(row) AS row, {key} FROM {_FIRST_ROWS} WHERE {named} "
-        f"GROUP BY {', '.join([*cells.columns, key])}"
+        f"GROUP BY {', '.join([cells.file, *cells.columns, key])}"
     )
-    lines = f"(SELECT row, row_number() OVER (PARTITION BY {key} ORDER BY row) AS line FROM ({different}))"
-    [(share,)] = cells.all(f"SELECT avg((line > 1)::INTEGER) FROM {lines}")
+    line = f"row_number() OVER (PARTITION BY {cells.file}, {key} ORDER BY row)"
+    lines = f"(SELECT row, {line} AS line FROM ({different}))"
+    shares = f"SELECT avg((line > 1)::INTEGER) AS share FROM {lines} GROUP BY {cells.file}"
+    [(share,)] = cells.all(f"SELECT max(share) FROM ({shares})")
     if share and share > by_chance:
         keys = notes.headers([plan.header(name) for name in names])
         sentence = doubts.lines_of_one_failure(keys, cells.rows_where("line > 1", lines))
@@ -125,7 +132,7 @@ def point_out_identical_rows(cells: Cells) -> None:
     # Items without serials may well be alike.
     if (cells.plan.kind is kinds.LIFETIMES and not cells.plan.has("serial")) or not _may_repeat(cells):
         return
-    columns = ", ".join(cells.columns)
+    columns = ", ".join([cells.file, *cells.columns])
     if not (repeated := cells.repeated(cells.columns)).size:
         return
     groups = cells.all(

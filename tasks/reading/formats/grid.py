@@ -46,6 +46,8 @@ class Grid:
     stated_period: str | None = None
     # Where a row of the file is several here, each has its own number. The file's is that over this.
     numbers_a_row: int = 1
+    # Where small files are read together, the numbers of each one's rows start at a multiple of this.
+    rows_a_file: int = 2**62
 
     @property
     def name(self) -> str:

@@ -55,6 +55,8 @@ class Cells:
         self.has_open_quote = False
         # SQL for a row's number as the user sees it.
         self.file_row = f"row // {plan.grid.numbers_a_row}"
+        # SQL that tells apart the files that are read together. A check that compares rows stays within each.
+        self.file = f"(row // {plan.grid.rows_a_file})"
         self.columns = [f"c{place}" for place in range(len(plan.headers))]
         self._distinct: dict[str, str] = {}
         self._repeated: dict[str, NDArray[np.uint64]] = {}
@@ -99,11 +101,11 @@ class Cells:
         return [text or "" for (text,) in self.all(f"FROM {self.distinct(column)} LIMIT {most + 1}")]
 
     def repeated(self, columns: Sequence[str]) -> NDArray[np.uint64]:
-        """The hash of these columns, for each row that may repeat them of an earlier one."""
-        key = ", ".join(columns)
+        """The hash of the file and these columns, for each row that may repeat them of an earlier one."""
+        key = ", ".join([self.file, *columns])
         if key not in self._repeated:
             hashes = np.sort(
-                self.connection.execute(f"SELECT hash({key}) AS own FROM raw").fetchnumpy()["own"]
+                self.connection.execute(f"SELECT hash({key}) AS own FROM cells").fetchnumpy()["own"]
             )
             self._repeated[key] = hashes[1:][hashes[1:] == hashes[:-1]]
         return self._repeated[key]
