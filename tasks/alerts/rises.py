@@ -1,6 +1,7 @@
 """A type's alerting result with the data behind it, so that it can be tested again on other figures."""
 
 import json
+import logging
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,6 +18,8 @@ from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.fleet.panel import Panel
 from fleetrel.tasks.review.batches import run_tests
 from fleetrel.tasks.settings.model import Settings
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +72,7 @@ def gather_rises(
     panel = Panel.of(counts_alone(fleet, types))
     rows = {name: row for row, name in enumerate(panel.names)}
     coarse = _cells(fleet, types)
-    finer = read_finer(fleet, types, settings) if settings else None
+    finer = _finer(fleet, types, settings) if settings else None
     fine = _cells(finer, types) if finer else {}
     rises = []
     for result, criteria in found:
@@ -88,6 +91,15 @@ def gather_rises(
                 rise = divided
         rises.append(rise)
     return rises
+
+
+def _finer(fleet: Fleet, types: Sequence[str], settings: Settings) -> Fleet | None:
+    """The review's own periods will serve, so nothing that goes wrong here may hold back an alert."""
+    try:
+        return read_finer(fleet, types, settings)
+    except Exception:
+        _log.debug("Cannot read the fleet in shorter periods", exc_info=True)
+        return None
 
 
 def counts_alone(fleet: Fleet, types: Collection[str]) -> Fleet:
