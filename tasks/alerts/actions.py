@@ -8,7 +8,7 @@ from fleetrel.tasks.alerts.handling import answer_alert, find_alerts
 from fleetrel.tasks.alerts.rises import counts_alone
 from fleetrel.tasks.analyses.actions.follow import follow_actions
 from fleetrel.tasks.analyses.actions.result import FollowedAction
-from fleetrel.tasks.analyses.results import Findings
+from fleetrel.tasks.analyses.results import Findings, TypeResult
 from fleetrel.tasks.analyses.scope import Scope
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.names import type_key
@@ -117,14 +117,15 @@ def list_actions(
     batches = make_batches(fleet, settings) if fleet else []
     results = [result for batch in batches for result in run_analyses(["counts"], batch)]
     followed = follow_actions(fleet, results, settings, everything=everything or only is not None)
-    scope = fleet and Scope(
-        results=results,
-        findings=Findings(),
-        settings=fleet.labelled(settings),
-        panel=Panel.of(fleet),
-        period=fleet.calendar.label(fleet.period),
-    )
+    scope = _scope(fleet, results, settings) if fleet else None
     return Listed([action for action in followed if action.id in chosen], histories, scope)
+
+
+def _scope(fleet: Fleet, results: Sequence[TypeResult], settings: Settings) -> Scope:
+    label, panel = fleet.calendar.label(fleet.period), Panel.of(fleet)
+    return Scope(
+        results=results, findings=Findings(), settings=fleet.labelled(settings), panel=panel, period=label
+    )
 
 
 def _latest(settings: Settings, keys: set[str]) -> Fleet | None:

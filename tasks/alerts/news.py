@@ -85,7 +85,8 @@ def _untold(question: int, rise: Rise, known: Floats) -> list[_Rest]:
     scale = float(np.nan_to_num(rise.panel.hours[rise.row, -1]) / use) if use else 0.0
     is_before = (starts >= rise.first_month) & ~is_own
     hours, failures = np.sum(parts, axis=0)
-    rests = [_Rest(question, rise, scale * hours, failures, is_before.any() and not known[is_before].any())]
+    may_last = bool(is_before.any()) and not known[is_before].any()
+    rests = [_Rest(question, rise, scale * hours, failures, may_last)]
     if len(parts) > 1:
         rests += [_Rest(question, rise, scale * hours, failures) for hours, failures in parts]
     return [rest for rest in rests if rest.failures]

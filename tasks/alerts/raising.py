@@ -237,21 +237,22 @@ def _save(
     connection: Connection, found: Sequence[_Found], news: Mapping[str, Mapping[str, News]], notify: bool
 ) -> list[Alert]:
     """Returns the alerts that are news. One that was closed or acknowledged is opened again by more of it."""
-    alerts, opened, new_alerts = [], {}, []
+    alerts, opened, new_alerts = [], [], []
     # A rerun finds again whatever still waits for a channel that is down.
     waiting = {(one.channel, one.subject) for one in outbox.read_undelivered(connection) if one.addition}
     for one in found:
         alert, answers = one.alert, news[one.alert.id].items()
         has_more = notify and any(own.rest and (channel, alert.id) not in waiting for channel, own in answers)
         if one.before is None or (has_more and alert.state != "open"):
-            alert, opened[alert.id] = replace(alert, state="open"), None
+            alert = replace(alert, state="open")
+            opened.append(alert.id)
         elif alert.state == "closed":
             alert = replace(alert, evidence=one.before.evidence)
         alerts.append(alert)
         if has_more or (one.before is None and not one.rise.result.reported):
             new_alerts.append(alert)
     save_alerts(connection, alerts)
-    change_states(connection, "open", opened)
+    change_states(connection, "open", dict.fromkeys(opened))
     return new_alerts
 
 

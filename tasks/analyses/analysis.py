@@ -7,6 +7,7 @@ from typing import Self
 
 from fleetrel.tasks.analyses.counts.replay import Replay
 from fleetrel.tasks.analyses.results import Findings, TypeResult
+from fleetrel.tasks.common.sentences import Text
 from fleetrel.tasks.common.words import Rewording, Words
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.fleet.panel import Panel
@@ -79,9 +80,9 @@ class Analysis:
     # The kinds of alert that it raises for a type.
     alerts: Callable[[TypeResult], Iterable[str]] | None = None
     # What it adds to the explanation of a type's alert.
-    explain: Callable[[TypeResult, Settings], str | None] | None = None
+    explain: Callable[[TypeResult, Settings], Text | None] | None = None
     # What it adds to the review's headline.
-    headline: Callable[[Findings], str | None] | None = None
+    headline: Callable[[Findings], Text | None] | None = None
     # Whether a breakdown of its conclusion stops the review. Any other becomes a note.
     is_essential: bool = False
 

@@ -25,6 +25,9 @@ def test_every_sentence_of_the_demos_alerts_is_kept_as_a_code(review):
     review(examples / "fleet", "--config", examples / "demo.toml", "--db", "fleetrel.duckdb")
     sentences = stored("SELECT said_summary FROM alerts UNION ALL SELECT said_details FROM alerts")
     assert [sentence for sentence in sentences if not isinstance(sentence, dict)] == []
+    with duckdb.connect("fleetrel.duckdb", read_only=True) as store:
+        kept = store.execute("SELECT said_details, details FROM alerts").fetchall()
+    assert [said.reword(codes, "") for codes, _ in kept] == [text for _, text in kept]
     assert {"alerts.summary", "review.count_explained"} < {sentence["code"] for sentence in sentences}
 
 
@@ -66,8 +69,13 @@ def test_only_the_figures_that_a_macro_reads_are_kept():
 
     kept = said.keep([Sentences("review").count_against_expected(Result("H1", np.int64(30), 5.25, "x"))])
     [sentence] = json.loads(kept.codes)
-    assert sentence["values"] == [{"verdict": "H1", "failures": 30, "expected": 5.25}]
+    assert sentence["values"] == [{"attributes": {"verdict": "H1", "failures": 30, "expected": 5.25}}]
     assert said.reword(kept.codes, "") == kept.text != ""
+
+
+def test_an_object_that_is_shown_whole_leaves_the_sentence_as_its_text():
+    kept = said.keep([Sentences("terms").as_given(Path("pump"))])
+    assert (json.loads(kept.codes), kept.text) == (["pump"], "pump")
 
 
 def test_a_code_that_a_later_version_lacks_gives_the_text_as_it_was():

@@ -1,13 +1,13 @@
 """One type's rate before and after each of its actions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
 
-from fleetrel.reliability._actions import Tally, judge_effect, project_until_settled
+from fleetrel.reliability._actions import Effect, Tally, judge_effect, project_until_settled
 from fleetrel.reliability._counts import fit_baseline
 from fleetrel.tasks.analyses.actions.record import Record
 from fleetrel.tasks.analyses.actions.result import FollowedAction, Sufficiency
@@ -75,8 +75,8 @@ class BeforeAndAfter:
         judge = partial(
             judge_effect,
             usual=usual.tally(calendar),
-            raised=raised and raised.tally(calendar),
-            waiting=rise and self.fine.between(rise.known_from, action.effective).tally(calendar),
+            raised=raised.tally(calendar) if raised else None,
+            waiting=self.fine.between(rise.known_from, action.effective).tally(calendar) if rise else None,
             spread=spread,
             marked_rise=criteria.ratio,
             confidence=confidence,
@@ -86,32 +86,40 @@ class BeforeAndAfter:
             action.entry,
             verdict=effect.verdict,
             is_settled=effect.is_settled,
-            before_alert=raised and usual.stretch(confidence),
             before_action=(raised or usual).stretch(confidence),
             after_action=after.stretch(confidence),
-            against_before_alert=raised and effect.against_usual,
             against_before_action=effect.against_raised if raised else effect.against_usual,
-            expected_as_before_alert=raised and usual.expected_in(after),
             expected_as_before_action=(raised or usual).expected_in(after),
         )
+        if raised:
+            entry = replace(
+                entry,
+                before_alert=usual.stretch(confidence),
+                against_before_alert=effect.against_usual,
+                expected_as_before_alert=usual.expected_in(after),
+            )
         if effect.is_settled or not (before := entry.before_alert or entry.before_action):
             return entry
         # The hope is a return to the earlier level or, without one, a marked fall.
         hoped = max(before.failures, 0.5) / before.hours / (1 if entry.before_alert else criteria.ratio)
-        use = float(self.fine.hours[-self.fine.calendar.per_year :].mean())
-        step = Tally(failures=hoped * use, use=use, periods=self.fine.calendar.months / calendar.months)
-        found = project_until_settled(
-            lambda tally: judge(after=tally),
-            after.tally(calendar),
-            step=step,
-            most_steps=_YEARS_AHEAD * self.fine.calendar.per_year,
-        )
-        return replace(entry, suffices=found and self._sufficiency(action.effective, *found))
+        suffices = self._sufficiency(lambda seen: judge(after=seen), after, hoped, action.effective)
+        return replace(entry, suffices=suffices)
 
-    def _sufficiency(self, effective: date, steps: int, more: Tally) -> Sufficiency:
-        calendar = self.fine.calendar
-        last = max(int(self.fine.periods[-1]), calendar.period_of(effective - _DAY))
-        return Sufficiency(last_day=calendar.last_day(last + steps), hours=more.use, failures=more.failures)
+    def _sufficiency(
+        self, judge: Callable[[Tally], Effect], after: Record, hoped_rate: float, effective: date
+    ) -> Sufficiency | None:
+        """At the pace of use of the last year."""
+        short, long = self.fine.calendar, self.record.calendar
+        use = float(self.fine.hours[-short.per_year :].mean())
+        step = Tally(failures=hoped_rate * use, use=use, periods=short.months / long.months)
+        found = project_until_settled(
+            judge, after.tally(long), step=step, most_steps=_YEARS_AHEAD * short.per_year
+        )
+        if found is None:
+            return None
+        steps, more = found
+        last = max(int(self.fine.periods[-1]), short.period_of(effective - _DAY))
+        return Sufficiency(last_day=short.last_day(last + steps), hours=more.use, failures=more.failures)
 
     def _outbreaks(self, action: Done, earlier: Record) -> tuple[Record, float]:
         """The periods that stand out from the rest, and the scatter of the rest."""

@@ -75,7 +75,7 @@ def _unjudged(action: Action, alert: Alert | None, type_name: str, today: date) 
         id=action.id,
         type=type_name,
         alert=action.alert_id,
-        period=alert and alert.label,
+        period=alert.label if alert else None,
         owner=action.owner,
         due=action.due,
         effective=action.effective,
