@@ -211,3 +211,47 @@ def test_a_type_in_cycles_has_its_use_and_ages_in_them():
     found = follow([f"{MARCH},Pump,A,1,S1,S2,U,1000"], ["Pump,A,1,S2,3050"], units="A")
     assert totals(found) == (1825, 1) and found.measures["Pump"].label == "cycles"
     assert stays(found, "entry", "age") == [(200, 500), (0, 1525)]
+
+
+def test_a_list_from_before_the_log_is_carried_forward():
+    load(write("list.csv", LIST, "Pump,A,1,S1,400", "Pump,B,1,S3,2000"), as_of="2024-12-31")
+    found = follow([f"{MARCH},Pump,A,1,S1,S2,U,1000"], [])
+    assert stays(found, "serial", "entry", "age") == [("S1", 400, 1000), ("S2", 0, 3050), ("S3", 2000, 5650)]
+    assert totals(found) == (7300, 1) and said(found, "reconciled") == {}
+
+
+def test_a_list_without_a_day_is_as_late_as_the_log():
+    load(write("list.csv", LIST, "Pump,A,1,S2,10"))
+    found = follow([f"{JULY},Pump,A,1,S1,S2,U,5000"], [], units="A")
+    assert stays(found, "age") == [(5000,), (1650,)] and "list_day" in said(found, "assumed")
+
+
+@pytest.mark.parametrize("has_usage", [True, False])
+def test_beside_records_a_list_gives_the_items_in_service(has_usage):
+    load(write("r.csv", "type,period,hours,failures", "Pump,2025-H1,900,2", "Pump,2025-H2,800,1"))
+    load(write("list.csv", LIST, "Pump,A,1,S1,4000", "Pump,B,1,S3,5000"), as_of="2025-12-31")
+    if has_usage:
+        load(usage())
+    found = fleet("2025-H2")
+    assert totals(found) == (1700, 3) and found.catalogue.loc["Pump", "fitted"] == 2
+    assert stays(found, "age") == [(4000,), (5000,)] and not found.lifetimes
+    assert found.rows()[["count", "file", "row"]].to_numpy().tolist() == [[2, "r.csv", 2], [1, "r.csv", 3]]
+
+
+def test_a_type_that_the_list_lacks_is_not_taken_to_be_gone():
+    load(write("types.csv", "type,quantity", "Pump,1", "Lamp,3"))
+    log = [f"{MARCH},Pump,A,1", f"{JULY},Lamp,A,2"]
+    found = follow(log, ["Pump,A,1,S2,3050"], header="date,type,unit,position", units="A")
+    assert totals(found) == (4 * 3650, 2) and found.catalogue["fitted"].to_dict() == {"Lamp": 3, "Pump": 1}
+
+
+def test_usage_of_the_whole_fleet_gives_the_catalogues_exposure():
+    load(write("u.csv", "period,hours", "2025-H1,900", "2025-H2,1100"), kind="usage", columns={"unit": ""})
+    load(
+        write("log.csv", LOG, f"{MARCH},Pump,A,1,S1,S2,U,1000"),
+        write("t.csv", "type,quantity", "Pump,2"),
+        covers="2025",
+    )
+    load(write("list.csv", LIST, "Pump,A,1,S2,3050", "Pump,A,2,S3,8000"), as_of="2025-12-31")
+    found = fleet("2025-H2")
+    assert totals(found) == (4000, 1) and stays(found, "age") == [(1000,), (8000,), (3050,)]
