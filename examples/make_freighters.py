@@ -54,7 +54,7 @@ class Simulation:
         self.installed: list[dict[str, object]] = []
         self.months: list[pd.DataFrame] = []
         for aircraft in AIRCRAFT:
-            days = DAYS[DAYS >= JOINING] if aircraft in AIRCRAFT[-2:] else DAYS
+            days = DAYS[DAYS.slice_indexer(JOINING)] if aircraft in AIRCRAFT[-2:] else DAYS
             hours = self.random.uniform(6, 9) * self.random.gamma(8, 1 / 8, len(days))
             flown = pd.DataFrame({"hours": hours, "cycles": hours / self.random.uniform(1.4, 3.4)}, days)
             by_month = flown.groupby(days.strftime("%Y-%m")).sum()

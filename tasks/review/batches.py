@@ -18,6 +18,8 @@ from fleetrel.tasks.settings.operation import AlertSettings
 # In units of one type's counts. A batch is about a second of work, which dwarfs a task's overhead.
 _BATCH_COST = 2000
 _LIFETIMES_COST = 100
+# Of a type with lives, where there are so many that few of them are fitted.
+_UNFITTED_COST = 10
 
 _log = logging.getLogger(__name__)
 
@@ -35,10 +37,13 @@ def make_batches(fleet: Fleet, settings: Settings) -> list[Batch]:
     alike: dict[tuple[int, Unit | None], list[int]] = defaultdict(list)
     for row, name in enumerate(names):
         alike[id(settings.for_type(name)), fleet.measures.get(name)].append(row)
+    costs = dict.fromkeys(fleet.lifetimes, _LIFETIMES_COST)
+    if len(fleet.followed_lives) > settings.life.most_types:
+        costs |= dict.fromkeys(fleet.followed_lives, _UNFITTED_COST)
     return [
         replace(whole.take(part), settings=fleet.labelled(whole.settings, names[part[0]]))
         for rows in alike.values()
-        for part in _cut(rows, lambda row: _LIFETIMES_COST if names[row] in fleet.lifetimes else 1)
+        for part in _cut(rows, lambda row: costs.get(names[row], 1))
     ]
 
 
