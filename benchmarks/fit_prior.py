@@ -1,8 +1,9 @@
 """Fits the count model's prior, and prints it for reliability/_drift/prior.py. It needs ../shared.
 
 The prior is the one that best foretells the counts of two real fleets, within limits on its error rates in
-simulation. The search starts from round values and is drawn gently back to them, so that a parameter about
-which the data say little stays plausible. The simulated types are not those of calibration.py.
+simulation. The search starts from the rounded result of earlier searches, and is drawn gently back to it, so
+that a parameter about which the data say little stays plausible. The simulated types are not those of
+calibration.py, whose last period also varies in its use, and which finds about 1.4 points fewer rises.
 """
 
 import sys
@@ -29,19 +30,19 @@ from fleetrel.reliability._drift import Prior, track_rates
 
 ALPHA = 0.05
 START = {
-    "fast_steps": (0.12, 0.22, 0.3, 0.3, 0.3),
-    "slow_weights": (3.0, 1.0, 0.4, 1.0, 2.0),
-    "fast_weights": (1.0, 0.4, 0.1, 0.1, 0.1),
-    "outbreak_chances": (0.08, 0.08, 0.04, 0.01, 0.005),
-    "outbreak_size": 6.0,
-    "under_recorded_chance": 0.015,
-    "sparse_count": 3.0,
-    "sparse_power": 2.5,
-    "jump_chance": 0.005,
-    "early_jumps": 15.0,
-    "bias_correction": 0.15,
+    "slow_weights": (3.0, 1.1, 0.5, 0.9, 1.6),
+    "fast_weights": (1.0, 0.4, 0.2, 0.2, 0.2),
+    "outbreak_chances": (0.04, 0.06, 0.04, 0.01, 0.005),
+    "under_recorded_chance": 0.01,
+    "sparse_count": 2.7,
+    "sparse_power": 1.8,
+    "jump_chance": 0.012,
+    "early_jumps": 5.0,
+    "tail_share": 0.5,
+    "bias_correction": 0.3,
 }
-ROUNDS = 12
+# How far each round may move the logarithm of a parameter.
+STRIDES = (0.5, 0.3, 0.15)
 
 
 @dataclass
@@ -55,7 +56,7 @@ class Cells:
 
     @classmethod
     def of(cls, cells, types, earlier=12):
-        random, records, to_come = np.random.default_rng(types), [], []
+        cells, random, records, to_come = list(cells), np.random.default_rng(types), [], []
         for count, spread, history, shape in cells:
             records.append(
                 simulate(random, count, spread, history, types=types, earlier=earlier, shape=shape)
@@ -116,46 +117,61 @@ def prior_at(shifts):
     )
 
 
+def figures(prior, fleets, studies):
+    """By name: figures that should be low, the limit of each, and the excess that costs one unit."""
+    real = np.array([on_a_real_fleet(*fleet, prior) for fleet in fleets]).T
+    usual, middling, wide, drifting, short = (study.score(prior) for study in studies)
+    return {
+        # These limits are out of reach, so the fit always gains by coming nearer.
+        "log score": (real[0], [3.55, 4.22], 0.04),
+        "area lost": (real[1], [0.281, 0.045], 0.004),
+        "error": (real[2], [0.69, 0.18], 0.04),
+        "false alerts": (usual[0], 0.069, 0.004),
+        "mean false alerts": (usual[0].mean(), 0.035, 0.002),
+        "rises missed": (1 - usual[1].mean(), 0.487, 0.0015),
+        "false, at a scatter of 0.3": (middling[0], 0.056, 0.004),
+        "false, at wide scatter": (wide[0], 0.086, 0.003),
+        "expected too high": (wide[2], 1.085, 0.01),
+        "expected too low": (-wide[2], -0.915, 0.01),
+        "false, drifting or short": (np.concatenate([drifting[0], short[0]]), 0.08, 0.005),
+        "missed, drifting or short": (
+            1 - np.array([drifting[1].mean(), short[1].mean()]),
+            [0.29, 0.32],
+            0.02,
+        ),
+    }
+
+
 def fit():
+    """Each round takes the figures as linear in the shifts, and finds the best point of that cheap model."""
     fleets = [[table.to_numpy(float) for table in field_panels()[name]] for name in FITTED_ON]
-    usual = Cells.of(list(product(EXPECTED_COUNTS, SPREADS, HISTORIES, ["gamma"])), 150)
-    wide = Cells.of(list(product((0.5, 2.5, 10, 70), WIDE_SPREADS, ["clean"], SHAPES)), 500)
-    drifting = Cells.of(
-        list(product((10, 100), [0.2], ["wanders by 20 %", "fell threefold"], ["gamma"])), 200
-    )
-    short = Cells.of(list(product((10, 100), [0.2, 0.4], ["clean"], ["gamma"])), 250, earlier=3)
-    at_start = np.array([on_a_real_fleet(*fleet, Prior(**START)) for fleet in fleets])
+    studies = [
+        Cells.of(product(EXPECTED_COUNTS, SPREADS, HISTORIES, ["gamma"]), 120),
+        Cells.of(product((10, 100), [0.3], ["clean"], ["gamma"]), 300),
+        Cells.of(product((0.5, 2.5, 10, 70), WIDE_SPREADS, ["clean"], SHAPES), 400),
+        Cells.of(product((10, 100), [0.2], ["wanders by 20 %", "fell threefold"], ["gamma"]), 100),
+        Cells.of(product((10, 100), [0.2, 0.4], ["clean"], ["gamma"]), 200, earlier=3),
+    ]
 
-    def beyond(values, limit, tolerance):
-        """Next to nothing within the limit, and 1 at one tolerance beyond it."""
-        return np.atleast_1d(np.logaddexp(0, 4 * (values - limit) / tolerance) / 4)
+    def excesses(shifts):
+        found = figures(prior_at(shifts), fleets, studies).values()
+        return np.hstack([(values - np.array(limit)) / unit for values, limit, unit in found])
 
-    def residuals(shifts):
-        prior = prior_at(shifts)
-        real = np.array([on_a_real_fleet(*fleet, prior) for fleet in fleets]) - at_start
-        false, found, _ = usual.score(prior)
-        wide_false, _, wide_expected = wide.score(prior)
-        drifting_false, drifting_found, _ = drifting.score(prior)
-        short_false, short_found, _ = short.score(prior)
-        limits = [
-            # The log score, the area and the error are wanted as good as they can be.
-            beyond(real, [-0.04, -0.006, -0.04], np.array([0.04, 0.005, 0.04])).ravel(),
-            beyond(false, 0.069, 0.004),
-            beyond(false.mean(), 0.035, 0.002),
-            beyond(-found.mean(), -0.514, 0.0015),
-            beyond(wide_false, 0.084, 0.003),
-            beyond(np.abs(wide_expected - 1), 0.085, 0.01),
-            beyond(np.concatenate([drifting_false, short_false]), 0.08, 0.005),
-            beyond(-np.array([drifting_found.mean(), short_found.mean()]), np.array([-0.71, -0.68]), 0.02),
-        ]
-        return np.concatenate([*limits, shifts / 2])
+    def residuals(step, shifts, at_shifts, slopes):
+        """An excess counts for next to nothing while it is below 0."""
+        return np.hstack([np.logaddexp(0, 4 * (at_shifts + slopes @ step)) / 4, (shifts + step) / 2])
 
-    size = sum(map(np.size, START.values()))
-
-    def jacobian(shifts):
-        return optimize.approx_fprime(shifts, residuals, 0.05)
-
-    return prior_at(optimize.least_squares(residuals, np.zeros(size), jacobian, max_nfev=ROUNDS, verbose=2).x)
+    shifts = np.zeros(sum(map(np.size, START.values())))
+    for stride in STRIDES:
+        at_shifts, unit_steps = excesses(shifts), np.eye(len(shifts))
+        slopes = np.transpose([(excesses(shifts + 0.1 * step) - at_shifts) / 0.1 for step in unit_steps])
+        model = shifts, at_shifts, slopes
+        shifts = (
+            shifts + optimize.least_squares(residuals, 0 * shifts, bounds=(-stride, stride), args=model).x
+        )
+        for name, (values, _, _) in figures(prior_at(shifts), fleets, studies).items():
+            print(f"{name:28}", np.round(values if np.size(values) <= 2 else values.max(), 3), flush=True)
+    return prior_at(shifts)
 
 
 if __name__ == "__main__":

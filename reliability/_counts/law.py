@@ -78,7 +78,8 @@ def _is_mixed(centre: Floats, spread: Floats) -> Mask:
 
 
 def _log_poisson(n: Floats, mean: Floats) -> Floats:
-    return special.xlogy(n, mean) - mean - special.gammaln(n + 1)
+    # Several times as fast as xlogy.
+    return n * np.log(np.maximum(mean, 1e-300)) - mean - special.gammaln(n + 1)
 
 
 def _log_density(mean: Floats, centre: Floats, spread: Floats) -> Floats:

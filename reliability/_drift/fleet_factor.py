@@ -14,7 +14,8 @@ from scipy import special
 from fleetrel.reliability._arrays import Floats
 
 _FEWEST_TYPES = 3
-_CAP = 2.0
+# In standard deviations above the mean: a count is capped at the first, and has no weight from the second.
+_CAP, _LEFT_OUT_AT = 2.5, 6.0
 _ITERATIONS = 12
 # No type is taken to be steadier than this, or one busy type would stand for the whole fleet.
 _LEAST_VARIANCE = 0.2**2
@@ -44,14 +45,16 @@ def fleet_factors(failures: Floats, expected: Floats, variance: Floats, *, histo
     failures, expected = (np.where(is_known, table, 0) for table in (failures, expected))
     variance = np.maximum(np.where(is_known, variance, 0), _LEAST_VARIANCE)
 
-    # From above, since the cap lets the factor fall much faster than it can rise.
-    ratio = np.maximum(_ratio(failures.sum(axis=0), expected.sum(axis=0)), 1)
-    for _ in range(_ITERATIONS):
+    ratio = _ratio(failures.sum(axis=0), expected.sum(axis=0))
+    for step in range(_ITERATIONS):
         mean = ratio * expected
         weight = 1 / (1 + variance * mean)
         # The added failure keeps a rare type's ordinary counts below the cap.
-        seen = weight * np.minimum(failures, mean + _CAP * np.sqrt(mean / weight) + 1)
-        due = weight * expected
+        deviation, usual = np.sqrt(mean / weight) + 1e-300, mean + 1
+        # The capped estimate is unique. Once near it, the types that are far above it are left out.
+        if step >= _ITERATIONS // 2:
+            weight *= np.clip((_LEFT_OUT_AT - (failures - usual) / deviation) / (_LEFT_OUT_AT - _CAP), 0, 1)
+        seen, due = weight * np.minimum(failures, usual + _CAP * deviation), weight * expected
         ratio = _ratio(seen.sum(axis=0), due.sum(axis=0))
 
     # The model's variance of ln F, or the sandwich estimate where the types disagree by more than that.

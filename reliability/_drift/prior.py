@@ -15,12 +15,10 @@ class Prior:
     each overdispersion. The fields without a default are fitted, and the others are chosen.
     """
 
-    fast_steps: tuple[float, ...]
     slow_weights: tuple[float, ...]
     fast_weights: tuple[float, ...]
     # What is an outbreak in a quiet type is ordinary in a scattered one.
     outbreak_chances: tuple[float, ...]
-    outbreak_size: float
     under_recorded_chance: float
     # With fewer failures a period than this, wide scatter cannot be seen, and is given less weight.
     sparse_count: float
@@ -28,13 +26,17 @@ class Prior:
     # After n periods the chance of a jump is 1 + early_jumps/n times this: a new type has yet to settle.
     jump_chance: float
     early_jumps: float
+    # A jump is a real change and should alert. The test's law keeps only this share of them, as its far tail.
+    tail_share: float
     # Averaging levels on the log scale, and setting outbreaks aside, lowers a scattered type's mean. This
     # times the squared overdispersion is added back.
     bias_correction: float
     overdispersions: tuple[float, ...] = (0.04, 0.2, 0.38, 0.65, 0.85)
     slow_step: float = 0.03
+    fast_steps: tuple[float, ...] = (0.12, 0.25, 0.35, 0.45, 0.55)
     # The level's variance grows by this share over `history` periods, whatever the step.
     forgetting: float = 0.15
+    outbreak_size: float = 6.0
     # Sharper laws than these would let one failure move the alert level more than twofold.
     outbreak_shape: float = 3.0
     under_recorded_size: float = 0.05
@@ -44,15 +46,14 @@ class Prior:
 
 # As printed by benchmarks/fit_prior.py.
 PRIOR = Prior(
-    fast_steps=(0.116, 0.26, 0.264, 0.293, 0.295),
-    slow_weights=(3.05, 0.863, 0.42, 0.857, 1.68),
-    fast_weights=(1.1, 0.416, 0.0967, 0.0971, 0.098),
-    outbreak_chances=(0.0334, 0.065, 0.0391, 0.00903, 0.00464),
-    outbreak_size=5.88,
-    under_recorded_chance=0.0125,
-    sparse_count=2.71,
-    sparse_power=1.76,
-    jump_chance=0.00369,
-    early_jumps=13.8,
-    bias_correction=0.189,
+    slow_weights=(1.48, 0.863, 0.485, 0.735, 0.795),
+    fast_weights=(1.2, 0.305, 0.0942, 0.383, 0.152),
+    outbreak_chances=(0.0385, 0.0531, 0.0416, 0.00387, 0.00396),
+    under_recorded_chance=0.00951,
+    sparse_count=2.07,
+    sparse_power=2.02,
+    jump_chance=0.0067,
+    early_jumps=10.3,
+    tail_share=0.205,
+    bias_correction=0.412,
 )

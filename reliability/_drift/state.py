@@ -5,9 +5,12 @@ In a period of t hours, with level λ, overdispersion v and step s,
     count ~ Poisson(λ·t·ε),  ε ~ gamma(mean 1, variance v²),  ln λ' = ln λ + a step of variance s²,
 
 unless the level jumps, or the period is an outlier (an outbreak, or under-recorded) that leaves it alone.
-The level has a gamma law with mean m and relative variance P. An ordinary count y, with μ = m·t, gives
+The level has a gamma law with mean m and relative variance P. An ordinary count y, with μ = m·t, multiplies m
+by the g at which the posterior of ln λ peaks, and adds to its precision:
 
-    w = 1/(1 + v²μ),   m' = m(1 + P·w·y)/(1 + P·w·μ),   1/P' = 1/P + y/(1 + v²y).
+    v²μ·g² + (1 + Pμ − v²μ)·g = 1 + P·y,   1/P' = 1/P + y/(1 + v²y).
+
+With v = 0 that is the conjugate update, g = (1 + P·y)/(1 + Pμ).
 
 One filter runs for each component, a pair (s, v) of the prior. Only the next count tells a jump from an
 outbreak, so each keeps two laws of the level, settled and just jumped, and merges them a period later.
@@ -28,6 +31,8 @@ from fleetrel.reliability._drift.prior import Prior
 
 # The relative variance of a level that rests on one failure. None is vaguer, or a first failure would alert.
 _VAGUEST = 1.0
+# A first period without failures counts as having this many, or a single failure would double its level.
+_FOR_NO_FAILURE = 0.4
 # Where many failures were expected, counts up to a few are the same news, though 1/0 is an infinite ratio.
 _FEW, _MANY = 2.2, 11.5
 # Keeps a weight from underflowing to 0, which would leave a mean undefined.
@@ -73,7 +78,8 @@ class State:
         """With one failure added, so that a count of 0 gives a proper law. `Track` takes it out again."""
         ones = np.ones((2, *components.log_weight.shape[:2], len(hours)))
         shape = (count + 1) / (1 + components.overdispersion_variance * count)
-        return cls(np.stack([ones[0], 0 * ones[1]]), ones * (count + 1) / hours, ones / shape)
+        rate = (np.maximum(count, _FOR_NO_FAILURE) + 1) / hours
+        return cls(np.stack([ones[0], 0 * ones[1]]), ones * rate, ones / shape)
 
     def where(self, chosen: Mask, otherwise: Self) -> Self:
         if chosen.all():
@@ -126,8 +132,7 @@ class State:
         by_law = ordinary + outlier + jumped
         likelihood = add_up(by_law)
 
-        gain = self.variance / (1 + overdispersion * expected)
-        rate = self.rate * (1 + gain * smoothed) / (1 + gain * expected)
+        rate = self.rate * _gain(self.variance, overdispersion, smoothed, expected)
         variance = self.variance / (1 + self.variance * (smoothed / (1 + overdispersion * smoothed)))
         settled = _merge(
             np.concatenate([ordinary, outlier]),
@@ -163,6 +168,13 @@ class Update:
 def over_components(table: Floats) -> Floats:
     """The sum over [step, overdispersion]."""
     return add_up(add_up(table))
+
+
+def _gain(variance: Floats, overdispersion: Floats, count: Floats, expected: Floats) -> Floats:
+    """The positive root g of the quadratic above, in a form that loses no digits at either extreme."""
+    linear, constant = 1 + (variance - overdispersion) * expected, 1 + variance * count
+    larger = (np.abs(linear) + np.sqrt(linear**2 + 4 * overdispersion * expected * constant)) / 2
+    return np.where(linear >= 0, constant / larger, larger / (overdispersion * expected))
 
 
 def _after_jump(

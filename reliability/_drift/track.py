@@ -168,8 +168,8 @@ def _filter(
         weights, means, variances = state.parts(posterior, components)
         track.weights[..., column], track.variances[..., column] = weights * has_past, variances * has_past
         track.means[..., column] = means * (_without_added_failure(seen) * has_past)
-        track.jump_chance[:, column], track.after_outlier[:, column] = jump_chance * has_past, after_outlier
-        track.failures_before[:, column] = seen
+        track.jump_chance[:, column] = prior.tail_share * jump_chance * has_past
+        track.after_outlier[:, column], track.failures_before[:, column] = after_outlier, seen
 
         if column < periods and (used := hours[:, column] > 0).any():
             use, count, goes_on = (
@@ -177,9 +177,7 @@ def _filter(
                 failures[:, column],
                 used & (earlier > 0),
             )
-            # A first period that was an outlier has set the level, which only a jump can put right.
-            restart_chance = jump_chance + (earlier == 1) * components.outbreak_chance
-            update = state.updated(use, count, restart_chance, components)
+            update = state.updated(use, count, jump_chance, components)
             if (used & ~goes_on).any():
                 state = State.from_one_period(use, count, components).where(used, state)
             state = update.state.where(goes_on, state)

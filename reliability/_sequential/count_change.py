@@ -105,12 +105,19 @@ def _search(hours: Floats, counts: Floats) -> tuple[NDArray[np.intp], Floats, Fl
     length = hours.shape[1]
     every_split = np.arange(length) >= np.arange(1, length)[:, None]
     # The Poisson law proposes a split, the scatter about which is used to search again.
-    variance = np.zeros((len(hours), 1))
-    for _ in range(2):
-        expected = _fitted(hours[:, None], counts[:, None], every_split, variance[:, None])
-        best = _deviance(counts[:, None], expected, variance[:, None]).argmin(axis=1)
-        after = every_split[best]
-        variance = _dispersion(hours, counts, after)
+    seen, use = (
+        np.array([own.cumsum(axis=1)[:, :-1], own[:, ::-1].cumsum(axis=1)[:, -2::-1]])
+        for own in (counts, hours)
+    )
+    variance = _dispersion(
+        hours, counts, every_split[special.xlogy(seen, seen / use).sum(axis=0).argmax(axis=1)]
+    )
+    rates = (seen / use)[..., None]
+    weight = 1 / (1 + variance[:, None] * np.where(every_split, rates[1], rates[0]) * hours[:, None])
+    expected = _weighted(hours[:, None], counts[:, None], every_split, weight)
+    best = _deviance(counts[:, None], expected, variance[:, None]).argmin(axis=1)
+    after = every_split[best]
+    variance = _dispersion(hours, counts, after)
     level = _fitted(hours, counts, np.zeros_like(after), variance, steps=4)
     stepped = _fitted(hours, counts, after, variance, steps=4)
     likelihood_ratio = _deviance(counts, level, variance) - _deviance(counts, stepped, variance)
@@ -123,18 +130,18 @@ def _fitted(
     hours: Floats, counts: Floats, after: NDArray[np.bool_], variance: Floats, steps: int = 1
 ) -> Floats:
     """The expected counts with one rate on each side, by reweighted means. Periods are the last axis."""
-
-    def weighted(weight: Floats | float) -> Floats:
-        rates = []
-        for side in (after * weight, ~after * weight):
-            exposure = np.maximum((side * hours).sum(axis=-1, keepdims=True), 1e-300)
-            rates.append((side * counts).sum(axis=-1, keepdims=True) / exposure)
-        return np.asarray(np.where(after, *rates) * hours)
-
-    expected = weighted(1.0)
+    expected = _weighted(hours, counts, after, 1.0)
     for _ in range(steps if variance.any() else 0):
-        expected = weighted(1 / (1 + variance * expected))
+        expected = _weighted(hours, counts, after, 1 / (1 + variance * expected))
     return expected
+
+
+def _weighted(hours: Floats, counts: Floats, after: NDArray[np.bool_], weight: Floats | float) -> Floats:
+    rates = [
+        np.einsum("...p,...p", side, counts) / np.maximum(np.einsum("...p,...p", side, hours), 1e-300)
+        for side in (after * weight, ~after * weight)
+    ]
+    return np.asarray(np.where(after, rates[0][..., None], rates[1][..., None]) * hours)
 
 
 def _deviance(counts: Floats, expected: Floats, variance: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from fleetrel.reliability._arrays import Floats, Indices, Mask
-from fleetrel.reliability._trend.shapes import shapes_of, weigh_shapes
+from fleetrel.reliability._trend.shapes import Change, shapes_of, weigh_shapes
 
 # A rise is significant at this chance, if its one-sided 95 % lower bound is above 1.
 _SIGNIFICANT = 0.8
@@ -156,11 +156,10 @@ class _Test:
         )
         places = change.first, change.foot, change.foot + ~change.is_ramp
         first, foot, since = (windows.columns[np.arange(len(own)), own].astype(float) for own in places)
-        rate_now = change.rate_before * np.exp(change.log_ratio)
-        ends_lull = rate_now < np.sqrt(self.least_rise) * self._median_rate(windows.rows, foot)
+        ends_lull = self._ends_lull(change, windows, self._median_rate(windows.rows, foot))
         is_plain &= change.scatter < _WIDE_OVERDISPERSION
         return Rises(
-            chance=np.where(ends_lull & (change.log_ratio > np.log(self.least_rise) / 2), 0, change.chance),
+            chance=np.where(ends_lull, 0, change.chance),
             threshold=np.where(is_plain, _SIGNIFICANT_IF_PLAIN, _SIGNIFICANT),
             first=first,
             foot=foot,
@@ -170,6 +169,19 @@ class _Test:
             log_ratio=change.log_ratio,
             log_ratio_error=change.log_ratio_error,
         )
+
+    def _ends_lull(self, change: Change, windows: _Windows, usual_rate: Floats) -> Mask:
+        """Whether the rise starts from well below the usual rate, and has not gone far beyond it.
+
+        A ramp is still rising, as in wear-out after running in, and so need go only half as far.
+        """
+        some_way = np.sqrt(self.least_rise)
+        far = np.where(change.is_ramp, some_way, self.least_rise)
+        was_low = some_way * change.rate_before < usual_rate
+        # A ramp through a step overshoots, so the last two periods have their say.
+        latest = windows.failures[:, -2:].sum(axis=1) / windows.hours[:, -2:].sum(axis=1)
+        rate_now = np.minimum(change.rate_before * np.exp(change.log_ratio), latest)
+        return np.asarray(was_low & (rate_now < far * usual_rate))
 
     def _median_rate(self, rows: Indices, foot: Floats) -> Floats:
         """Of enough periods up to the foot that a lull is less than half of them."""

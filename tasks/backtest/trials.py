@@ -30,6 +30,7 @@ def replay_batch(batch: Batch) -> pd.DataFrame:
         replay, batch.settings, batch.criteria.plan, batch.fleet.dated_failures
     )
     has_alert = np.asarray(alerts.any(axis=0))
+    is_rising = is_significant | alerts[KINDS.index("sequential")]
     usable = np.isfinite(panel.rates)
     earlier = usable.cumsum(axis=1) - usable
     tables = []
@@ -37,7 +38,7 @@ def replay_batch(batch: Batch) -> pd.DataFrame:
         found = replay.expect(np.arange(len(panel.names)), column)
         levels = found.for_all(replay.test.alert_count(found.law))
         rules = {
-            "fleetrel": {"alert_count": levels, **_our_forecast(batch, column, has_alert, is_significant)},
+            "fleetrel": {"alert_count": levels, **_our_forecast(batch, column, has_alert, is_rising)},
             **_simple_rules(batch, column),
         }
         table = pd.DataFrame(

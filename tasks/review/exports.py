@@ -5,12 +5,13 @@ import io
 import json
 import logging
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
-from itertools import takewhile
+from itertools import chain, takewhile
 from operator import attrgetter
 from pathlib import Path
+from types import NoneType
 
 import pandas as pd
 
@@ -48,6 +49,7 @@ _DOCUMENTS = (
     "report.html",
     "results.xlsx",
 )
+_TYPES_AT_ONCE = 5000
 _TYPES_LINE = b'  "types": [\n'
 
 _log = logging.getLogger(__name__)
@@ -66,7 +68,7 @@ def write_results(review: Review, folder: Path) -> None:
             json_file.write((b",\n" if number else b"") + to_json(result))
         json_file.write(b"\n]}\n")
         json_file.flush()
-        csv_file.write(as_csv(*_table(review)))
+        csv_file.write(_results_csv(review))
 
 
 def _keep_real_review(folder: Path) -> None:
@@ -122,41 +124,53 @@ def review_header(review: Review) -> dict[str, object]:
 
 def results_frame(review: Review) -> pd.DataFrame:
     """The table of results.csv, with its values as they are."""
-    heads, rows = _table(review)
-    return pd.DataFrame(rows, columns=heads).infer_objects()
+    return pd.DataFrame(dict(_columns(review.types, review.label)), dtype=object).infer_objects()
 
 
 def as_csv(heads: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
+    return _encoded(heads, (map(_for_spreadsheets, row) for row in rows))
+
+
+def _encoded(heads: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(heads)
-    writer.writerows(map(_for_spreadsheets, row) for row in rows)
+    writer.writerows(rows)
     # Without the mark Excel misreads all that is not ASCII. With it, some programs misread the first header.
     content = text.getvalue()
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")
 
 
-def _table(review: Review) -> tuple[list[str], Iterator[list[object]]]:
+def _results_csv(review: Review) -> bytes:
+    """Made a column at a time, which is faster, and in parts, which bounds the memory."""
+    parts = (
+        review.types[start : start + _TYPES_AT_ONCE] for start in range(0, len(review.types), _TYPES_AT_ONCE)
+    )
+    blocks = (
+        [_column_for_spreadsheets(values) for _, values in _columns(part, review.label)] for part in parts
+    )
+    heads = [head for head, _ in _columns([], review.label)]
+    return _encoded(heads, chain.from_iterable(zip(*block, strict=True) for block in blocks))
+
+
+def _columns(results: Sequence[TypeResult], period: str) -> Iterator[tuple[str, list[object]]]:
     added = (path for analysis in ANALYSES.values() for path in analysis.columns)
-    paths = list(dict.fromkeys([*_FIELDS.split(), *added]))
-    heads = [path.removeprefix("observed.").replace(".", "_") for path in paths]
-    cells, label = [_cell_of(path) for path in paths], review.label
-    heads.insert(1, "period")
-    cells.insert(1, lambda _: label)
-    return heads, ([cell(result) for cell in cells] for result in review.types)
+    for path in dict.fromkeys([*_FIELDS.split(), *added]):
+        part, _, inner = path.partition(".")
+        values = list(map(attrgetter(part), results))
+        if inner:
+            within = attrgetter(inner)
+            values = [None if own is None else within(own) for own in values]
+        if not {list, tuple}.isdisjoint(map(type, values)):
+            values = ["; ".join(own) if isinstance(own, list | tuple) else own for own in values]
+        yield path.removeprefix("observed.").replace(".", "_"), values
+        if path == "type":
+            yield "period", [period] * len(results)
 
 
-def _cell_of(path: str) -> Callable[[TypeResult], object]:
-    part, _, inner = path.partition(".")
-    outer, within = attrgetter(part), attrgetter(inner)
-
-    def cell(result: TypeResult) -> object:
-        value = outer(result)
-        if inner and value is not None:
-            value = within(value)
-        return "; ".join(value) if isinstance(value, list | tuple) else value
-
-    return cell
+def _column_for_spreadsheets(values: list[object]) -> list[object]:
+    is_plain = set(map(type, values)) <= {int, bool, NoneType}
+    return values if is_plain else list(map(_for_spreadsheets, values))
 
 
 def _for_spreadsheets(value: object) -> object:

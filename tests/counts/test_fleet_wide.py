@@ -42,17 +42,18 @@ def test_without_outliers_the_factor_is_that_of_a_negative_binomial_regression()
 
 def test_a_hard_winter_is_said_once_and_the_type_beyond_it_comes_first(review, webhook):
     rise = np.full(20, 1.8)
-    # Its own chance of so many is far from the smallest, since it is rare.
     rise[3] = 6
     out = review(as_records(fleet(rise)), report=True).out
     found, types = results_in(), types_in()
     assert found["fleet_wide"]["significant"]
     assert found["fleet_wide"]["ratio"] == pytest.approx(1.8, rel=0.1)
     assert found["fleet_wide"]["beyond"] == ["T03"] == list(types)[:1]
-    assert types["T03"]["against_fleet"]["ratio"] == pytest.approx(6 / 1.8, rel=0.35)
+    assert types["T03"]["against_fleet"]["ratio"] == pytest.approx(
+        types["T03"]["failures"] / types["T03"]["expected"] / 1.8, rel=0.15
+    )
     assert sum(own["against_fleet"]["rose"] == "with" for own in types.values()) > 8
-    for text in (out, *webhook.texts):
-        assert text.count("across the whole fleet") == 1
+    assert out.count("across the whole fleet") == 1
+    assert "Even allowing for the rise of the whole fleet" in webhook.texts[0]
     assert "a cause that all types share" in all_text_of()
 
 
@@ -74,11 +75,11 @@ def test_fewer_failures_everywhere_are_told_too_and_reorder_nothing(review):
     assert "check that all were recorded" in out
 
 
-@pytest.mark.parametrize(("types", "risen"), [(3, 1), (5, 1), (10, 2), (30, 4)])
+@pytest.mark.parametrize(("types", "risen"), [(3, 1), (5, 1), (10, 2), (30, 4), (100, 25)])
 def test_a_few_types_that_go_bad_are_no_move_of_the_fleet(review, types, risen):
     review(as_records(fleet(np.where(np.arange(types) >= types - risen, 8, 1), types)))
     assert not results_in()["fleet_wide"]["significant"]
-    assert all(own["against_fleet"]["p"] < 0.01 for own in list(types_in().values())[:risen])
+    assert all(types_in()[f"T{row:02}"]["against_fleet"]["p"] < 0.01 for row in range(types - risen, types))
 
 
 def test_steady_fleets_are_left_alone_and_a_rise_by_half_is_found():

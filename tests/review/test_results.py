@@ -185,4 +185,4 @@ def test_a_great_rise_is_not_put_down_to_chance_in_a_large_fleet(review):
         ("H1", True),
         ("H1", False),
     ]
-    assert said.startswith("Reliability appears to have fallen")
+    assert said.startswith("Reliability has fallen for 1 of 302")

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fleetrel.reliability._arrays import Floats
+from fleetrel.reliability._counts import q_values
 from fleetrel.reliability._drift import FleetFactors, fleet_factors
 from fleetrel.tasks.analyses.analysis import Analysis, WholeFleet
 from fleetrel.tasks.analyses.counts.replay import Replay
@@ -30,6 +31,8 @@ class FleetWide:
     types: int
     # If the fleet rose: the types with an alert that rose beyond it, furthest first.
     beyond: list[str]
+    # The same, each with its name.
+    _labels: list[str]
 
     @property
     def has_risen(self) -> bool:
@@ -81,27 +84,40 @@ def _conclude(whole: WholeFleet) -> None:
         return
     significant = p <= alpha and max(ratio, 1 / ratio) >= _LEAST_MOVE
 
-    compared: dict[str, AgainstFleet] = {}
-    ends = np.cumsum([len(replay.panel.names) for replay in replays])
-    for replay, factors in zip(replays, np.split(found.by_others[:, -1], ends[:-1]), strict=True):
-        rows = np.flatnonzero(replay.latest.is_testable)
-        law, failures = replay.latest.law.times(factors[rows]), replay.panel.failures[rows, -1]
-        figures = rows, failures / law.expected, law.at_least(failures)
-        for row, own_ratio, own_p in zip(*(column.tolist() for column in figures), strict=True):
-            result = whole.by_name[replay.panel.names[row]]
-            rose = _how_it_rose(result, own_p <= replay.criteria.alpha) if significant and ratio > 1 else None
-            compared[result.type] = AgainstFleet(ratio=own_ratio, p=own_p, rose=rose)
+    names, figures = _against(replays, found.by_others[:, -1])
+    # Among many types some are far above the fleet by chance, so this allows for their number.
+    is_beyond = q_values(figures[2]) <= alpha
+    compared = {}
+    for name, own_ratio, own_p, beyond in zip(names, *figures[:2].tolist(), is_beyond.tolist(), strict=True):
+        rose = _how_it_rose(whole.by_name[name], beyond) if significant and ratio > 1 else None
+        compared[name] = AgainstFleet(ratio=own_ratio, p=own_p, rose=rose)
 
-    beyond = sorted((own.p, name) for name, own in compared.items() if own.rose == "beyond")
+    furthest = sorted((own.p, name) for name, own in compared.items() if own.rose == "beyond")
     whole.findings.fleet_wide = FleetWide(
         ratio=ratio,
         p=p,
         significant=significant,
         types=int(found.types[-1]),
-        beyond=[name for _, name in beyond],
+        beyond=[name for _, name in furthest],
+        _labels=[whole.by_name[name].label for _, name in furthest],
     )
     for result in whole.results:
         result.against_fleet = compared.get(result.type)
+
+
+def _against(replays: Sequence[Replay], factors: Floats) -> tuple[list[str], Floats]:
+    """The types tested; and their ratios, their p-values, and those without the chance of a jump."""
+    names, figures = [], []
+    ends = np.cumsum([len(replay.panel.names) for replay in replays])
+    for replay, own in zip(replays, np.split(factors, ends[:-1]), strict=True):
+        rows = np.flatnonzero(replay.latest.is_testable)
+        law, failures = replay.latest.law.times(own[rows]), replay.panel.failures[rows, -1]
+        chance = law.at_least(failures)
+        names += [replay.panel.names[row] for row in rows]
+        figures.append(
+            [failures / law.expected, chance, np.minimum(law.without_jumps().at_least(failures), chance)]
+        )
+    return names, np.concatenate(figures, axis=1)
 
 
 def _how_it_rose(result: TypeResult, is_beyond: bool) -> Literal["beyond", "with"] | None:
@@ -122,7 +138,7 @@ def _headline(findings: Findings) -> Sentence | None:
     found = findings.fleet_wide
     if not (found and found.significant):
         return None
-    return _say.fleet_rose(found.ratio, found.beyond) if found.has_risen else _say.fleet_fell(found.ratio)
+    return _say.fleet_rose(found.ratio, found._labels) if found.has_risen else _say.fleet_fell(found.ratio)
 
 
 ANALYSIS = Analysis(

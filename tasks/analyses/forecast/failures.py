@@ -59,7 +59,8 @@ def next_laws(
 ) -> tuple[Indices, NDArray[np.str_], Law]:
     """The types that had a forecast at the end of that period, the basis of each, and its law.
 
-    A lasting rise alerts only once, but a rate that `is_rising` would go on outrunning its spares.
+    A rate `is_rising` by the evidence of several periods. A lasting rise alerts only once, but would go on
+    outrunning its spares.
     """
     panel, has_risen = replay.panel.until(replay.panel.periods[column]), has_alert | is_rising
     given = panel.given_rates[:, -1]
@@ -86,9 +87,13 @@ def next_laws(
     return rows, np.select([lasts, keeps_given[rows]], ["period", "given"], "history"), law
 
 
+def _is_rising(result: TypeResult) -> bool:
+    return "sequential" in result.alert_kinds or bool(result.trend and result.trend.significant)
+
+
 def _run(batch: Batch, results: Sequence[TypeResult]) -> None:
     has_alert = np.array([bool(result.alert_kinds) for result in results])
-    is_rising = np.array([bool(result.trend and result.trend.significant) for result in results])
+    is_rising = np.array(list(map(_is_rising, results)))
     confidence, share_arrived = batch.settings.confidence, batch.fleet.share_arrived
     forecasts = forecast_failures(batch.replay, has_alert, is_rising, confidence, share_arrived)
     for result, forecast in zip(results, forecasts, strict=True):

@@ -38,7 +38,9 @@ def _fleet_blocks(scope: Scope) -> list[Section]:
 
 
 def _row(result: TypeResult, ahead: Forecast, scope: Scope) -> Row:
-    failures = Figure(ahead.expected, "number", 2, bounds=(ahead.lower, ahead.upper))
+    # Enough digits to leave the bounds, which are counts, as they are.
+    digits = max(len(str(ahead.upper)), 2)
+    failures = Figure(ahead.expected, "rounded", digits, bounds=(ahead.lower, ahead.upper))
     spares = None if _has_pool(result) else ahead.spares
     cells = scope.name(result.type), failures, spares, _say.basis(ahead.basis)
     return Row(cells, "strong" if result.alert_kinds or result.is_still_worse else None)

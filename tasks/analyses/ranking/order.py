@@ -37,12 +37,13 @@ def _allow_for_their_number(tested: list[TypeResult], alpha: float) -> None:
 def _worst_first(result: TypeResult) -> tuple[int, bool, float, float, str]:
     """New alerts, then those that continue, then the types that are still worse without one.
 
-    When the whole fleet has risen, the alerts that went beyond it come before all those.
+    When the whole fleet has risen, the alerts that went beyond it come before all those, and the others go
+    by their chance given the fleet.
     """
     kinds = result.alert_kinds
-    if (own := result.against_fleet) and own.rose == "beyond":
-        return -1, False, own.p, -own.ratio, result.type
     rank = int(result.is_continuing) if kinds else 2 if result.is_continuing else 3
+    if (own := result.against_fleet) and own.rose:
+        return -1 if own.rose == "beyond" else rank, False, own.p, -own.ratio, result.type
     if result.verdict == "untested":
         return rank if kinds else 3, True, math.inf, 0, result.type
     # The count settles the order where the chances are equal, as they are at 0 and at 1.

@@ -24,7 +24,7 @@ def _type_blocks(result: TypeResult, scope: Scope) -> list[Section]:
 
 def _highlights(scope: Scope) -> list[Sentence | None]:
     still_worse = [result for result in scope.results if result.is_still_worse]
-    recovered = [result.type for result in scope.results if result.standing == "recovered"]
+    recovered = [result.label for result in scope.results if result.standing == "recovered"]
     return [
         _say.still_worse(still_worse) if still_worse else None,
         _say.recovered(recovered) if recovered else None,
