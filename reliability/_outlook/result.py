@@ -10,7 +10,7 @@ from scipy.special import pdtr
 
 from fleetrel.reliability._arrays import Floats
 from fleetrel.reliability._display import Result, frame, shown, with_bounds
-from fleetrel.reliability._outlook.paths import Paths
+from fleetrel.reliability._outlook.paths import PATHS, Paths
 from fleetrel.reliability._plotting import ACCENT, BAND, MUTED, axes_for
 
 if TYPE_CHECKING:
@@ -88,12 +88,13 @@ class Outlook(Prospect):
     """`basis` says whether the items' ages shape the failures, or a rate is carried forward.
 
     `pool` is the stock that covers the items away for repair in the first period, with the chance
-    `service_level`. Each period has its own as well.
+    `service_level`. Each period has its own as well. `spares` covers its failures if no item returns.
     """
 
     basis: Literal["ages", "rate", "no_use"]
     extrapolated: bool
     pool: int | None
+    spares: int
     turnaround_days: float | None
     service_level: float
 
@@ -134,6 +135,7 @@ def summarise(
         periods=periods,
         total=Tally(**total),
         pool=pools[0],
+        spares=int(np.sort(paths.counts[0, 0])[math.ceil(service_level * PATHS) - 1]),
         turnaround_days=turnaround_days,
         service_level=service_level,
         confidence=confidence,

@@ -46,6 +46,7 @@ def test_the_generators_wave_is_at_its_peak(airline):
         assert row.failures == pytest.approx(truth, rel=0.2)
         assert row.lower < truth < row.upper
     assert (found.basis, found.peak) == ("ages", "2026-H1")
+    assert airline[GENERATOR].forecast.expected == found.periods[0].failures
 
 
 def test_the_pumps_jump_is_carried_forward_and_its_pool_covers_only_the_turnaround(airline):

@@ -1,5 +1,7 @@
 """The outlook of a review, under today's use."""
 
+from dataclasses import replace
+
 from fleetrel.tasks.analyses.analysis import Analysis, WholeFleet
 from fleetrel.tasks.analyses.ledger import Ledger
 
@@ -17,11 +19,24 @@ def _conclude(whole: WholeFleet) -> None:
     if types := fields.pop("types"):
         whole.findings.outlook = FleetOutlook(**fields)
     for own in types:
-        whole.by_name[own.type].outlook = own
+        result, first = whole.by_name[own.type], own.periods[0]
+        result.outlook = own
+        # A type has one forecast. This one allows for the calendar, any interval and every law of wear.
+        if result.forecast and own.basis == "ages" and own.type in whole.fleet.stays:
+            result.forecast = replace(
+                result.forecast,
+                basis="ages",
+                hours=first.use or 0.0,
+                expected=first.failures,
+                lower=first.lower,
+                upper=first.upper,
+                spares=own.spares,
+            )
 
 
 ANALYSIS = Analysis(
     title="the outlook",
+    needs=("forecast",),
     conclude=_conclude,
     fields=("outlook",),
     findings=("outlook",),
