@@ -107,8 +107,8 @@ def check_guarantee(
     total, count = float(as_amounts("use", uses[known]).sum()), as_counts("removals", counts[known]).sum()
     require(total > 0, "There is no use to judge the guarantee on.")
     price = float(as_amounts("cost_failure", cost_failure)) if cost_failure is not None else math.nan
-    (found,) = judge_guarantees(*np.array([[total], [count], [mtbur], [price]]), [None], confidence)
-    return found
+    figures = np.array([[total], [count], [mtbur], [price]], dtype=float)
+    return judge_guarantees(figures[0], figures[1], figures[2], figures[3], [None], confidence)[0]
 
 
 def judge_guarantees(

@@ -37,7 +37,7 @@ class Strata:
     def deviance(self, log_ratio: float) -> float:
         return max(2 * (self.log_likelihood(self.log_ratio) - self.log_likelihood(log_ratio)), 0.0)
 
-    def bounds(self, deviance: float) -> tuple[float, float]:
+    def bounds(self, deviance: float | np.floating) -> tuple[float, float]:
         """The ratios at which the deviance reaches that value."""
         lower, upper = (
             _crossing(lambda at: self.deviance(at) > deviance, self.log_ratio, end)

@@ -87,7 +87,8 @@ class Envelope:
             is_over = self.bounds(ages[1:])[1] > share
             if not is_over.any():
                 return float(ages[-1])
-            ages = np.linspace(*ages[is_over.argmax() :][:2], 30)
+            last_within = is_over.argmax()
+            ages = np.linspace(ages[last_within], ages[last_within + 1], 30)
         return float(ages[0])
 
     @np.errstate(divide="ignore", invalid="ignore")

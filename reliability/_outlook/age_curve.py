@@ -72,7 +72,8 @@ class AgeRecord:
             return np.clip(np.searchsorted(edges, ages) - 1, 0, cells - 1)
 
         def tally(cell: Indices, weights: Floats) -> Floats:
-            return np.bincount(cell * periods + period, weights, cells * periods).reshape(cells, periods)
+            sums = np.bincount(cell * periods + period, weights, cells * periods)
+            return np.asarray(sums, dtype=float).reshape(cells, periods)
 
         first, last = cell_of(entry), cell_of(age)
         passing = (tally(first, count) - tally(last, count)).cumsum(axis=0)

@@ -152,7 +152,7 @@ def forecast_from_lives(
     require(not (is_fitted & rows.failed).any(), "A row that failed cannot be in service.")
     is_fitted = is_fitted & (rows.count > 0)
     require(is_fitted.any(), "There is no item in service to forecast for.")
-    require(rows.count @ (rows.age - rows.entry) > 0, "No item was watched for any length of time.")
+    require(float(rows.count @ (rows.age - rows.entry)) > 0, "No item was watched for any length of time.")
     require(interval is None or interval > 0, f"interval must be above 0, and is {interval!r}.")
     periods = as_counts("period", as_column("period", period, 0.0, rows.age.size)).astype(np.intp)
     record = AgeRecord.of(

@@ -94,4 +94,4 @@ class Cohorts:
             return -np.expm1(planned(before) - planned(after))
         with np.errstate(divide="ignore", invalid="ignore"):
             was_kept, is_kept = ((self.interval - ages) / spans + 0.5 for ages in (before, after))
-            return np.nan_to_num(1 - is_kept.clip(0, 1) / was_kept.clip(0, 1), nan=1)
+            return np.asarray(np.nan_to_num(1 - is_kept.clip(0, 1) / was_kept.clip(0, 1), nan=1))

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,9 +68,9 @@ def compare_types(ledger: Ledger, old: str, new: str) -> Comparison:
     use = np.where((panel.hours[rows] > 0) & np.isfinite(panel.failures[rows]), panel.hours[rows], np.nan)
     failures, lives = panel.failures[rows], _lives(ledger, old, new)
     measures = [ledger.measure(name) for name in (old, new)]
-    if not (has_record := np.isfinite(use).any(axis=1)).all():
+    if lacking := [name for name, own in zip((old, new), use, strict=True) if np.isnan(own).all()]:
         if lives is None:
-            raise IncomparableError(worded(_say.no_record(new if has_record[0] else old)))
+            raise IncomparableError(worded(_say.no_record(lacking[0])))
         measures = [ledger.fleet.lifetimes[old].unit(measures[0])] * 2
         yearly, (use, failures) = math.nan, _totals(lives)
     else:
@@ -91,7 +92,7 @@ def compare_types(ledger: Ledger, old: str, new: str) -> Comparison:
     may_be_age = by_age and (by_age.p > 2 * alpha or (by_age.ratio - 1) * (rates.ratio - 1) < 0)
     prices = ledger.prices[rows, 0]
     return Comparison(
-        **vars(rates) | {"verdict": "undecided" if may_be_age else rates.verdict},
+        **vars(replace(rates, verdict="undecided") if may_be_age else rates),
         old=old,
         new=new,
         measure=measures[0],
@@ -131,7 +132,7 @@ def _use_a_year(ledger: Ledger, use: Floats) -> float:
     return float(recent.sum() / lengths.sum() * per_year) if lengths.size else math.nan
 
 
-def _saved(name: str, rates: RateComparison, weights: Floats) -> dict[str, float | None]:
+def _saved(name: str, rates: RateComparison, weights: Floats) -> dict[str, Any]:
     """The old rate less the new, each times its weight. The bounds follow from those on the ratio."""
 
     def at(ratio: float) -> float | None:

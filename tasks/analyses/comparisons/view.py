@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fleetrel.tasks.analyses.comparisons.entry import Comparison
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.scope import Scope, View
-from fleetrel.tasks.common.blocks import Block, Cell, Figure, Name, Note, Paragraph, Section, Table
+from fleetrel.tasks.common.blocks import Block, Cell, Figure, Format, Name, Note, Paragraph, Section, Table
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 
 _say = Sentences("comparisons")
@@ -86,13 +86,13 @@ def _fleet_blocks(scope: Scope) -> list[Section]:
             scope.name(own.old),
             _say.verdict_word(own.verdict),
             Figure(own.ratio, digits=2, bounds=(own.lower, own.upper)),
-            lives and Figure(lives.ratio, digits=2, bounds=(lives.lower, lives.upper)),
+            Figure(lives.ratio, digits=2, bounds=(lives.lower, lives.upper)) if lives else None,
             own.removals_saved if is_shown else None,
             own.cost_saved if is_shown else None,
         ]
 
     found = scope.findings.comparisons
-    formats = [None, None, None, "number", "number", "rounded", "rounded"]
+    formats: list[Format | None] = [None, None, None, "number", "number", "rounded", "rounded"]
     note = _say.note(scope.settings.confidence)
     table = Table.headed(_say.heading(), formats, map(row, found), note, key="comparisons") if found else None
     left = [

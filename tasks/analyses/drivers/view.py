@@ -41,7 +41,10 @@ def answer(found: FleetDrivers, name: Callable[[str], Name], scope: Scope | None
         (Column(_say.delays_head(), "number", 2), lambda own: own.delays_per_100_departures),
         (Column(_say.dispatch_head(), "number"), lambda own: _reliability(own)),
     ]
-    last = [*share, (Column(_say.history_head()), lambda own: scope and scope.spark(scope.by_name[own.name]))]
+    last = [
+        *share,
+        (Column(_say.history_head()), lambda own: scope.spark(scope.by_name[own.name]) if scope else None),
+    ]
     types = Table(
         *_cells(found, [own for own in found.types if own.removals or own.delay], name, last),
         key="drivers",

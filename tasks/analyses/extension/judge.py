@@ -50,15 +50,16 @@ def extend_type(
     settings = fleet.labelled(settings, name).model_copy(
         update={"life": life_settings(fleet, name, settings)}
     )
-    lives = lives_to_fit(fleet, name, settings, known and known.ageing)
-    found = extend_lives(lives, name, settings, to, present, known and known.life)
+    known = known or TypeResult(name)
+    lives = lives_to_fit(fleet, name, settings, known.ageing)
+    found = extend_lives(lives, name, settings, to, present, known.life)
     if not lives.periods:
         return found
     own = fleet.stays[name].by_period()
     if lives.periods[-1] == fleet.calendar.label(own["period"][own["age_to"] > own["age_from"]].max()):
         return found
-    unsettled = dict.fromkeys(("sample", "sample_from", "sample_passes"))
-    return replace(found, verdict="unknown", longest_supported=math.nan, is_outdated=True, **unsettled)
+    found = replace(found, sample=None, sample_from=None, sample_passes=None)
+    return replace(found, verdict="unknown", longest_supported=math.nan, is_outdated=True)
 
 
 def extend_lives(

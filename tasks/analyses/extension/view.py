@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.scope import Scope, View
 from fleetrel.tasks.common.blocks import Block, Cell, Chart, Figure, Note, Paragraph, Section, Table
-from fleetrel.tasks.common.plots import STYLES, Axis, Band, Line, Plot, Rule
+from fleetrel.tasks.common.plots import STYLES, Axis, Band, Line, Mark, Plot, Rule
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def _plot(found: "TypeExtension") -> Plot:
         Line(ages, 100 * shares, label=_model(name), colour=colour, dash=dash)
         for (name, shares), (colour, dash) in zip(estimates.items(), cycle(STYLES[1:]))
     ]
-    marks = [
+    marks: list[Mark] = [
         Band(ages, *(100 * bounds), colour="band"),
         *lines,
         Rule("y", 100 * found.max_failed, colour="alert"),

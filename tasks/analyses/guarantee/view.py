@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from fleetrel.reliability._comparison import Guarantee
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.scope import Scope, View
-from fleetrel.tasks.common.blocks import Block, Figure, Name, Paragraph, Row, Rows, Section, Table
+from fleetrel.tasks.common.blocks import Block, Cell, Figure, Name, Paragraph, Row, Rows, Section, Table
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 
 _say = Sentences("guarantee")
@@ -33,7 +33,7 @@ def _table(
         achieved = Figure(
             own.achieved, "whole" if own.lower > 100 else "number", bounds=(own.lower, own.upper)
         )
-        cells = [
+        cells: list[Cell] = [
             name(type_name),
             _say.verdict_word(own.verdict),
             _say.amount(own.mtbur, measure(type_name)),
@@ -45,9 +45,14 @@ def _table(
         ]
         return Row(cells, "strong" if own.verdict == "missed" else None)
 
-    formats = [None, None, "whole", "whole", "whole", ("number", 2), "rounded", "period"]
     note = _say.note(next(iter(found.values())).confidence)
-    return Table.headed(_say.heading(), formats, map(row, worst_first(found)), note, key="guarantees")
+    return Table.headed(
+        _say.heading(),
+        [None, None, "whole", "whole", "whole", ("number", 2), "rounded", "period"],
+        map(row, worst_first(found)),
+        note,
+        key="guarantees",
+    )
 
 
 def _all(scope: Scope) -> dict[str, Guarantee]:

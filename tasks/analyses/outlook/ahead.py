@@ -84,7 +84,7 @@ def look_ahead(
                 measure=ledger.measure(name),
                 cost_failure=_known(prices[0]),
                 cost_planned=_known(prices[1]),
-                interval=ages and _known(intervals[row]),
+                interval=_known(intervals[row]) if ages else None,
                 overdue=round(ages.counts @ (ages.now > intervals[row])) if ages else 0,
             )
         )
@@ -115,7 +115,7 @@ def _paths(
     use, failures, others = (
         np.where(is_known, own, 0) for own in (panel.hours, panel.failures, ledger.others)
     )
-    has_record = is_known[:, -HISTORY_YEARS * per_year :].any(axis=1)
+    has_record = use[:, -HISTORY_YEARS * per_year :].sum(axis=1) > 0
     is_retired = ledger.listed("is_retired", 0) > 0
     by_counts, horizons = [], []
     for row, name in enumerate(panel.names):

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fleetrel.reliability._arrays import Floats
+from fleetrel.reliability._arrays import Floats, Indices
 from fleetrel.tasks.analyses.ledger import Ledger
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.names import chosen_types, type_key
@@ -95,7 +95,8 @@ class UseAhead:
             for own in _MEASURES
         }
         name = last["fleet_name"].fillna("").map(type_key)
-        return last[["fleet"]].assign(name=name, **paces)[last["end"] >= last["end"].max() - _GONE]
+        units: pd.DataFrame = last[["fleet"]].assign(name=name, **paces)
+        return units.loc[last["end"] >= last["end"].max() - _GONE]
 
     @cached_property
     def _fleets(self) -> pd.DataFrame:
@@ -108,7 +109,7 @@ class UseAhead:
         return np.asarray(self._fleets.to_numpy(float).T[..., None] * self.days)
 
     @cached_property
-    def _measures(self) -> Floats:
+    def _measures(self) -> Indices:
         """For each type, the place of its measure in `_MEASURES`, or −1 for the calendar."""
         fleet, label = self.ledger.fleet, self.ledger.settings.hours_label
         places = np.zeros(len(self.ledger.rows), dtype=int)
@@ -141,7 +142,7 @@ class UseAhead:
         table[holds] = listed.reindex(columns=fleets.index).fillna(0).to_numpy(float)[holds]
 
         of_unit, paces = (
-            fleets.index.get_indexer(self._units["fleet"]),
+            fleets.index.get_indexer(pd.Index(self._units["fleet"])),
             self._units[_MEASURES].to_numpy(float),
         )
         places = {name: place for place, name in enumerate(self._units.index)}

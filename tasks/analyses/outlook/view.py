@@ -20,7 +20,7 @@ from fleetrel.tasks.common.blocks import (
     Section,
     Table,
 )
-from fleetrel.tasks.common.plots import Axis, Line, Plot, Points
+from fleetrel.tasks.common.plots import Axis, Line, Mark, Plot, Points
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ def _by_type(types: "Sequence[TypeOutlook]", name: Callable[[str], Name]) -> Tab
 def _plot(found: "TypeOutlook") -> Plot:
     places, rows = range(len(found.periods)), found.periods
     failures = [own.failures for own in rows]
-    marks = [
+    marks: list[Mark] = [
         Line(places, failures, colour="accent"),
         Points(
             places,
