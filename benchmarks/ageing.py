@@ -38,10 +38,10 @@ CASES = {
 
 # A review's records begin with new items, so a steady state takes a long record.
 IN_A_REVIEW = {
-    "wear-out, from new": (WEAR_OUT, STEADY),
-    "wear-out, steady state": (WEAR_OUT, np.ones(48)),
-    "threefold step, 13 to 39": (NO_AGEING, STEP),
-    "threefold step a year and a half ago": (NO_AGEING, np.append(np.ones(9), [3, 3, 3])),
+    "wear-out, from new": (WEAR_OUT, STEADY, 120),
+    "wear-out, steady state": (WEAR_OUT, np.ones(48), 120),
+    "threefold step, 13 to 39": (NO_AGEING, STEP, 120),
+    "the same a year ago, on long-lived items": (weibull(1, 30), np.append(np.ones(10), [3, 3]), 400),
 }
 
 
@@ -65,8 +65,8 @@ def in_a_review(fleets: int) -> None:
     """Each simulated fleet is one type. A failure costs ten planned replacements."""
     heads = ["planted", *ANSWERS, "replacement advised", "by a plain Weibull fit"]
     print(f"\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}")
-    for name, (law, levels) in IN_A_REVIEW.items():
-        stays = [simulate_stays(seed, law, levels, uneven=0) for seed in range(fleets)]
+    for name, (law, levels, positions) in IN_A_REVIEW.items():
+        stays = [simulate_stays(seed, law, levels, positions=positions, uneven=0) for seed in range(fleets)]
         history = pd.concat(as_history(own, f"type {seed}", len(levels)) for seed, own in enumerate(stays))
         life = {"models": ["weibull"], "cost_planned": 1, "cost_failure": 10}
         types = fleetrel.review(history, as_of="2025-12-31", life=life).types

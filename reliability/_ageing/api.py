@@ -57,8 +57,8 @@ def fit_age_period(
     history : int
         How many periods before the rise it is compared with. Older ones tell only of the shape.
     alpha : float
-        Accepted chance of finding an effect of age where there is none, and likewise of the calendar. A
-        search for the rise is held to half of it.
+        Accepted chance of finding an effect of age where there is none, and likewise of the calendar.
+        Where age matters, the calendar is held to half of it.
     confidence : float
         Of the two-sided bounds on the shape.
 

@@ -66,7 +66,13 @@ def explain_rise(
     is_usual[known or len(periods) - 1 :] = True
     among &= is_usual
     by_calendar = Comparer(likelihood, among, start=with_age.shape)
-    step, calendar_p = _strongest_rise(by_calendar, known)
+    if with_age.age_p_value <= alpha:
+        # A known rise was dated by the counts, at the step that suits it best. Against age as a rival cause,
+        # the calendar must hold up to the whole search, and at half the level.
+        step, calendar_p = by_calendar.likeliest_rise()
+        calendar_p = min(2 * calendar_p, 1)
+    else:
+        step, calendar_p = _strongest_rise(by_calendar, known)
     rise, rise_p = _strongest_rise(Comparer(likelihood, among, shape=1.0), known)
     has_step, has_risen = calendar_p <= alpha, rise_p <= alpha or known is not None
     latest = step if has_step else by_calendar.rise_since(len(periods) - 1)
@@ -118,12 +124,12 @@ def _with_age_test(fit: AgePeriodFit, likelihood: Likelihood) -> AgePeriodFit:
 
 
 def _strongest_rise(comparer: Comparer, known: int | None) -> tuple[Change, float]:
-    """A rise that is known is tested as it stands. A search has half the level, since it is a second try."""
+    """A rise that is known is tested as it stands. A search beside it is a second try, at half the level."""
     found, p_value = comparer.likeliest_rise()
-    p_value = min(2 * p_value, 1)
-    if known is not None and (given := comparer.rise_since(known)).p_rise <= p_value:
-        return given, given.p_rise
-    return found, p_value
+    if known is None:
+        return found, p_value
+    given = comparer.rise_since(known)
+    return (given, given.p_rise) if given.p_rise <= 2 * p_value else (found, 2 * p_value)
 
 
 def _borne_out(fit: AgePeriodFit, shape: float) -> float:
