@@ -86,8 +86,8 @@ def draw_mark(mark: Mark, axes: "Axes") -> None:
         case Bars():
             axes.bar(mark.x, mark.y, 0.66, **style)
         case Line(shape="levels"):
-            ends = (np.add(mark.x, side) for side in (-0.44, 0.44))
-            axes.hlines(np.asarray(mark.y), *ends, linestyle=_DASHES[mark.dash], linewidth=1.1, **style)
+            left, right = (np.add(mark.x, side) for side in (-0.44, 0.44))
+            axes.hlines(np.asarray(mark.y), left, right, linestyle=_DASHES[mark.dash], linewidth=1.1, **style)
         case Line():
             joins = "steps-post" if mark.shape == "steps" else "default"
             axes.plot(mark.x, mark.y, linestyle=_DASHES[mark.dash], drawstyle=joins, linewidth=1.1, **style)

@@ -105,7 +105,7 @@ def explain_rise(
     one_level = periods_of_one_level(
         likelihood, is_usual, told if explanation in ("calendar", "both") else None, latest.fit.shape
     )
-    is_one_level = in_all_periods(~one_level * 1.0) == 0
+    is_one_level = in_all_periods((~one_level).astype(float)) == 0
     return replace(fit, explanation=explanation, obstacle=obstacle, is_one_level=is_one_level)
 
 

@@ -49,7 +49,8 @@ def make_table(
     everything = given.with_dead_on_arrival(as_intervals=takes_intervals).under_watch()
     rows = len(everything.watched)
     columns = _take(as_columns(covariates, rows, categories=True), everything.watched)
-    complete, skipped = np.ones(len(everything.age), bool), {}
+    complete = np.ones(len(everything.age), bool)
+    skipped: dict[str, str] = {}
     for name, column in columns.items():
         has_value = np.isfinite(known(column))
         if 2 * everything.count.sum(where=has_value) < everything.items:

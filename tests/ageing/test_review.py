@@ -9,9 +9,10 @@ from pytest import approx
 import fleetrel
 from fleetrel.reliability import fit_life
 from fleetrel.tasks.analyses import views
+from fleetrel.tasks.common.blocks import placed
 from fleetrel.tasks.review.wording import explanation, next_steps
 from support.ageing import as_history, simulate_stays, weibull
-from support.blocks import codes, plots_of, table_of
+from support.blocks import codes, plots_of, table_of, text_of
 
 AIRLINE = Path(__file__).parents[1] / "cases/airline/exports"
 PUMP, GENERATOR, BRAKE, RETIRED = "418-27-005", "730442H", "2-1960-1", "6120E0100"
@@ -79,6 +80,12 @@ def test_the_brake_wears_in_a_steady_state_and_the_retired_valve_gets_no_advice(
         BRAKE: "age",
         "3301870-27": "age",
     }
+
+
+def test_a_shape_just_above_1_is_not_called_wear_out_and_stays_off_the_boards_page(airline):
+    """The radar does not age, and its shape's lower bound is 1.004."""
+    [life] = [block for block in told(airline, "905-1440-213")[2] if block.key == "life"]
+    assert ("evidence is weak" in text_of([life]), placed([life], "board")) == (True, [])
 
 
 def test_a_step_that_a_plain_fit_takes_for_wear_out_brings_no_advice(planted):

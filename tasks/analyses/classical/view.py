@@ -36,8 +36,8 @@ def _row(result: TypeResult, spans: list[int], scope: Scope) -> Row:
     if scope.settings.classical.k:
         own = result.classical
         rates += [
-            own and scope.rate(own.level_per_1000, result),
-            own and (_terms.yes() if own.exceeded else _terms.no()),
+            scope.rate(own.level_per_1000, result) if own else None,
+            (_terms.yes() if own.exceeded else _terms.no()) if own else None,
             scope.rate(1000 * (result.alert_count or math.nan) / result.hours, result),
         ]
     rates[0] = scope.in_own_unit(rates[0], result)

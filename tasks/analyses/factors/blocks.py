@@ -166,7 +166,8 @@ def predictions_table(predictions: Sequence[Prediction], unit: str) -> Table | N
         [_item(each.serial, place), _say.names(each.unknown), each.risk, *shares(each)]
         for place, each in listed
     ]
-    formats: list[Format | None] = [None, None, "number", *("percent" for _ in range(len(ages) + with_age))]
+    formats: list[Format | None] = [None, None, "number"]
+    formats += ["percent" for _ in range(len(ages) + with_age)]
     heading = _say.predictions_heading(ages, with_age, unit)
     note = _say.predictions_note(len(listed), len(predictions), with_age)
     return Table.headed(heading, formats, rows, note, key="predictions") if rows else None

@@ -121,6 +121,12 @@ class LifeResult:
         return float(reached[0]) if reached.size else None
 
     @property
+    def is_wear_out_weak(self) -> bool:
+        """The shape's bounds show wear-out, but not firmly enough to advise on."""
+        reasons = {option.reason for option in self.replacement_options}
+        return self.pattern.kind == "wear_out" and reasons == {"no_wear_out"}
+
+    @property
     def fits_poorly(self) -> bool:
         return self.misfit_p_value < _MISFIT
 

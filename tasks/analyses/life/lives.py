@@ -46,7 +46,9 @@ def lives_to_fit(fleet: Fleet, name: str, settings: Settings, ageing: Ageing | N
     """A review passes the `ageing` that it has found already."""
     lifetimes, stays = fleet.lifetimes[name], fleet.stays.get(name)
     is_retired = "is_retired" in fleet.catalogue and bool(fleet.catalogue["is_retired"].eq(True)[name])
-    lives = Lives(lifetimes, lifetimes.items, is_retired=is_retired, age_since=stays and stays.age_since)
+    lives = Lives(
+        lifetimes, lifetimes.items, is_retired=is_retired, age_since=stays.age_since if stays else None
+    )
     ageing = ageing or ageing_of(fleet, name, settings)
     if stays is None or ageing is None:
         return lives

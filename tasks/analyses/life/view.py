@@ -28,8 +28,8 @@ def _type_blocks(result: TypeResult, scope: Scope) -> list[Section]:
         life = replace(life, replacement_options=[])
     # A type gets one forecast for the next period, and that of its counts stands under its first chart.
     has_forecast = result.forecast is None or scope.settings.life.horizon is not None
-    unit, is_sound = result.age_unit or scope.use_label(result), _is_sound(result)
-    blocks = in_brief(life, unit, has_forecast=has_forecast, place="board" if is_sound else "annex")
+    unit, is_for_board = result.age_unit or scope.use_label(result), _has_sound_advice(result)
+    blocks = in_brief(life, unit, has_forecast=has_forecast, place="board" if is_for_board else "annex")
     blended = Note(_say.blended(), tone="caution") if _has_groups(result) and life.best else None
     return [Section("life", _say.section_title(), [blended, *blocks])]
 
@@ -38,16 +38,23 @@ def _has_groups(result: TypeResult) -> bool:
     return bool(result.factors and result.factors.findings)
 
 
-def _is_sound(result: TypeResult) -> bool:
-    """Whether the answer can stand on the board's page, where its cautions have no room."""
+def _has_sound_advice(result: TypeResult) -> bool:
+    """Whether there is advice that can stand on the board's page, where its cautions have no room."""
     life, is_one_cohort = result.life, result.ageing and result.ageing.obstacle == "one_cohort"
-    return bool(life and life.best and not (life.fits_poorly or _has_groups(result) or is_one_cohort))
+    if not life or life.fits_poorly or _has_groups(result) or is_one_cohort:
+        return False
+    return any(option.advised for option in life.replacement_options)
 
 
 def _needs_decision(result: TypeResult, scope: Scope) -> Sentence | None:
     """A type that has a present interval is left to the question of extending it."""
     option = result.life and result.life.replacement
-    if not (option and _is_sound(result)) or result.alert_kinds or option.intervals or option.extrapolated:
+    if (
+        not (option and _has_sound_advice(result))
+        or result.alert_kinds
+        or option.intervals
+        or option.extrapolated
+    ):
         return None
     is_worth_it = option.saving_bounds[0] >= _WORTH_A_DECISION
     return _say.to_decide(option, result.age_unit) if is_worth_it else None

@@ -30,7 +30,7 @@ def worded_staircase(stairs: Staircase, horizon: float, x_label: Sentence, heigh
 
 def plan_blocks(plan: SequentialPlan, outcome: PlanOutcome, times: Sequence[float]) -> list[Block]:
     """The answer comes first: the decision, or without a run the rule."""
-    answer, *others = *(_outcome(outcome) if has_run(outcome) else ()), *_rule(plan)
+    answer, *others = *(_outcome(outcome) if has_run(outcome) else []), *_rule(plan)
     return [
         Note(answer, tone="alert" if outcome.decision == "H1" else "caution"),
         Paragraph(*others),

@@ -12,7 +12,7 @@ from fleetrel.tasks.analyses.sequential.result import SequentialResult
 from fleetrel.tasks.common.blocks import Block, Chart, Paragraph, Section
 from fleetrel.tasks.common.calendar import Calendar
 from fleetrel.tasks.common.plots import Axis, Line, Mark, Plot, Points, Rule
-from fleetrel.tasks.common.sentences import Sentence, Sentences
+from fleetrel.tasks.common.sentences import Sentence, Sentences, Text
 
 # How far past a threshold the axis reaches, in multiples of the distance between the thresholds.
 _ROOM = 0.45
@@ -61,7 +61,7 @@ def _type_blocks(result: TypeResult, scope: Scope) -> list[Section | None]:
 def _evidence(found: SequentialResult, result: TypeResult, scope: Scope) -> list[Block | None]:
     unit, run = scope.use_label(result), found.run
     if _is_worse(result) and not (found.alerts or run):
-        said = [_say.no_denial(found, result.rate_source == "given")]
+        said: list[Text] = [_say.no_denial(found, result.rate_source == "given")]
     else:
         said = [_say.decision(found.decision), found.explain(unit), _say.margin(found.margin)]
     if run and run.undated_failures:
