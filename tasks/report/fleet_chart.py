@@ -13,11 +13,12 @@ from fleetrel.tasks.review.wording import verdict_key
 
 _MOST_ROWS = 20
 _MM_A_ROW, _MM_OF_CLOUD = 4.0, 58.0
+# Each is drawn over those before it.
 _LOOKS = {
+    "no_alert": Points((), (), shape="dot", colour="muted"),
     "worse": Points((), (), shape="up", colour="alert"),
     "worse_over_time": Points((), (), shape="square", colour="alert"),
     "still_worse": Points((), (), shape="square", colour="amber"),
-    "no_alert": Points((), (), shape="dot", colour="muted"),
     "better": Points((), (), shape="down", colour="accent"),
 }
 _TICKS = [

@@ -51,7 +51,12 @@ class Overview:
             *findings,
             Paragraph(*self._tally(len(findings))),
         ]
-        points = views.highlights(self.scope, review.broken)[:_MOST_HIGHLIGHTS]
+        still = (
+            [Sentence("trend.still_worse", (review.clearly_still_worse,))]
+            if review.clearly_still_worse
+            else []
+        )
+        points = [*still, *views.highlights(self.scope, review.broken)][:_MOST_HIGHLIGHTS]
         return [
             Section("totals", None, [self.totals], place="board"),
             Section("overview", _say.overview_title(), answer, place="board"),

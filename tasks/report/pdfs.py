@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from fleetrel.tasks.analyses import views
@@ -33,6 +33,8 @@ _PAGE_ONE = PAGE_HEIGHT - _TITLE
 _FLEET_PAGES = 4
 # Some 40 pages of the annex.
 _MOST_TYPES = 2500
+# Of the types whose rise chance accounts for, the annex has a section for the worst so many.
+_MOST_BY_CHANCE = 8
 
 _say, _annex = Sentences("report"), Sentences("annex")
 _log = logging.getLogger(__name__)
@@ -68,14 +70,17 @@ def report_html(document: Document, most_pages: int = MOST_PAGES) -> str:
     told, overview = _page_one(document, paper)
     # Rather than leave a hole on page 1, its chart follows the tables.
     chart = [] if paper.height(overview) <= _PAGE_ONE else [overview.pop()]
-    is_all_told = told == len(review.alerted) and len(review.still_worse) <= _MOST_NAMED
+    is_all_told = (
+        told == len(review.alerted)
+        and len(review.clearly_still_worse) == len(review.still_worse) <= _MOST_NAMED
+    )
     summaries = placed((own for own in document.summaries if own.key != "alerts" or not is_all_told), "board")
     doubts = [*filter(None, [doubts_section(review)])]
     room = (
         min(_FLEET_PAGES, most_pages) * PAGE_HEIGHT - _TITLE - _SIGNATURES - paper.height(overview + doubts)
     )
     earlier = placed(document.earlier_alerts, "board")
-    kept = _fitting([*summaries, *earlier, *placed(document.analyses, "board"), *chart], room, paper)
+    kept = _fitting([*summaries, *chart, *earlier, *placed(document.analyses, "board")], room, paper)
     fleet_pages = math.ceil((_TITLE + paper.height([*overview, *kept, *doubts])) / (PAGE_HEIGHT - 2 * _SLACK))
 
     wanted = list(_needing_decision(document))
@@ -184,13 +189,16 @@ def _detailed(document: Document) -> list[TypeResult]:
         return review.types
     if wanted.pages == "flagged":
         return review.alerted[: wanted.max_pages]
-    decided = {result.type for result in _needing_decision(document)}
-    chosen = (
-        result
-        for result in review.types
-        if result.alert_kinds or result.type in decided or views.wants_detail(result, document.scope)
+    decided = dict.fromkeys(result.type for result in _needing_decision(document))
+    by_chance = [result for result in (*review.alerted, *review.still_worse) if result.type not in decided]
+    # In the order of their claim to one.
+    claims = chain(
+        decided,
+        (result.type for result in by_chance[:_MOST_BY_CHANCE]),
+        (result.type for result in review.types if views.wants_detail(result, document.scope)),
     )
-    return list(islice(chosen, wanted.max_pages))
+    chosen = set(islice(dict.fromkeys(claims), wanted.max_pages))
+    return [result for result in review.types if result.type in chosen]
 
 
 def _render(

@@ -13,7 +13,7 @@ from fleetrel.tasks.settings.model import Criteria, Settings
 
 # Notes that qualify every figure of the review, and those that put a reading of the files in doubt.
 _CAVEATS = ("incomplete", "unsettled", "calendar_time", "configuration")
-_DOUBTS = ("assumed", "analysis_error", "rejected_row")
+_DOUBTS = ("assumed", "unused_column", "identical_rows", "analysis_error", "rejected_row")
 _MOST_CAVEATS, _MOST_DOUBTS = 2, 5
 
 _say, _report = Sentences("annex"), Sentences("report")

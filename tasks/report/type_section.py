@@ -53,7 +53,7 @@ def _answer(result: TypeResult, review: Review, scope: Scope, doubt: DataNote | 
     if result.alert_kinds:
         named = None if review.is_trial else _say.alert_id(alert_id_of(result, review.label))
         more.append(Paragraph(*next_steps(result, review, scope), named, lead=_say.next()))
-    elif result.is_still_worse and not decisions:
+    elif not decisions and any(result is own for own in review.clearly_still_worse):
         more.append(Paragraph(*views.steps(result, scope)[:1], _say.act_or_accept(), lead=_say.next()))
     if result.verdict == "untested":
         lead, reading = _say.untested_lead(review.label), _say.untested_reason(result.reason)

@@ -199,7 +199,7 @@ def test_an_open_alert_is_carried_into_the_next_report(review, cli):
     text = text_of()
     assert "1 earlier alert is not yet closed" in text
     assert "Seals on order" in text
-    assert re.search(r"8\.00? since the alert, 30(\.0)? in 2025-H1, 5\.00? before it", text)
+    assert re.search(r"8\.0 failures per 1,000 hours\D+30 in 2025-H1\D+5\.0 before", text)
 
 
 def test_a_finding_for_the_fleet_that_breaks_down_holds_back_no_alert(review, webhook, monkeypatch):

@@ -220,7 +220,7 @@ def _draw_points(drawing: Drawing, points: Points, frame: _Frame, taken: list[tu
             room = width_of(label, _LABEL, is_bold=True) + 6
             if all(abs(across - u) > 2 * room or abs(down - v) > _LABEL + 1 for u, v in taken):
                 taken.append((across, down))
-                is_left = across + room > frame.right
+                is_left = across - room > frame.left
                 drawing.text(
                     label, across + (-5 if is_left else 5), down, _LABEL, "end" if is_left else "start"
                 )
