@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.scope import Scope
 from fleetrel.tasks.common.blocks import Block, Bullets, Figure, Note, Paragraph, Row, Section, Table
-from fleetrel.tasks.common.sentences import Sentences
+from fleetrel.tasks.common.formats import shorten
+from fleetrel.tasks.common.sentences import Sentence, Sentences
 from fleetrel.tasks.review.conclusion import Review
 from fleetrel.tasks.review.wording import verdict_key, verdict_sentence
 
@@ -47,8 +48,12 @@ def better_section(review: Review, scope: Scope) -> Section | None:
         for own in better
     ]
     improved = sum(result.improved for result in better)
+    recovered = [shorten(result.label, 50) for result in better if result.standing == "recovered"]
     blocks: list[Block] = [
-        Paragraph(_say.better_intro(improved, len(better) - improved, len(review.tested), new_parts)),
+        Paragraph(
+            _say.better_intro(improved, len(recovered), len(review.tested), new_parts),
+            Sentence("trend.recovered", (recovered,)) if recovered else None,
+        ),
         Table.headed(_say.better_table(), [None, None, None, "whole", ("number", 2)], rows, key="better"),
     ]
     return Section("better", _say.better_title(), blocks, place="board")

@@ -1,9 +1,9 @@
-"""What a report says of lasting rises, and of types that are still worse or have recovered."""
+"""What a report says of lasting rises."""
 
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.scope import Scope, View
 from fleetrel.tasks.common.blocks import Paragraph, Section
-from fleetrel.tasks.common.sentences import Sentence, Sentences
+from fleetrel.tasks.common.sentences import Sentences
 
 _say = Sentences("trend")
 
@@ -22,22 +22,8 @@ def _type_blocks(result: TypeResult, scope: Scope) -> list[Section]:
     return [Section("trend", None, [Paragraph(*said, lead=_say.lead())], place="appendix")]
 
 
-def _highlights(scope: Scope) -> list[Sentence | None]:
-    still_worse = [result for result in scope.results if result.is_still_worse]
-    recovered = [result.label for result in scope.results if result.standing == "recovered"]
-    return [
-        _say.still_worse(still_worse) if still_worse else None,
-        _say.recovered(recovered) if recovered else None,
-    ]
-
-
 def _method(scope: Scope) -> list[Paragraph]:
     return [Paragraph(_say.method(scope.settings.trend.least_rise), lead=_say.lead())]
 
 
-VIEW = View(
-    type_blocks=_type_blocks,
-    highlights=_highlights,
-    wants_detail=lambda result, scope: result.is_still_worse,
-    method=_method,
-)
+VIEW = View(type_blocks=_type_blocks, method=_method)

@@ -110,4 +110,10 @@ def _lines(cell: PrintedCell, width: int) -> list[str]:
 
 
 def _wrapped(text: str, width: int) -> list[str]:
-    return [text] if len(text) <= width else textwrap.wrap(text, width, break_on_hyphens=False)
+    return (
+        [text]
+        if len(text) <= width
+        else textwrap.wrap(
+            text, width, break_on_hyphens=False, subsequent_indent="  " * (width > _LONGEST_WORD)
+        )
+    )
