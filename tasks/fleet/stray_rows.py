@@ -68,10 +68,12 @@ def narrow_loads(connection: Connection, assuming: Assumptions) -> list[Stray]:
             "last_date = greatest(last_date, latest) FROM (SELECT load_id AS own, min(day) AS earliest, "
             "max(day) AS latest FROM strays GROUP BY ALL) WHERE own = load_id"
         )
+    # A history is complete only from its first removal, however early its items were installed.
+    first = "coalesce((SELECT min(removed) FROM lifetimes WHERE load_id = loads.load_id), first)"
     rows = connection.execute(
         f"SELECT {LOAD_NAME}, list_sort(list_distinct(list(row))), list_sort(list(DISTINCT day)), "
-        "first, last FROM strays JOIN loads USING (load_id) "
-        "GROUP BY load_id, file, sheet, first, last ORDER BY load_id DESC"
+        f"min({first}), last FROM strays JOIN loads USING (load_id) "
+        "GROUP BY load_id, file, sheet, last ORDER BY load_id DESC"
     ).fetchall()
     return [Stray(*row) for row in rows]
 

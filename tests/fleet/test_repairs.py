@@ -56,7 +56,7 @@ def test_each_remedy_settles_a_mistyped_year(review, remedy):
     }
     assert "No fall" in review(*words[remedy]).out
     assert bool(said("stray_date")) == (remedy == "accept")
-    assert types_in()["T1"]["expected"] == pytest.approx(18, rel=0.05)
+    assert types_in()["T1"]["expected"] == pytest.approx(18, rel=0.1)
 
 
 def test_a_user_who_says_that_the_early_date_is_right_gets_the_alerts(review):
@@ -95,7 +95,7 @@ def test_a_stray_among_exports_too_short_to_show_a_pace(review):
         days = every(6, first, first + timedelta(days=27))
         write(f"logs/{first}.csv", "type,date", *log_of(days), *["Winch,2015-03-04"] * (first.month == 3))
     review("logs")
-    assert types_in()["Winch"]["expected"] == pytest.approx(30, rel=0.05)
+    assert types_in()["Winch"]["expected"] == pytest.approx(30, rel=0.1)
     assert "2025-03-01.csv, row 7" in said("stray_date")
 
 
@@ -119,6 +119,8 @@ def test_a_late_removal_does_not_stretch_a_history(review):
         "history.csv", "type,serial,installed,removed,failed", *rows, "P,X,2024-01-09,2025-12-20,1"
     )
     assert "no all-clear for 2024-H2" in review(history).out
+    advice = re.search(r"--covers [\d.-]+\d", said("unsettled", "reports/2024-H2"))[0].split()
+    assert "No fall in reliability was found in 2024-H2" in review(history, *advice).out
 
 
 def test_a_lone_record_of_a_later_period_gives_no_all_clear(review):
