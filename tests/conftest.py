@@ -32,6 +32,26 @@ def field():
     return FIELD
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _in_every_language():
+    """Whatever a test words in English is also worded in each other language, where a slip fails it."""
+    from fleetrel.tasks.common import words
+    from fleetrel.tasks.common.language import ENGLISH, current_language, in_language, languages
+
+    expand, others = words._expand, set(languages()) - {ENGLISH}
+
+    def expand_in_all(*sentence):
+        text = expand(*sentence)
+        for language in others if current_language() == ENGLISH else ():
+            with in_language(language):
+                expand(*sentence)
+        return text
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(words, "_expand", expand_in_all)
+        yield
+
+
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     """Default paths are relative, so each test runs in a folder of its own."""
