@@ -87,7 +87,7 @@ class Document:
     def analyses(self) -> list[Section]:
         """All else that the analyses show of the whole fleet."""
         sections = (section for own in self._by_analysis.values() for section in own)
-        return _filled(*(section for section in sections if section not in self.summaries))
+        return [section for section in sections if section not in self.summaries]
 
     @cached_property
     def earlier_alerts(self) -> list[Section]:
@@ -131,7 +131,8 @@ class Document:
 
     @cached_property
     def _by_analysis(self) -> dict[str, list[Section]]:
-        return views.fleet_sections(self.scope, self.review.broken)
+        found = views.fleet_sections(self.scope, self.review.broken)
+        return {name: _filled(*sections) for name, sections in found.items()}
 
     @cached_property
     def _ranks(self) -> dict[str, int]:

@@ -17,10 +17,14 @@ class ReportSettings(Section):
     template: Path | None = Field(None, description="A template of your own, or a folder of replacements.")
     pages: Literal["auto", "flagged", "all"] = Field(
         "auto",
-        description="Which types get a page: flagged, all, or auto (those with more to tell than a row can).",
+        description="Types with a section in the annex: flagged, all, or auto (those with more to tell).",
     )
-    max_pages: int = Field(40, ge=0, description="Most types that get a page, unless pages is all.")
-    max_rows: int = Field(300, ge=1, description="Most rows of a table; results.csv has the rest.")
+    max_pages: int = Field(40, ge=0, description="Most types with a section or page, unless pages is all.")
+    max_rows: int = Field(
+        300,
+        ge=1,
+        description="Most rows of a table in the annex. If unset, that of all types has up to 2,500.",
+    )
 
     @field_validator("language")
     @classmethod

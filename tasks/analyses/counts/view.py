@@ -133,6 +133,7 @@ def _method(scope: Scope) -> list[Paragraph]:
             _say.test_method(settings, calendar, scope.findings.false_alerts_a_year),
             lead=_say.test_method_lead(),
         ),
+        Paragraph(_say.chance_method(settings.alpha), lead=_say.chance_lead()),
         Paragraph(_say.robust_method(settings, huber_k(settings.contamination)), lead=_say.robust_lead()),
     ]
 
