@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -262,3 +263,18 @@ def test_a_wave_to_come_reaches_page_1():
     assert (found["a"].outlook.course, found["a"].outlook.peak) == ("wave", "2027-H2")
     assert codes(VIEW.highlights(found._scope)) == ["outlook.highlight"]
     assert plots_of(VIEW.type_blocks(found._scope.by_name["a"], found._scope))
+
+
+def test_a_history_has_ages_in_days_and_use_in_hours(cli):
+    """Lives of 380 to 420 days, so each of 40 positions is renewed about once in 400."""
+    random, rows = np.random.default_rng(1), []
+    for position in range(40):
+        day = pd.Timestamp("2021-01-01") + pd.Timedelta(days=10 * position)
+        while (off := day + pd.Timedelta(days=random.integers(380, 421))).year < 2026:
+            rows.append(f"a,S{len(rows)},{day:%F},{off:%F},1")
+            day = off
+        rows.append(f"a,S{len(rows)},{day:%F},,0")
+    history = write("history.csv", "type,serial,installed,removed,failed", *rows)
+    [found] = cli("outlook", history, "--as-of", "2025-12-31", "--json").json["types"]
+    assert (found["basis"], found["periods"][0]["use"]) == ("ages", 40 * 24 * 181)
+    assert found["total"]["failures"] == pytest.approx(40 * 730 / 400, rel=0.15)

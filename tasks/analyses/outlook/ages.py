@@ -21,16 +21,16 @@ class Ages:
     record: AgeRecord
     now: Floats
     counts: Floats
-    per_use: float = 1.0
+    per_use: float
     is_dated: bool = True
 
 
-def ages_of(ledger: Ledger, name: str, use: float, has_interval: bool) -> Ages | None:
-    """`use` is the type's in a period, as things are today. None where the counts tell as much."""
+def ages_of(ledger: Ledger, name: str, use: float, days: float, has_interval: bool) -> Ages | None:
+    """`use` is the type's in so many `days`, at today's pace. None where the counts tell as much."""
     if stays := ledger.fleet.stays.get(name):
         is_planned = has_interval or ledger.others[ledger.rows[name]].any()
         is_needed = stays.has_lives and (is_planned or not _is_ageless(stays))
-        return _of_stays(ledger, name, stays) if is_needed else None
+        return _of_stays(ledger, name, stays, use / days) if is_needed else None
     return _of_lifetimes(ledger, name, use) if name in ledger.fleet.lifetimes else None
 
 
@@ -47,10 +47,11 @@ def _undated(entry: Floats, age: Floats, count: Floats, failed: Mask) -> AgeReco
     return AgeRecord.of(entry, age, count, np.zeros(age.size, np.intp), failed, np.zeros_like(failed))
 
 
-def _of_stays(ledger: Ledger, name: str, stays: Stays) -> Ages | None:
+def _of_stays(ledger: Ledger, name: str, stays: Stays, use_a_day: float) -> Ages | None:
     end, entry, age, count = (stays.items[column].to_numpy() for column in ("end", "entry", "age", "count"))
     is_fitted = (end == "fitted") & (count > 0)
-    is_known = is_fitted & np.isfinite(age)
+    pace = stays.items["pace"].to_numpy(float)
+    is_known = is_fitted & np.isfinite(age + pace)
     if not count[is_known].sum() > _MOST * count[is_fitted].sum():
         return None
     # Where repaired items come back with their old ages, a removal does not renew the position.
@@ -73,7 +74,9 @@ def _of_stays(ledger: Ledger, name: str, stays: Stays) -> Ages | None:
     counts = np.diff(
         np.round(np.append(0, count[is_known]).cumsum() * count[is_fitted].sum() / count[is_known].sum())
     )
-    return Ages(record, age[is_known].astype(float), counts)
+    # The ages need not be in the unit of the use: a history has days where its use is in hours.
+    per_use = float(counts @ pace[is_known]) / use_a_day
+    return Ages(record, age[is_known].astype(float), counts, per_use) if per_use > 0 else None
 
 
 def _of_lifetimes(ledger: Ledger, name: str, use: float) -> Ages | None:

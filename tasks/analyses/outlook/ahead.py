@@ -128,9 +128,9 @@ def _paths(
             continue
         horizon = Horizon(planned, per_year, zlib.crc32(name.encode()))
         interval = _known(intervals[row]) or math.inf
-        if ages := ages_of(
-            ledger, name, today if today > 0 else planned[planned > 0][0], interval < math.inf
-        ):
+        first = np.flatnonzero(planned)[0]
+        pace = (today, ahead.days[0]) if today > 0 else (planned[first], ahead.days[first])
+        if ages := ages_of(ledger, name, *pace, interval < math.inf):
             own = replace(horizon, use=planned * ages.per_use)
             paths = paths_from_lives(ages.record, ages.now, ages.counts, own, interval)
             is_enough = ages.is_dated or not has_record[row]

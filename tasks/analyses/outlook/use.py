@@ -172,6 +172,13 @@ class UseAhead:
         for measure, own in enumerate(np.nan_to_num(fleets)):
             rows = (self._measures == measure) & np.isfinite(self._quantities).any(axis=1)
             use[rows] = self._quantities[rows] @ own
+        # By the calendar, the items that are fitted now tell more than the last period's average.
+        ledger, fitted = self.ledger, self.ledger.listed("fitted")
+        for name in ledger.fleet.stays.keys() & ledger.rows.keys():
+            row, unit = ledger.rows[name], ledger.settings_of(name).unit
+            is_by_items = ledger.fleet.per_calendar.get(name, "items") == "items"
+            if self._measures[row] < 0 and is_by_items and np.isfinite(fitted[row] * unit.most_per_day):
+                use[row] = fitted[row] * unit.most_per_day * self.days
         return np.asarray(use)
 
     def _shares(self, rows: pd.DataFrame) -> tuple[Floats, Floats]:
