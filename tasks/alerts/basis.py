@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from fleetrel.reliability._arrays import Floats
+from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.fleet.panel import Panel
 
 
@@ -67,6 +68,11 @@ class Basis:
         hours, failures, rates = figures[:, None]
         periods = range(like.periods.stop - figures.shape[1], like.periods.stop)
         return replace(like.take([row]), periods=periods, hours=hours, failures=failures, given_rates=rates)
+
+
+def floor_of(result: TypeResult) -> float | None:
+    floor = result.alert_count if "period" in result.alert_kinds else result.expected
+    return floor if floor and math.isfinite(floor) else None
 
 
 def _figures(panel: Panel, row: int) -> Floats:

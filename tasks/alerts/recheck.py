@@ -8,23 +8,26 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import lru_cache, partial
 
-from fleetrel.tasks.alerts.basis import Basis
+from fleetrel.tasks.alerts.basis import Basis, floor_of
 from fleetrel.tasks.alerts.rises import Rise, counts_alone, gather_rises, run_tests_again
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.common.calendar import Calendar
+from fleetrel.tasks.common.database import Connection
 from fleetrel.tasks.common.errors import InputError
 from fleetrel.tasks.common.names import type_key
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 from fleetrel.tasks.fleet.aliases import names_of_one_type
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.fleet.panel import Panel
+from fleetrel.tasks.fleet.query import Query, gather_inputs
 from fleetrel.tasks.fleet.read import NoRecordsError, read_fleet_under
 from fleetrel.tasks.review.conclusion import Review
 from fleetrel.tasks.review.wording import standing_sentence
 from fleetrel.tasks.settings.model import Settings
-from fleetrel.tasks.store.alerts import STANDING, Alert, read_alerts, read_loads_in_force
+from fleetrel.tasks.store.alerts import STANDING, Alert, read_alerts
 from fleetrel.tasks.store.connection import open_store
 from fleetrel.tasks.store.load_history import excluded_types
 
@@ -49,7 +52,7 @@ def recheck_alerts(review: Review, fleet: Fleet) -> Recheck:
     if review.is_trial:
         return found
     with open_store(review.settings.db) as connection:
-        names, loads = names_of_one_type(connection, review.settings.aliases), read_loads_in_force(connection)
+        names = names_of_one_type(connection, review.settings.aliases)
         # Leaving a type out is not a correction of its data.
         left_out = {*map(type_key, (*excluded_types(connection), *review.settings.input.exclude_types))}
         alerts = [
@@ -58,20 +61,23 @@ def recheck_alerts(review: Review, fleet: Fleet) -> Recheck:
             if not alert.is_merged and type_key(alert.type) not in left_out
             if _is_in_doubt(alert, _names_now(alert, names), review)
         ]
+        loads = {day: _loads_until(connection, day) for day in {alert.last_day for alert in alerts}}
+    # Reading a fleet is the dear part, and most reviews bring no load for an earlier alert's time.
+    stale = [alert for alert in alerts if _is_stale(alert, _names_now(alert, names), loads[alert.last_day])]
     # Alerts come in order of period, so each fleet is read once however many criteria its alerts have.
     fleet_of = lru_cache(maxsize=1)(partial(_fleet_of, review, fleet))
-    for (calendar, period, criteria), alike in _by_test(alerts).items():
+    for (calendar, period, criteria), alike in _by_test(stale).items():
         try:
             then = fleet_of(calendar, period, _tested_count(criteria))
         except NoRecordsError:
-            gone = [alert for alert in alike if _have_loads_changed(alert, loads)]
+            gone = [alert for alert in alike if Basis.from_json(alert.basis).loads != loads[alert.last_day]]
             found.withdrawn.update({alert.id: _withdrawal(alert, None) for alert in gone})
         except InputError:
             # Data too coarse for the alert's period say nothing against it.
             continue
         else:
             _judge(alike, then, criteria, names, found)
-    beside = [alert for alert in alerts if _is_beside_withdrawn(alert, alerts, found, names)]
+    beside = _beside_withdrawn(alerts, found, names)
     for (calendar, period, criteria), alike in _by_test(beside).items():
         try:
             then = fleet_of(calendar, period, _tested_count(criteria))
@@ -118,9 +124,16 @@ def _fleet_of(review: Review, own: Fleet, calendar: Calendar, period: int, teste
     return read_fleet_under(_as_then(review.settings, calendar, tested), period)
 
 
-def _have_loads_changed(alert: Alert, in_force: set[int]) -> bool:
-    loads = Basis.from_json(alert.basis).loads
-    return not (loads and in_force.issuperset(loads) and max(in_force) == max(loads))
+def _loads_until(connection: Connection, day: date) -> list[int]:
+    """Those that a fleet would be read from, for a period that ends on this day."""
+    months = Calendar.named("month")
+    gather_inputs(query := Query(connection, months.period_of(day), months))
+    return [load for (load,) in query.all("SELECT load_id FROM inputs ORDER BY load_id")]
+
+
+def _is_stale(alert: Alert, own_names: Sequence[str], loads: Sequence[int]) -> bool:
+    basis = Basis.from_json(alert.basis)
+    return basis.loads != loads or not basis.is_whole or {*alert.names} != {*own_names}
 
 
 def _find_rows(alerts: Sequence[Alert], fleet: Fleet, names: Names) -> tuple[Panel, dict[str, int]]:
@@ -139,7 +152,7 @@ def _judge(alerts: Sequence[Alert], fleet: Fleet, criteria: str, names: Names, f
     changed = []
     for alert in alerts:
         then, own_names = Basis.from_json(alert.basis), _names_now(alert, names)
-        is_reloaded = loads != sorted(then.loads)
+        is_reloaded = loads != then.loads
         if (row := rows.get(alert.id)) is None:
             if is_reloaded:
                 found.withdrawn[alert.id] = _withdrawal(alert, None)
@@ -152,14 +165,18 @@ def _judge(alerts: Sequence[Alert], fleet: Fleet, criteria: str, names: Names, f
     results = run_tests_again(panel, fleet, criteria) if changed else []
     for alert, then, now in changed:
         result = results[rows[alert.id]]
-        if not (result.alert_kinds or result.errors) and (
-            then.is_undercut_by(now)
-            # If the present model finds nothing in the former figures either, the model is what has changed.
-            or run_tests_again(then.panel(panel, rows[alert.id]), fleet.without_log(), criteria)[
-                0
-            ].alert_kinds
+        if result.alert_kinds:
+            basis = replace(now, floor=floor_of(result)).to_json()
+            found.rebased.append(replace(alert.renamed(result.type, _names_now(alert, names)), basis=basis))
+        elif not result.errors and (
+            then.is_undercut_by(now) or _would_alert(then.panel(panel, rows[alert.id]), fleet, criteria)
         ):
             found.withdrawn[alert.id] = _withdrawal(alert, result)
+
+
+def _would_alert(former: Panel, fleet: Fleet, criteria: str) -> bool:
+    """If the present model finds nothing in the former figures either, the model is what has changed."""
+    return bool(run_tests_again(former, fleet.without_log(), criteria)[0].alert_kinds)
 
 
 def _may_be_corrected(alert: Alert, own_names: Sequence[str], then: Basis, now: Basis) -> bool:
@@ -171,17 +188,21 @@ def _withdrawal(alert: Alert, result: TypeResult | None) -> Sentence:
     return _say.withdrawal(alert.type, alert.label, standing_sentence(result))
 
 
-def _is_beside_withdrawn(alert: Alert, alerts: Sequence[Alert], found: Recheck, names: Names) -> bool:
-    if alert.id in found.withdrawn or alert.state not in STANDING or not found.withdrawn:
-        return False
-    own_names = _names_now(alert, names)
-    return any(
-        other.id in found.withdrawn
-        and other.last_day >= alert.first_day
-        and other.since <= alert.last_day
-        and type_key(other.type) in own_names
-        for other in alerts
-    )
+def _beside_withdrawn(alerts: Sequence[Alert], found: Recheck, names: Names) -> list[Alert]:
+    """Those that stand, and share their type and some of their time with one that is withdrawn."""
+    gone = defaultdict(list)
+    for alert in alerts:
+        if alert.id in found.withdrawn:
+            gone[_names_now(alert, names)[0]].append(alert)
+    return [
+        alert
+        for alert in alerts
+        if alert.id not in found.withdrawn and alert.state in STANDING
+        if any(
+            other.last_day >= alert.first_day and other.since <= alert.last_day
+            for other in gone.get(_names_now(alert, names)[0], ())
+        )
+    ]
 
 
 def _rises(

@@ -6,9 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from fleetrel.tasks.alerts.basis import Basis
+from fleetrel.tasks.alerts.basis import Basis, floor_of
 from fleetrel.tasks.alerts.evidence import Cell, Evidence
 from fleetrel.tasks.analyses.analysis import Batch
 from fleetrel.tasks.analyses.results import TypeResult
@@ -54,9 +52,8 @@ class Rise:
 
     @property
     def basis(self) -> Basis:
-        floor = self.result.alert_count if "period" in self.result.alert_kinds else self.result.expected
         loads = [one.load_id for one in self.fleet.inputs]
-        return Basis.of(self.panel, self.row, loads, floor if floor and np.isfinite(floor) else None)
+        return Basis.of(self.panel, self.row, loads, floor_of(self.result))
 
 
 def gather_rises(

@@ -107,10 +107,6 @@ def read_alerts(connection: Connection) -> list[Alert]:
     return [Alert(**row) for row in rows_by_name(connection, query)]
 
 
-def read_loads_in_force(connection: Connection) -> set[int]:
-    return {load for (load,) in connection.execute("SELECT load_id FROM loads_in_force").fetchall()}
-
-
 def read_histories(connection: Connection) -> dict[str, list[Happening]]:
     histories: dict[str, list[Happening]] = {}
     query = "SELECT alert_id, happened_at, state, note, said FROM alert_history ORDER BY position"
