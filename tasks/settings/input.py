@@ -21,7 +21,8 @@ class _Reading(Section):
         {}, description='Headers of your own, such as { type = "Car Class", hours = ["Miles", "Km"] }.'
     )
     kind: KindName | None = Field(
-        None, description="Read every table as records, usage, failures, types, lifetimes or snapshots."
+        None,
+        description="Read every table as records, usage, failures, types, lifetimes, snapshots or fitted.",
     )
     sheets: list[str] = Field([], description="Read only these sheets of a workbook.")
     encoding: str | None = Field(None, description="The code page of text that is not Unicode: cp1251.")

@@ -88,6 +88,14 @@ def test_a_row_that_lacks_a_cell_is_named():
     )
 
 
+def test_a_shift_among_words_is_doubted_and_a_column_of_like_names_is_not():
+    rows = [f"2025-01-{day},leak,Pump,North" for day in range(10, 20)]
+    assert "row 12" in read(write("l.csv", "Date,Text,Part,Depot", *rows, "2025-02-01,can,t lift,Pump")).notes
+    swaps = [f"2025-01-{day},{700 + day % 3},{700 + day % 2}" for day in range(10, 20)]
+    swaps += ["2025-02-01,A7,701", "2025-02-02,699,A7"]
+    assert len(read(write("l.csv", "Date,Part,Successor", *swaps)).rows) == 12
+
+
 def test_a_quantity_multiplies_the_fleets_hours():
     rows = read(CASES / "quantity_in_records.csv", columns={"hours": "Fleet FH"}).rows
     last = rows[rows["start"] >= "2025-07-01"]

@@ -13,6 +13,8 @@ from fleetrel.tasks.reading.findings import Remedy, bad_rows, doubts, notes
 from fleetrel.tasks.reading.formats.grid import BARE_FORMULA
 from fleetrel.tasks.reading.rows.cells import Cells
 
+# A column that holds more of the names than this is one of such names.
+_SHIFTED_SHARE = 0.15
 _QUALIFIES = re.compile(
     r"(?i)\b(thousand|million|т[иы]с(\b|яч)|млн|per [0-9]|000s|cumul|running total|накоп|нар[оа]ст)"
     r"|['’]000\b|[x×] ?1,?000"
@@ -47,16 +49,30 @@ def reject_two_rates(cells: Cells) -> None:
 
 
 def reject_shifted_rows(cells: Cells) -> None:
-    """A stray separator moves a row's cells along. A name then stands where its neighbour has figures."""
+    """A stray separator moves a row's cells along, so that a name stands in the column beside its own.
+
+    Among figures or dates it cannot belong. Among words it may, so there the row is only doubted.
+    """
     plan = cells.plan
-    for name in (name for name in ("type", "unit") if plan.has(name)):
-        for place in (plan.places[name] - 1, plan.places[name] + 1):
-            if place in plan.outlines and plan.outlines[place].holds != "words":
-                own, beside = f"c{plan.places[name]}", f"c{place}"
-                names = rf"SELECT {own} FROM {cells.distinct(own)} WHERE regexp_matches({own}, '\pL')"
-                is_shifted = f"{beside} IN ({names}) AND {beside} IS DISTINCT FROM {own}"
-                is_shifted += f" AND NOT {is_missing(beside)} AND row NOT IN (SELECT row FROM problems)"
+    for name in filter(plan.has, ("type", "unit")):
+        own = f"c{plan.places[name]}"
+        for place in {plan.places[name] - 1, plan.places[name] + 1} & plan.outlines.keys():
+            beside, is_words = f"c{place}", plan.outlines[place].holds == "words"
+            is_name = f"{beside} IN (FROM {cells.distinct(own)})"
+            if place == plan.places.get("type_on") or (is_words and name == "unit"):
+                continue
+            [(names, filled)] = cells.all(f"SELECT count(*) FILTER ({is_name}), count({beside}) FROM raw")
+            if not 0 < names <= max(_SHIFTED_SHARE * filled, 1):
+                continue
+            is_shifted = (
+                rf"{is_name} AND regexp_matches({beside}, '\pL') AND {beside} IS DISTINCT FROM {own} "
+                f"AND NOT {is_missing(beside)} AND row NOT IN (SELECT row FROM problems)"
+            )
+            is_alone = f"{own} IN (SELECT {own} FROM raw GROUP BY ALL HAVING count(*) = 1)"
+            if not is_words:
                 cells.reject(name, is_shifted, bad_rows.shifted(plan.headers[place], name))
+            elif rows := cells.rows_where(f"{is_shifted} AND {is_alone}"):
+                cells.doubt([place], doubts.shifted(rows, plan.headers[place], plan.header(name)))
 
 
 def point_out_hidden_rows(cells: Cells) -> None:
