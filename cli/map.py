@@ -139,8 +139,8 @@ def _ask(survey: "Survey", question: "Question | None") -> bool:
         if not text:
             return False
         try:
-            offer = {str(number): own for number, own in enumerate(answers, start=1)}.get(text)
-            survey.answers += offer.remedy - offer.assumed if offer else typed_answer(text)
+            chosen = {str(number): own for number, own in enumerate(answers, start=1)}.get(text)
+            survey.answers += chosen.remedy - chosen.assumed if chosen else typed_answer(text)
             return True
         except InputError as error:
             say(str(error))

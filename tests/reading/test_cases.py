@@ -181,3 +181,14 @@ def test_serials_with_ages_are_an_installed_list_only_if_something_says_so():
     unsaid = read(write("parts.csv", *lines))
     assert (unsaid.kind, "--kind fitted" in unsaid.notes) == ("lifetimes", True)
     assert read("parts.csv", as_of="2025-12-31").kind == read(write("on_wing.csv", *lines)).kind == "fitted"
+
+
+def test_a_position_is_the_same_with_a_decimal_point():
+    rows = read(write("on.csv", "A/C,Pos,P/N,S/N", "N1,1.0,P,S1", "N1,1.10,P,S2")).rows
+    assert rows["slot"].tolist() == ["1", "1.10"]
+
+
+def test_snapshots_do_not_pass_for_a_log():
+    header = "date,serial,model,failure"
+    assert read(write("d.csv", header, "2025-03-13,A1,M,0.0E+00", "2025-03-13,A2,M,0e0")).kind == "snapshots"
+    assert "--accept failure" in read(write("d.csv", header, "2025-03-13,A1,M,", "2025-03-13,A2,M,")).notes

@@ -25,7 +25,7 @@ def point_out_split_sums(cells: Cells) -> None:
     plan = cells.plan
     if not (plan.has("hours") and plan.unused):
         return
-    keys = [name for name in ("type", "unit", "period") if name in plan.places]
+    keys: list[str] = [name for name in ("type", "unit", "period") if name in plan.places]
     differing = "".join(f", count(DISTINCT coalesce(c{place}, '')) > 1" for place in plan.unused)
     grouping = ", ".join(keys).replace("period", "start, months")
     groups = (

@@ -13,14 +13,14 @@ WORKING, FAILED, FOUND_FAILED = 0, 1, 2
 NO_FAILURE = ("planned", "no_fault", "void")
 
 _LONGEST = 40
-_WHOLE = re.compile(r"^([0-9]+)[.,]0*$")
+_WHOLE = re.compile(r"^([0-9]+)(?:[.,]0*)?(?:e\+?0+)?$")
 _GAPS = re.compile(r"(?<=\w)[\s_-]+(?=\w)")
 
 
 def as_word(text: str) -> str:
-    """A cell without its case or odd spacing, and with 1.0 as 1."""
+    """A cell without its case or odd spacing, and with 1.0 and 1e0 as 1."""
     text = text.lstrip(MERGED + NATIVE).strip().casefold()
-    return text if text.isalnum() else _GAPS.sub(" ", _WHOLE.sub(r"\1", text))
+    return text if text.isalpha() or text.isdecimal() else _GAPS.sub(" ", _WHOLE.sub(r"\1", text))
 
 
 def pattern(*senses: str) -> str:

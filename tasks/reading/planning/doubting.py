@@ -9,7 +9,7 @@ from fleetrel.tasks.common.sentences import Sentence
 from fleetrel.tasks.reading.findings import Finding, Remedy, doubt_on, doubts, notes
 from fleetrel.tasks.reading.formats import limits
 from fleetrel.tasks.reading.lexicon.cells import FAILED, NO_FAILURE, WORKING, as_word, says, unit_named
-from fleetrel.tasks.reading.lexicon.headers import hints, is_about, is_name
+from fleetrel.tasks.reading.lexicon.headers import hints, is_about, is_name, rank
 from fleetrel.tasks.reading.planning.growth import Growth
 from fleetrel.tasks.reading.planning.guessing import failed_words
 from fleetrel.tasks.reading.planning.plan import Plan
@@ -100,7 +100,9 @@ class Doubter:
 
     def _doubt(self, column: Profile) -> str | None:
         if not column.values:
-            return None
+            # Where failures are ticked, a day's snapshots without one would pass for a log.
+            is_status = self.kind is FAILURES and not self.plan.tells_status and column.texts
+            return "failed" if is_status and rank(column.header, "failed", self.kind) else None
         for name in ("rate", "mtbf"):
             if self.kind.takes("rate") and self._is_likely(column, name):
                 return None if self.plan.has("rate", "mtbf") or self._varies_within_a_type(column) else name

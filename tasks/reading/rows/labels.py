@@ -68,6 +68,9 @@ def read_label(cells: Cells, name: str) -> str:
     spaced = [tidied for text, tidied in changed if tidied and text != text.strip()]
     if name == "type" and spaced:
         cells.note("spelling", notes.spaces_round(sorted(set(spaced))[:5], len(set(spaced))))
+    if name == "position":
+        # A program that held the positions as numbers writes 1.0, which must meet another table's 1.
+        return rf"regexp_replace({label(column)}, '^([0-9]+)[.,]0$', '\1')"
     if name == "type" and len(cells.plan.columns_of(name)) == 1:
         _point_out_stand_ins(cells, column)
     return label(column) if any(text for text, _ in changed) else column
