@@ -77,7 +77,7 @@ def _setting_rows(settings: Settings) -> Iterator[tuple[str, str, Sentence]]:
     chosen |= settings.model_dump(include={"tested_count", "aliases"}, exclude_defaults=True)
     for name, value in chosen.items():
         yield name, _shown(value), _say.meaning(name, Settings.model_fields[name].description)
-    for section in filter(Settings.model_fields.__contains__, ("input", *ANALYSES)):
+    for section in filter(Settings.model_fields.__contains__, ("input", "questions", *ANALYSES)):
         table = getattr(settings, section)
         # A source's address can hold a password.
         for name, value in table.model_dump(mode="json", exclude_defaults=True, exclude={"sources"}).items():
