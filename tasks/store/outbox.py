@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache, partial
+from typing import Any
 
 from fleetrel.tasks.common.calendar import Calendar
 from fleetrel.tasks.common.database import Connection
@@ -53,6 +54,8 @@ class Message:
     review_id: int | None = None
     # The types of that review that were still worse without an alert.
     still_worse: Sequence[str] = ()
+    # What that review said, if the whole fleet had risen.
+    fleet_rise: Sentence | None = None
 
     @property
     def label(self) -> str:
@@ -257,15 +260,17 @@ def read_undelivered(connection: Connection) -> list[Message]:
         WHERE outbox.state {_UNDELIVERED}
         ORDER BY (alerts.period + 1) * alerts.months DESC, alerts.rank, outbox.id"""
     messages = [Message(**row) for row in rows_by_name(connection, query)]
-    still_worse = cache(partial(_still_worse, connection))
-    return [
-        replace(own, still_worse=still_worse(own.review_id)) if own.review_id else own for own in messages
-    ]
+    of_review = cache(partial(_of_review, connection))
+    return [replace(own, **of_review(own.review_id)) if own.review_id else own for own in messages]
 
 
-def _still_worse(connection: Connection, review_id: int) -> list[str]:
-    [(header,)] = connection.execute("SELECT header FROM reviews WHERE id = ?", [review_id]).fetchall()
-    return [entry["type"] for entry in json.loads(header).get("still_worse", ())]
+def _of_review(connection: Connection, review_id: int) -> dict[str, Any]:
+    [(text,)] = connection.execute("SELECT header FROM reviews WHERE id = ?", [review_id]).fetchall()
+    header = json.loads(text)
+    fields: dict[str, Any] = {"still_worse": [entry["type"] for entry in header.get("still_worse", ())]}
+    if (fleet := header.get("fleet_wide")) and fleet["significant"] and fleet["ratio"] > 1:
+        fields["fleet_rise"] = Sentence("fleet_wide.fleet_rose", (fleet["ratio"], fleet["beyond"]))
+    return fields
 
 
 def count_sent(connection: Connection) -> dict[str, int]:

@@ -12,7 +12,7 @@ import pytest
 from fleetrel.tasks.common.language import languages
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 from fleetrel.tasks.store import said
-from support.reviews import pump_and_valve, write_records
+from support.reviews import CALM, pump_and_valve, results_in, write_records
 
 
 def stored(query):
@@ -57,6 +57,17 @@ def test_alerts_and_withdrawals_follow_the_language_in_force(review, webhook, cl
     assert "30" in webhook.texts[1]
     monkeypatch.delenv("FLEETREL_REPORT__LANGUAGE")
     assert "no longer stands" in cli("alerts", "--all", "--json").json[0]["history"][-1]["note"]
+
+
+def test_a_message_opens_with_a_rise_of_the_whole_fleet(review, webhook):
+    review(
+        write_records(
+            "winter.csv", {f"part {n}": [*(4 * count for count in CALM), 48 + n] for n in range(12)}
+        )
+    )
+    found = results_in()["fleet_wide"]
+    opening = str(Sentences("fleet_wide").fleet_rose(found["ratio"], found["beyond"]))
+    assert (webhook.messages[0]["message"].startswith(opening), webhook.texts[0].count(opening)) == (True, 1)
 
 
 def test_only_the_figures_that_a_macro_reads_are_kept():
