@@ -72,7 +72,7 @@ def _highlights(scope: Scope) -> list[Sentence]:
     said = []
     for own in scope.findings.comparisons:
         if _is_worse_at_equal_ages(own, scope):
-            said.append(_say.only_younger(scope.name(own.new), scope.name(own.old), own.log_rank))
+            said.append(_say.only_younger(scope.name(own.new), scope.name(own.old)))
         elif own.verdict != "undecided" and not scope.by_name[own.new].retired:
             said.append(_say.highlight(scope.name(own.new), scope.name(own.old), own, _ratio(own)))
     return said[:_MOST_ON_PAGE_1]

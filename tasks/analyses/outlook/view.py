@@ -69,7 +69,7 @@ def _type_answer(found: "TypeOutlook") -> list[Block | None]:
             _say.course(found) if found.basis == "ages" and found.periods[1:] else None,
             _say.interval(found.interval) if found.interval else None,
             _say.extrapolated() if found.extrapolated else None,
-            _say.overdue(found.overdue, found.interval) if found.overdue else None,
+            _say.overdue(found.overdue) if found.overdue else None,
             _say.no_planned_cost() if found.cost_failure and found.total.cost is None else None,
         ),
         _by_period(found, "type_outlook"),
