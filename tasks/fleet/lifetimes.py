@@ -9,6 +9,7 @@ from fleetrel.tasks.fleet.query import Query
 from fleetrel.tasks.fleet.stays.ledger import Ledger
 from fleetrel.tasks.reading.lifetimes import assemble
 
+# No covariate can have this name.
 _LIFE = ""
 
 
@@ -70,7 +71,9 @@ def stored_lifetimes(query: Query, ledger: Ledger | None) -> dict[str, Lifetimes
     covariates = _covariates(query, len(rows)).assign(**{_LIFE: rows["life"]})
     lifetimes, notes = assemble(rows, covariates, query.end)
     for own in lifetimes.values():
-        own.items["life"] = own.covariates.pop(_LIFE)
+        numbers = own.covariates.pop(_LIFE)
+        if ledger:
+            own.items["life"] = numbers
     query.notes += notes
     return lifetimes
 

@@ -11,14 +11,12 @@ from fleetrel.tasks.fleet.stays.assumed import most_at_once
 from fleetrel.tasks.fleet.stays.clock import CYCLES, DAYS, HOURS
 from fleetrel.tasks.fleet.stays.context import Context
 from fleetrel.tasks.fleet.stays.model import FAILURE, SCHEDULED
-from fleetrel.tasks.fleet.stays.reconcile import Reconciled
+from fleetrel.tasks.fleet.stays.reconcile import NEARLY_ALL, Reconciled
 from fleetrel.tasks.fleet.stays.sightings import LISTED, ON, UNKNOWN
 from fleetrel.tasks.fleet.stays.trails import earliest
 
 SINCE: tuple[AgeSince, ...] = get_args(AgeSince)
 _COLUMNS = ("age", "age_overhaul", "age_new")
-# Items count as all having an age if this share of them do.
-_NEARLY_ALL = 0.9
 # A stated age may miss the unit's use by this share, and by so many days of that use.
 _SLACK_SHARE, _SLACK_DAYS = 0.1, 15
 
@@ -47,9 +45,9 @@ class Ageing:
         is_removed = stays["end"].isin((FAILURE, SCHEDULED)).to_numpy()
         is_stated = np.array([self._any(source != UNKNOWN) for source in sources])
         # Without rows of what went on or is on, an age since new or overhaul is known of the removed alone.
-        has_units = self._share(stays["unit"].to_numpy() != UNKNOWN, is_removed) >= _NEARLY_ALL
+        has_units = self._share(stays["unit"].to_numpy() != UNKNOWN, is_removed) >= NEARLY_ALL
         counted = is_watched & (is_told[code] | is_removed)
-        is_usable = np.array([self._share(source != UNKNOWN, counted) >= _NEARLY_ALL for source in sources])
+        is_usable = np.array([self._share(source != UNKNOWN, counted) >= NEARLY_ALL for source in sources])
         is_usable[0] = is_stated[0]
         self.since: Indices = is_usable.argmax(axis=0)
         self.lacks_wanted = np.zeros(self._types, bool)
@@ -141,10 +139,10 @@ class Ageing:
             is_guess &= most.reindex(pd.MultiIndex.from_frame(stays[["family", "unit"]])).to_numpy() > 1
         is_known = stays["age"].notna().to_numpy() & ~is_guess
         is_new = self._is_new
-        is_placed = self._share(stays["unit"].to_numpy() != UNKNOWN, is_watched) >= _NEARLY_ALL
+        is_placed = self._share(stays["unit"].to_numpy() != UNKNOWN, is_watched) >= NEARLY_ALL
         is_listed = self._any(np.isin(stays["family"], self._seen["family"][self._seen["kind"] == LISTED]))
-        keeps_old = (self._share(is_known, is_watched & ~is_new) >= _NEARLY_ALL) & (is_listed | is_placed)
-        keeps_new = self._share(~is_known, is_watched & is_new) <= 1 - _NEARLY_ALL
+        keeps_old = (self._share(is_known, is_watched & ~is_new) >= NEARLY_ALL) & (is_listed | is_placed)
+        keeps_new = self._share(~is_known, is_watched & is_new) <= 1 - NEARLY_ALL
         is_fair = keeps_new[code] & (is_new | keeps_old[code])
         is_chosen = np.where(self.is_biased[code], is_removed, is_fair)
         stays["is_life"] = is_chosen & is_known & is_watched & has_length

@@ -19,6 +19,8 @@ from fleetrel.tasks.fleet.stays.reconcile import Reconciled
 from fleetrel.tasks.fleet.stays.sightings import LISTED, UNKNOWN
 
 _RECENT_DAYS = 365
+# Parts may still be taken off a unit for this long after its last use.
+_STRIPPING_DAYS = 31
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ class Ledger:
                 )
             if lives:
                 lifetimes |= {names[code]: own for code, own in _by_type(*lives, measures, watch.context)}
+        for own in lifetimes.values():
+            own.items.drop(columns="life", errors="ignore", inplace=True)
         return settled
 
 
@@ -93,7 +97,7 @@ def _cut(watch: Watch, usage: Context) -> pd.DataFrame:
     if watch.found:
         # A unit that is seen after its usage has stopped is only idle.
         seen = watch.found.sightings
-        last_seen = seen["time"].where(seen["kind"] == LISTED, seen["time"] - 31).groupby(seen["unit"]).max()
+        last_seen = (seen["time"] - _STRIPPING_DAYS * (seen["kind"] != LISTED)).groupby(seen["unit"]).max()
         left[last_seen.index[last_seen > left[last_seen.index]]] = np.inf
     has_left = (left[unit] < end) & (until >= end)
     goes_on = until >= min(closes, end)
@@ -107,7 +111,7 @@ def _cut(watch: Watch, usage: Context) -> pd.DataFrame:
     watched_from = np.where(joined < watched_to, np.maximum(watched_from, joined), watched_from)
     return stays.assign(
         until=np.where(ends == FITTED, np.inf, until),
-        end=np.where((until < opens) & (ends == FAILURE) & ("life" not in stays), LEFT, ends),
+        end=ends,
         watched_from=np.minimum(watched_from, watched_to),
         watched_to=watched_to,
     )[(until >= opens) | ("life" in stays)]

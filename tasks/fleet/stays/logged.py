@@ -10,11 +10,9 @@ from fleetrel.tasks.fleet.stays.clock import CYCLES, HOURS, Windows, moment
 from fleetrel.tasks.fleet.stays.context import Context, store_hours, store_unit_use
 from fleetrel.tasks.fleet.stays.ledger import Ledger, Watch
 from fleetrel.tasks.fleet.stays.notes import note_rows, note_types
-from fleetrel.tasks.fleet.stays.reconcile import Reconciled, reconcile
+from fleetrel.tasks.fleet.stays.reconcile import NEARLY_ALL, Reconciled, reconcile
 from fleetrel.tasks.fleet.stays.sightings import LISTED, OFF, ON, UNKNOWN, read_sightings
 
-# A family's stays give its exposure if this share of them name a unit that has usage.
-_NEARLY_ALL = 0.9
 # A type's use on a unit is steady if it is this near to a whole multiple of the unit's own.
 _STEADY = 0.02
 _EXPOSING = ["code", "unit", "since", "until", "count"]
@@ -30,7 +28,7 @@ def follow_items(query: Query, ledger: Ledger) -> None:
     for rule, sightings in found.findings.items():
         note_rows(query, rule, sightings, found)
     stays, family = found.stays, found.stays["family"]
-    is_placed = (stays["unit"] != UNKNOWN).groupby(family).mean() >= _NEARLY_ALL
+    is_placed = (stays["unit"] != UNKNOWN).groupby(family).mean() >= NEARLY_ALL
     facts = pd.DataFrame(
         {
             "is_listed": (seen["kind"] == LISTED).groupby(seen["family"]).any(),

@@ -15,6 +15,8 @@ from fleetrel.tasks.fleet.stays.trails import earliest, follow_serials
 
 # If more of a family's trails overlap in their position, it names a zone and not one item's place.
 _MOST_SHARING = 0.1
+# Stays count as all having a unit, or an age, if this share of them do.
+NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True)

@@ -19,16 +19,11 @@ _NO_SERIAL = r"n/?a|nsn|nil|none|null|tbd|unk(nown)?|no serial|[-0?x.*]+"
 # Two types share their positions if one went on for the other on this share of the units that got it.
 _SHARE_OF_A_SWITCH = 0.2
 _AGES = ", ".join(kinds.AGES)
+_FOLLOWS = f"list_has_any(columns, {literals([*kinds.TRACKING, *kinds.AGES])})"
 
 
 def follows_items(query: Query) -> bool:
-    columns = literals([*kinds.TRACKING, *kinds.AGES])
-    return bool(
-        query.all(
-            "FROM loads_in_force WHERE kind = 'fitted' OR kind = 'failures' "
-            f"AND list_has_any(columns, {columns})"
-        )
-    )
+    return bool(query.all(f"FROM loads_in_force WHERE kind = 'fitted' OR kind = 'failures' AND {_FOLLOWS}"))
 
 
 def gather_sightings(query: Query) -> None:
@@ -148,7 +143,6 @@ def _find_families(query: Query) -> None:
     _, family = connected_components(coo_array((np.ones(len(links)), links.T), (types, types)))
     columns = {"code": "INTEGER", "family": "INTEGER"}
     query.store("all_families", pd.DataFrame({"code": np.arange(types), "family": family}), columns)
-    follows = literals([*kinds.TRACKING, *kinds.AGES])
     query.table(
         "families",
         f"""
@@ -156,7 +150,7 @@ def _find_families(query: Query) -> None:
         AND family IN (SELECT family FROM all_families WHERE code IN (
             SELECT code FROM all_listed UNION SELECT code FROM installed
             UNION SELECT unnest([code, code_on]) FROM exchanges
-            WHERE load_id IN (SELECT load_id FROM loads WHERE list_has_any(columns, {follows}))))
+            WHERE load_id IN (SELECT load_id FROM loads WHERE {_FOLLOWS})))
         """,
     )
     _settle_lists(query)
@@ -200,8 +194,10 @@ def read_sightings(query: Query) -> pd.DataFrame:
             coalesce(slots.number, {UNKNOWN})::INTEGER AS slot, serial,
             if(serial IS NULL, {UNKNOWN}, hash(code, lower(serial)) >> 2)::BIGINT AS item,
             {moment("date")} AS time, {moment("installed")} AS installed, coalesce(failed, false) AS failed,
-            mode, load_id, row {ages}
+            modes.label AS mode, load_id, row {ages}
         FROM sightings LEFT JOIN units USING (subject) LEFT JOIN slots USING (slot_key)
+        LEFT JOIN (SELECT lower(mode) AS key, min(mode) AS label FROM sightings GROUP BY ALL) modes
+            ON key = lower(sightings.mode)
         -- A vacancy that is filled on the same day need not be followed.
         WHERE NOT (kind = {VACANCY} AND EXISTS (
             FROM sightings next WHERE next.kind = {ON} AND next.family = sightings.family
