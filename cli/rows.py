@@ -77,7 +77,7 @@ def _print(rows: "pd.DataFrame", failures: int, others: int) -> None:
     from fleetrel.tasks.common.formats import exact, plural
 
     shown = rows.tail(_MOST_SHOWN).assign(
-        count=rows["count"].where((rows["count"] != 1).any() & rows["count"].notna()),
+        count=rows["count"] if (rows["count"] != 1).any() else None,
         counted=rows["is_counted"].map({True: "yes", False: "no"}) if not rows["is_counted"].all() else None,
     )
     names = [name for name in _HEADS if shown[name].notna().any()]

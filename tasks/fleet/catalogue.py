@@ -175,8 +175,8 @@ def read_catalogue(query: Query) -> pd.DataFrame:
         f"SELECT names.name, NULL FROM {latest('rate', 'mtbf')} JOIN names USING (code) GROUP BY ALL "
         "HAVING min(rate) <> max(rate)",
     )
-    plain = ("name", "group", "rate", "nu", "cost_planned", "cost_failure", "replacement_interval")
-    plain += ("measure", "replaces", "guarantee", "turnaround_days")
+    plain = ["name", "group", "rate", "nu", "cost_planned", "cost_failure", "replacement_interval"]
+    plain += ["measure", "replaces", "guarantee", "turnaround_days"]
     sources = {name: (name,) for name in plain} | {"rate": ("rate", "mtbf")}
     firsts = (
         f'SELECT code, arg_min("{name}", row) AS "{name}" FROM {latest(*columns)} GROUP BY code'

@@ -23,6 +23,7 @@ from fleetrel.tasks.fleet.stays.clock import Windows, moment, moment_of
 from fleetrel.tasks.fleet.stays.context import Context, store_hours, store_unit_use
 from fleetrel.tasks.fleet.stays.ledger import Ledger, Watch
 from fleetrel.tasks.fleet.stays.model import FAILURE, FITTED, SCHEDULED
+from fleetrel.tasks.fleet.stays.reconcile import Reconciled
 from fleetrel.tasks.fleet.stays.sightings import UNKNOWN
 
 _IS_LOGGED = "code IN (SELECT code FROM log)"
@@ -118,7 +119,7 @@ def _sum_exposure(query: Query, ledger: Ledger) -> None:
         FROM history_stays LEFT JOIN units USING (subject) ANTI JOIN in_histories USING (code) ORDER BY life
         """
     )
-    rows_of = [(own, None)]
+    rows_of: list[tuple[pd.DataFrame, Reconciled | None]] = [(own, None)]
     if found := ledger.found:
         rows_of.append(
             (found.stays[found.stays["code"].isin(query.frame("FROM in_histories")["code"])], found)

@@ -20,7 +20,7 @@ def histories_of(fleet: Fleet, name: str) -> tuple[pd.DataFrame, int]:
     placed = placed[placed["time"].between(placed["since"], placed["until"] + 1)]
     ends = watches.reset_index().assign(time=watches["until"].to_numpy(), count=1)
     rows = pd.concat([placed.assign(event=1), ends.assign(event=0)], ignore_index=True)
-    until = np.minimum(rows["time"], rows["until"]).to_numpy(float)
+    until = rows[["time", "until"]].min(axis=1).to_numpy(float)
     rows["age"] = clock.use_between(
         measure, rows["number"].to_numpy(int), rows["since"].to_numpy(float), until
     )

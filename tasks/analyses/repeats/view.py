@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fleetrel.tasks.analyses.repeats.search import Repeat, Rogue
 from fleetrel.tasks.analyses.scope import Scope, View
-from fleetrel.tasks.common.blocks import Block, Cell, Figure, Name, Paragraph, Rows, Section, Table
+from fleetrel.tasks.common.blocks import Block, Cell, Figure, Format, Name, Paragraph, Rows, Section, Table
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 
 _ON_PAPER = 15
@@ -29,7 +29,7 @@ def _fleet_blocks(scope: Scope) -> list[Section]:
 
 def _table(runs: Sequence[Repeat | Rogue], heading: Sentence, key: str, scope: Scope) -> Table | None:
     rows = [_cells(run, scope) for run in runs]
-    formats = (None, None, "whole", "day", "day", None)
+    formats: list[Format | None] = [None, None, "whole", "day", "day", None]
     return Table.headed(heading, formats, rows, key=key, most_rows=_ON_PAPER) if rows else None
 
 
@@ -49,14 +49,12 @@ def _highlights(scope: Scope) -> list[Sentence]:
     """Only what chance does not explain. The number of runs by chance is taken as Poisson."""
     from scipy.special import gammainc
 
+    def is_news(runs: int, by_chance: float | None) -> bool:
+        return bool(runs and gammainc(runs, by_chance or 0) <= scope.settings.alpha)
+
     found = scope.findings
-    repeats, rogues = (
-        runs if runs and gammainc(len(runs), by_chance or 0) <= scope.settings.alpha else ()
-        for runs, by_chance in (
-            (found.repeats, found.repeats_by_chance),
-            (found.rogues, found.rogues_by_chance),
-        )
-    )
+    repeats = found.repeats if is_news(len(found.repeats), found.repeats_by_chance) else ()
+    rogues = found.rogues if is_news(len(found.rogues), found.rogues_by_chance) else ()
     return [_say.highlight(replace(found, repeats=repeats, rogues=rogues))] if repeats or rogues else []
 
 

@@ -54,7 +54,8 @@ def _use_by_unit(
         units = pd.Index(rows["unit"].unique())
         return units, _table(units, periods, rows["unit"], rows["period"], use)
 
-    recorded, layouts, of_layout = fleet.unit_records.groupby("type").indices, {}, {}
+    recorded, of_layout = fleet.unit_records.groupby("type").indices, {}
+    layouts: dict[str, tuple[tuple[str, float], ...]] = {}
     for name, carrier, quantity in fleet.fittings.to_numpy():
         layouts[name] = (*layouts.get(name, ()), (carrier, quantity))
     for name in names:

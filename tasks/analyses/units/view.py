@@ -5,7 +5,7 @@ from collections import defaultdict
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.scope import Scope, View
 from fleetrel.tasks.analyses.units.result import LastingUnit, UnitFailures
-from fleetrel.tasks.common.blocks import Detailed, Figure, Name, Paragraph, Row, Rows, Section, Table
+from fleetrel.tasks.common.blocks import Cell, Detailed, Figure, Name, Paragraph, Row, Rows, Section, Table
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 from fleetrel.tasks.fleet.model import UNIT_YEARS
 
@@ -60,7 +60,7 @@ def _ranking(scope: Scope) -> Section | None:
             said = [_say.gathers(result.type, one, result.concentration) for result, one in types]
             said[_TYPES_NAMED:] = [_say.more_types(len(types) - _TYPES_NAMED)] if types[_TYPES_NAMED:] else []
             detail = Detailed(said[0], said[1:]) if said else None
-            cells = [rank, Name("unit", own.unit), count, own.expected, own.p_adjusted, detail]
+            cells: list[Cell] = [rank, Name("unit", own.unit), count, own.expected, own.p_adjusted, detail]
             rows.append(Row(cells, "strong" if stands_out else None))
     by_use = all(result.concentration.by_use for result in scope.results if result.concentration)
     introduction = Paragraph(
@@ -68,15 +68,20 @@ def _ranking(scope: Scope) -> Section | None:
         _say.by_chance(scope.settings.alpha * _testable(scope)) if gathering else None,
         None if any(row.tone for row in rows) else _say.none_stands_out(),
     )
-    formats = ("whole", None, "whole", ("number", 2), "probability", None)
-    table = Table.headed(_say.ranking_table(bool(gathering)), formats, rows, key="units", most_rows=_ON_PAPER)
+    table = Table.headed(
+        _say.ranking_table(bool(gathering)),
+        ["whole", None, "whole", ("number", 2), "probability", None],
+        rows,
+        key="units",
+        most_rows=_ON_PAPER,
+    )
     return Section("units", _say.title(), [introduction, table])
 
 
 def _over_years(scope: Scope) -> Section | None:
     if not (pairs := _lasting(scope)):
         return None
-    rows = [
+    rows: list[list[Cell]] = [
         [
             Name("unit", own.unit),
             scope.name(result.type),
@@ -92,8 +97,13 @@ def _over_years(scope: Scope) -> Section | None:
         ]
         for result, own in pairs
     ]
-    formats = (None, None, "period", "whole", "whole", ("number", 2), "probability")
-    table = Table.headed(_say.lasting_table(), formats, rows, key="units_over_years", most_rows=_ON_PAPER)
+    table = Table.headed(
+        _say.lasting_table(),
+        [None, None, "period", "whole", "whole", ("number", 2), "probability"],
+        rows,
+        key="units_over_years",
+        most_rows=_ON_PAPER,
+    )
     introduction = Paragraph(
         _say.over_years(), _say.by_chance(scope.settings.alpha * _tested_over_years(scope))
     )

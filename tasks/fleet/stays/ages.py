@@ -34,7 +34,7 @@ class Ageing:
         seen, code = self._seen, self._code
         states_ages = seen.filter(regex="^age").notna().any(axis=1)
         is_ageless = np.isnan(found.paces[context.measures, np.arange(self._types)])
-        has_ages = self._any(self._sighted(states_ages.to_numpy(), context.measures))
+        has_ages = self._any(self._sighted(states_ages.to_numpy()))
         self.measures: Indices = np.where(is_ageless & ~has_ages, DAYS, context.measures)
         self._measure = self.measures[code]
         self.paces: Floats = found.paces[self._measure, code]
@@ -71,8 +71,8 @@ class Ageing:
         )
         return np.asarray(np.divide(part, whole, np.zeros(self._types), where=whole > 0))
 
-    def _sighted(self, flags: Mask, measures: Indices) -> Mask:
-        return np.isin(self._stays["trail"], self._seen["trail"][flags]) & (measures[self._code] != DAYS)
+    def _sighted(self, flags: Mask) -> Mask:
+        return np.isin(self._stays["trail"], self._seen["trail"][flags])
 
     def _ages(self, column: str) -> Floats:
         """By sighting, in the measure of its type."""

@@ -77,7 +77,7 @@ class UnitClock:
 
     # In lower case. The use of a whole fleet is that of a unit whose key starts with a space.
     keys: pd.Index
-    # As the usage writes them, and None for a whole fleet.
+    # As the usage writes them, and missing for a whole fleet.
     names: np.ndarray
     fleets: np.ndarray
     # The moments between which its use is known.
@@ -121,7 +121,7 @@ class UnitClock:
             paces.append(np.append(pace, np.nan))
         return cls(
             keys=pd.Index(keys),
-            names=np.append(each["unit"].first().to_numpy(object, na_value=None), [None]),
+            names=np.append(each["unit"].first().to_numpy(object), [None]),
             fleets=np.append(each["fleet"].last().to_numpy(object), [None]),
             first=np.append(first, -np.inf),
             last=np.append(last, np.inf),

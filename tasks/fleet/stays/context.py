@@ -82,9 +82,8 @@ class Context:
     def hours_of(self, stays: pd.DataFrame, windows: Windows) -> pd.DataFrame:
         """code, period and hours, where there are any. This is the one place where stays become exposure."""
         code, count = stays["code"].to_numpy(), stays["count"].to_numpy()
-        uses = self.clock.uses(
-            self.measures[code], self.numbers[stays["unit"]], *stays[["since", "until"]].to_numpy().T, windows
-        )
+        since, until = stays[["since", "until"]].to_numpy(float).T
+        uses = self.clock.uses(self.measures[code], self.numbers[stays["unit"]], since, until, windows)
         types = len(self.measures)
         table = np.reshape([np.bincount(code, count * use, types) for use in uses], (-1, types))
         window, code = np.nonzero(table > 1e-6)

@@ -197,12 +197,12 @@ def _lives(
         stay=np.arange(len(code)) - np.searchsorted(code, code),
     )
     by_time = stays.loc[stays["item"] != UNKNOWN, ["item", "since", "end"]].sort_values("since")
-    has_failed = by_time["end"] == FAILURE
+    has_failed = (by_time["end"] == FAILURE).astype(float)
     covariates = pd.DataFrame(
         {
             "position": items["position"],
             "fleet": pd.Series(context.clock.fleets[items["number"]], dtype="str"),
-            "earlier_failures": (has_failed.groupby(by_time["item"]).cumsum() - has_failed).astype(float),
+            "earlier_failures": has_failed.groupby(by_time["item"]).cumsum() - has_failed,
         }
     )
     return lives[chosen], covariates[chosen], code[chosen]

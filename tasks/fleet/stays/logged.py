@@ -37,7 +37,9 @@ def follow_items(query: Query, ledger: Ledger) -> None:
             "is_on_usage": pd.Series(context.numbers[stays["unit"]] >= 0).groupby(family).any() & is_placed,
         }
     ).dropna()
-    query.store("family_facts", facts.reset_index(), {"family": "INTEGER"} | dict.fromkeys(facts, "BOOLEAN"))
+    query.store(
+        "family_facts", facts.reset_index(), {"family": "INTEGER"} | dict.fromkeys(facts.columns, "BOOLEAN")
+    )
     query.all(
         "INSERT INTO followed BY NAME SELECT * EXCLUDE (family) FROM families "
         "JOIN family_facts USING (family)"

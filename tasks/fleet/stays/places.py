@@ -72,7 +72,7 @@ def join_loose_ends(trails: pd.DataFrame) -> None:
     for _, in_place in groupby(found, lambda trail: trail.place):
         _walk(in_place)
     for name in _CHANGED:
-        values = np.array([getattr(trail, name) for trail in found], trails[name].dtype)
+        values = np.array([getattr(trail, name) for trail in found], trails[name].to_numpy().dtype)
         trails.loc[own.index, name] = values
 
 

@@ -67,7 +67,7 @@ def _occupied_until(trails: pd.DataFrame, ends: Floats) -> Floats:
 
 
 def _names_zones(trails: pd.DataFrame) -> "pd.Series[bool]":
-    is_shared = _occupied_until(trails, trails["closes"].to_numpy()) >= trails["opens"]
+    is_shared = trails["opens"] <= _occupied_until(trails, trails["closes"].to_numpy())
     by_family = is_shared.groupby(trails["family"])
     return (by_family.transform("mean") > _MOST_SHARING) & (by_family.transform("sum") > 2)
 
@@ -156,8 +156,8 @@ def _stays(trails: pd.DataFrame, seen: pd.DataFrame) -> pd.DataFrame:
     kept = ["code", "family", "item", "unit", "since", "until", "trail", "is_dated", "is_halfway", "is_guess"]
     return trails[kept].assign(
         position=np.where(trails["slot"] == UNKNOWN, trails["position"], trails["slot"]),
-        serial=np.where(is_nameless, None, seen["serial"].to_numpy(object)[trails["named"]]),
-        mode=np.where(failed, seen["mode"].to_numpy(object)[last], None),
+        serial=np.where(is_nameless, np.nan, seen["serial"].to_numpy(object)[trails["named"]]),
+        mode=np.where(failed, seen["mode"].to_numpy(object)[last], np.nan),
         end=np.select([failed, is_off, trails["until"] < np.inf], [FAILURE, SCHEDULED, UNRECORDED], FITTED),
         count=1.0,
         is_assumed=is_nameless,
