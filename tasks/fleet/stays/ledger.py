@@ -77,7 +77,8 @@ class Ledger:
             if lives:
                 lifetimes |= {names[code]: own for code, own in _by_type(*lives, measures, watch.context)}
         for own in lifetimes.values():
-            own.items.drop(columns="life", errors="ignore", inplace=True)
+            if "life" in own.items:
+                del own.items["life"]
         return settled
 
 
