@@ -102,3 +102,10 @@ def test_hours_never_stand_in_for_missing_cycles():
     found = fleet()
     assert figures(found)["Brake", "2025-H2"] == (None, 3)
     assert said(found, "missing_value") == {"no_cycles": (["Brake"], 1)}
+
+
+def test_a_fleet_without_cycles_takes_its_failures_out_of_a_type_in_cycles():
+    usage = write("u.csv", "unit,fleet,period,hours,cycles", "A,Jet,2025-H2,900,300", "B,Prop,2025-H2,800,")
+    log = write("log.csv", "type,date,unit", "Brake,2025-08-01,A", "Brake,2025-12-01,B")
+    load(usage, log, write("types.csv", "type,quantity,measure", "Brake,4,cycles"))
+    assert figures(fleet()) == {("Brake", "2025-H2"): (1200, 1)}

@@ -93,10 +93,19 @@ def expose_logged_types(query: Query, ledger: Ledger, *, is_timed: bool) -> None
     ledger.watches.append(Watch(assumed, windows, context))
     every = _windows(query, covered=False)
     store_hours(query, "stay_hours", context.hours_of(exposed, every))
-    lacks_cycles = (context.measures[exposed["code"]] == CYCLES) & np.isnan(
-        context.clock.paces[CYCLES, context.numbers[exposed["unit"]]]
+    lacks_cycles = (
+        (context.numbers[exposed["unit"]] >= 0)
+        & (context.measures[exposed["code"]] == CYCLES)
+        & np.isnan(context.clock.paces[CYCLES, context.numbers[exposed["unit"]]])
     )
     note_types(query, "missing_value", "no_cycles", exposed["code"][lacks_cycles].unique())
+    query.store(
+        "unmeasured", exposed.loc[lacks_cycles, ["code", "unit"]], {"code": "INTEGER", "number": "INTEGER"}
+    )
+    query.all(
+        "INSERT INTO unwatched SELECT load_id, row FROM log JOIN units ON subject = unit "
+        "SEMI JOIN unmeasured USING (code, number)"
+    )
     _note_catalogue(query)
     if len(every.periods):
         _refit(query, exposed, context, every, is_timed=is_timed)
