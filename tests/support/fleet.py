@@ -23,7 +23,8 @@ def column(fleet, name):
 
 
 def said(fleet, kind):
-    """The notes of a kind, as {macro: its values}."""
+    """The notes of a kind, as {macro: its values}. Every note is worded on the way."""
+    assert all(note.message for note in fleet.notes)
     sentences = [note.said for note in fleet.notes if note.kind == kind]
     inner = [own.values[-1] if own.code == "data.about" else own for own in sentences]
     return {own.code.partition(".")[2]: own.values[1:] for own in inner}
