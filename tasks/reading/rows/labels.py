@@ -78,9 +78,13 @@ def read_label(cells: Cells, name: str) -> str:
 
 def _point_out_stand_ins(cells: Cells, column: str) -> None:
     """An "NA" may be a name, and is how R and databases write that there is none."""
+    values = cells.distinct(column)
     is_stand_in = f"regexp_full_match(trim({column}), {literal('(?i)' + pattern('stand_in'))})"
     if texts := [
-        text for (text,) in cells.all(f"FROM {cells.distinct(column)} WHERE {is_stand_in} ORDER BY 1")
+        text
+        for (text,) in cells.all(
+            f"SELECT DISTINCT trim({column}) FROM {values} WHERE {is_stand_in} ORDER BY 1"
+        )
     ]:
         header = cells.plan.header("type")
         without = Remedy.of(where=[f"{header}!={','.join(texts)}"])
