@@ -84,7 +84,7 @@ def fit_age_period(
 
     References
     ----------
-    The manual, in docs/life.md, gives the rules, and how often they are right.
+    The manual, in docs/ageing.md, gives the rules, and how often they are right.
     """
     require(0 < alpha < 1, f"alpha must lie between 0 and 1, and is {alpha!r}.")
     require(history >= 1, f"history must be 1 or more, and is {history!r}.")

@@ -19,6 +19,7 @@ _FEWEST_FOR_A_LIFE = 20
 _RESIDUAL_CAP = 2.5
 # Also in robust standard deviations: above this a period is an outbreak, and below that it is as usual.
 _OUTBREAK, _USUAL = 3.0, 1.5
+_PLAIN_CLIMB, _FEWEST_IN_A_CLIMB = 3.0, 20
 # A difference in log-likelihood.
 _CLEARLY = 2.0
 
@@ -146,6 +147,20 @@ def past_outbreaks(likelihood: Likelihood, among: Mask, shape: float) -> Mask:
     came_back = np.cumsum((residuals < _USUAL * scale)[::-1])[::-1] > 0
     found[among] = (residuals > _OUTBREAK * scale) & came_back
     return found
+
+
+def start_of_plain_climb(likelihood: Likelihood, among: Mask) -> int | None:
+    """Where the rate left its earlier median, if each of the last two periods has three times that.
+
+    In a short record, a steep climb scatters so widely about any one step that no test finds it.
+    """
+    places = np.flatnonzero(among)
+    failures = likelihood.failures[places]
+    if len(places) < 4 or failures[-2:].min() < _FEWEST_IN_A_CLIMB:
+        return None
+    rates = (failures + 0.5) / likelihood.use[places]
+    is_high = rates >= _PLAIN_CLIMB * np.median(rates[:-2])
+    return int(places[np.flatnonzero(~is_high)[-1] + 1]) if is_high[-2:].all() else None
 
 
 def _dispersion(failures: Floats, fitted: Floats) -> float:

@@ -12,6 +12,7 @@ from fleetrel.reliability._ageing.changes import (
     Comparer,
     past_outbreaks,
     periods_of_one_level,
+    start_of_plain_climb,
 )
 from fleetrel.reliability._ageing.episodes import Episodes
 from fleetrel.reliability._ageing.likelihood import LEAST_SHAPE, MOST_SHAPE, Likelihood
@@ -78,6 +79,9 @@ def explain_rise(
     latest = step if has_step else by_calendar.rise_since(len(periods) - 1)
     # Where one level will do, the shape is best told by all the periods together.
     told = rise if has_risen and not has_step else latest
+    wears_out = with_age.age_p_value <= alpha and with_age.shape > 1
+    if not wears_out and (climb := start_of_plain_climb(likelihood, among)):
+        told, has_risen = by_calendar.rise_since(min(climb, int(told.inside.argmax()))), True
     age_factor, calendar_factor = _factors(
         likelihood, told, _borne_out(with_age, (step.fit if has_step else by_calendar.one_level).shape)
     )
