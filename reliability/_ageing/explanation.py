@@ -1,7 +1,7 @@
 """From the tests of age and of the calendar to one answer."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import betaincinv, ndtr, ndtri
@@ -17,7 +17,7 @@ from fleetrel.reliability._ageing.changes import (
 from fleetrel.reliability._ageing.episodes import Episodes
 from fleetrel.reliability._ageing.likelihood import LEAST_SHAPE, MOST_SHAPE, Likelihood
 from fleetrel.reliability._ageing.result import AgePeriodFit, Explanation, Obstacle
-from fleetrel.reliability._arrays import Floats
+from fleetrel.reliability._arrays import Floats, Mask
 
 _FEWEST_FAILURES = 5
 # Age shows in items of unlike ages that run side by side. Where the fewer kind would have had under three
@@ -27,6 +27,22 @@ _FEWEST_AT_OTHER_AGES = 3
 _PLAIN_WEAR_OUT = 1.5
 # What must be left of a rise, with age allowed for, to blame the calendar without a test of its own.
 _PLAIN_RISE = 2.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Rise:
+    """The periods to explain, against the earlier ones. Without a rise, that is the last period."""
+
+    change: Change
+    has_risen: bool
+    # Whether it has also risen at equal ages.
+    has_changed: bool
+    calendar_p: float
+    # The shape by which the rise is shared out between its two causes.
+    shape: float
+    # The periods, and the shape, that the expected failures come from.
+    baseline: Mask
+    baseline_shape: float
 
 
 def explain_rise(
@@ -65,52 +81,64 @@ def explain_rise(
     is_usual = ~past_outbreaks(likelihood, among, with_age.shape)
     # A rise that is known is not explained away as an outbreak.
     is_usual[known or len(periods) - 1 :] = True
-    among &= is_usual
-    by_calendar = Comparer(likelihood, among, start=with_age.shape)
-    if with_age.age_p_value <= alpha:
+    rise = _find_rise(likelihood, with_age, among & is_usual, known, alpha)
+    age_factor, calendar_factor = _factors(likelihood, rise.change, rise.shape)
+    exposure = likelihood.exposure(rise.baseline_shape)
+    level = failures[rise.baseline].sum() / exposure[rise.baseline].sum()
+    expected = in_all_periods(level * exposure if level > 0 else np.full(len(periods), np.nan))
+    fit = replace(
+        with_age,
+        expected=expected,
+        expected_by_age=float(expected[periods[-1]]),
+        since=int(periods[rise.change.inside.argmax()]),
+        has_risen=rise.has_risen,
+        age_factor=age_factor,
+        calendar_factor=calendar_factor,
+        calendar_p_value=rise.calendar_p,
+    )
+    if blank.failures @ episodes.share_of_other_ages() < _FEWEST_AT_OTHER_AGES:
+        is_few = failures.sum() < 5 * _FEWEST_AT_OTHER_AGES
+        return replace(fit, obstacle="few_failures" if is_few else "one_cohort")
+
+    explanation = _explanation(fit, alpha, rise.has_changed)
+    obstacle: Obstacle | None = "weak_evidence" if explanation == "unclear" else None
+    step = rise.change if explanation in ("calendar", "both") else None
+    one_level = periods_of_one_level(likelihood, is_usual, step, rise.baseline_shape)
+    is_one_level = in_all_periods((~one_level).astype(float)) == 0
+    return replace(fit, explanation=explanation, obstacle=obstacle, is_one_level=is_one_level)
+
+
+def _find_rise(
+    likelihood: Likelihood, fit: AgePeriodFit, among: Mask, known: int | None, alpha: float
+) -> _Rise:
+    by_calendar, depends_on_age = Comparer(likelihood, among, start=fit.shape), fit.age_p_value <= alpha
+    if depends_on_age:
         # A known rise was dated by the counts, at the step that suits it best. Against age as a rival cause,
         # the calendar must hold up to the whole search, and at half the level.
         step, calendar_p = by_calendar.likeliest_rise()
         calendar_p = min(2 * calendar_p, 1)
     else:
         step, calendar_p = _strongest_rise(by_calendar, known)
-    rise, rise_p = _strongest_rise(Comparer(likelihood, among, shape=1.0), known)
-    has_step, has_risen = calendar_p <= alpha, rise_p <= alpha or known is not None
-    latest = step if has_step else by_calendar.rise_since(len(periods) - 1)
+    in_counts, counts_p = _strongest_rise(Comparer(likelihood, among, shape=1.0), known)
+    has_step, has_risen = calendar_p <= alpha, counts_p <= alpha or known is not None
+    latest = step if has_step else by_calendar.rise_since(len(among) - 1)
+    change = in_counts if has_risen and not has_step else latest
     # Where one level will do, the shape is best told by all the periods together.
-    told = rise if has_risen and not has_step else latest
-    wears_out = with_age.age_p_value <= alpha and with_age.shape > 1
-    if not wears_out and (climb := start_of_plain_climb(likelihood, among)):
-        told, has_risen = by_calendar.rise_since(min(climb, int(told.inside.argmax()))), True
-    age_factor, calendar_factor = _factors(
-        likelihood, told, _borne_out(with_age, (step.fit if has_step else by_calendar.one_level).shape)
-    )
-    has_changed = has_step or (has_risen and _least_left_by_age(likelihood, told, with_age) >= _PLAIN_RISE)
-    before = (told if has_changed else latest).outside
-    exposure = likelihood.exposure(_borne_out(with_age, latest.fit.shape))
-    level = failures[before].sum() / exposure[before].sum()
-    expected = in_all_periods(level * exposure if level > 0 else np.full(len(periods), np.nan))
-    fit = replace(
-        with_age,
-        expected=expected,
-        expected_by_age=float(expected[periods[-1]]),
-        since=int(periods[told.inside.argmax()]),
+    shape = _borne_out(fit, (step.fit if has_step else by_calendar.one_level).shape)
+    baseline_shape = _borne_out(fit, latest.fit.shape)
+    if not (depends_on_age and fit.shape > 1) and (climb := start_of_plain_climb(likelihood, among)):
+        change, has_risen = by_calendar.rise_since(min(climb, int(change.inside.argmax()))), True
+        shape = baseline_shape = fit.shape
+    has_changed = has_step or (has_risen and _least_left_by_age(likelihood, change, fit) >= _PLAIN_RISE)
+    return _Rise(
+        change=change,
         has_risen=has_risen,
-        age_factor=age_factor,
-        calendar_factor=calendar_factor,
-        calendar_p_value=calendar_p,
+        has_changed=has_changed,
+        calendar_p=calendar_p,
+        shape=shape,
+        baseline=(change if has_changed else latest).outside,
+        baseline_shape=baseline_shape,
     )
-    if blank.failures @ episodes.share_of_other_ages() < _FEWEST_AT_OTHER_AGES:
-        is_few = failures.sum() < 5 * _FEWEST_AT_OTHER_AGES
-        return replace(fit, obstacle="few_failures" if is_few else "one_cohort")
-
-    explanation = _explanation(fit, alpha, has_changed)
-    obstacle: Obstacle | None = "weak_evidence" if explanation == "unclear" else None
-    one_level = periods_of_one_level(
-        likelihood, is_usual, told if explanation in ("calendar", "both") else None, latest.fit.shape
-    )
-    is_one_level = in_all_periods((~one_level).astype(float)) == 0
-    return replace(fit, explanation=explanation, obstacle=obstacle, is_one_level=is_one_level)
 
 
 def _with_age_test(fit: AgePeriodFit, likelihood: Likelihood) -> AgePeriodFit:

@@ -116,7 +116,8 @@ def test_a_steep_climb_in_a_short_record_is_not_taken_for_scatter():
     """The levels are those of Titan's old GPUs."""
     stays = simulate_stays(0, weibull(1, 100), [1, 1, 1, 12, 45, 100], positions=1200, run_in=100)
     fit = fit_age_period(**as_arguments(stays, 6))
-    assert (fit.explanation, fit.since, fit.expected_by_age) == ("calendar", 3, approx(12, abs=4))
+    assert (fit.explanation, fit.since) == ("calendar", 3)
+    assert fit.expected_by_age == approx(fit.failures[:3].mean(), rel=0.1)
 
 
 def test_periods_that_scatter_are_seldom_taken_for_a_step():
