@@ -66,8 +66,8 @@ def in_brief(
 def in_full(result: LifeResult, unit: str) -> list[Block | None]:
     return [
         *_answer(result, unit, in_full=True),
-        *_grounds(result, unit, has_forecast=True),
         _chart(result, unit, in_full=True),
+        *_grounds(result, unit, has_forecast=True),
         modes_table(result, unit),
         *replacement_tables(result.replacement_options, unit),
         ranking_table(result, unit, in_full=True),
