@@ -18,9 +18,10 @@ def failures():
 
 
 def test_voided_rows_go_with_their_alert_and_come_back_if_the_correction_is_withdrawn(cli, review, webhook):
-    mistaken = [f"2025-11-{day:02}" for day in range(3, 28)]
-    review(log("log.csv", DAYS + mistaken))
-    review(log("log.csv", DAYS))
+    mistaken = [f"2025-11-{day:02}" for day in range(3, 28)] * 2
+    days = [day.replace("2025", year) for year in ("2023", "2024", "2025") for day in DAYS]
+    review(log("log.csv", days + mistaken))
+    review(log("log.csv", days))
     assert types_in()["Pump"]["verdict"] == "H1"
     assert any("--replace" in note["message"] for note in results_in()["notes"])
     review("log.csv", "--replace")
@@ -29,7 +30,7 @@ def test_voided_rows_go_with_their_alert_and_come_back_if_the_correction_is_with
     assert len(webhook.messages) == 2
     assert cli("loads", "withdraw", "3").code == 0
     review()
-    assert types_in()["Pump"]["failures"] == 43
+    assert types_in()["Pump"]["failures"] == 68
 
 
 def test_other_times_keep_their_rows():
