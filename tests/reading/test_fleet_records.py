@@ -99,7 +99,7 @@ def test_what_is_missing_or_suspicious_is_listed():
         "partial_period": "part, 2005-H1: the records cover only 2 of the 6 months",
         "missing_value": "blank month, 2005-H1: 1 row with blank",
         "failures_without_hours": "no hours, 2005-H1: it has 3 failures but no hours",
-        "unusual_hours": "slip, 2005-H1: 1,000 hours is far from its usual 100",
+        "unusual_hours": "slip, 2005-H1: its use of 1,000 hours is far from its usual 100",
         "impossible_hours": "unit U1 has 5,000 hours",
         "similar_names": "'007' and '7'",
         "future_date": "r.csv",
