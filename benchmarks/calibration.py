@@ -86,7 +86,10 @@ def summarise(name, table):
 
 
 if __name__ == "__main__":
-    print(f"In per cent.{'':21}false alerts   {RISE}× rise")
+    for shape in SHAPES:
+        wide = {"counts": WIDE_COUNTS, "spreads": WIDE_SPREADS, "histories": ["clean"], "shape": shape}
+        print(f"\nWide {shape} scatter\n{study(types=4000, every_kind=True, **wide).round(1)}", flush=True)
+    print(f"\nIn per cent.{'':21}false alerts   {RISE}× rise")
     print(f"{'':32} {'worst':>6} {'mean':>6} {'found':>6}   worst cell: count, CV, history")
     summarise("12 earlier half-years", study(types=4000, every_kind=True))
     summarise("12, lognormal scatter", study(shape="lognormal"))
@@ -97,6 +100,3 @@ if __name__ == "__main__":
         summarise(f"{length}, clean history", study(earlier=length, histories=["clean"]))
     for drift, instability in product(DRIFTS, ("drift", "rate")):
         summarise(f"{drift}, {instability}", study(histories=[drift], instability=instability))
-    for shape in SHAPES:
-        wide = {"counts": WIDE_COUNTS, "spreads": WIDE_SPREADS, "histories": ["clean"], "shape": shape}
-        print(f"\nWide {shape} scatter\n{study(types=4000, every_kind=True, **wide).round(1)}", flush=True)

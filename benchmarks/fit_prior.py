@@ -30,19 +30,18 @@ from fleetrel.reliability._drift import Prior, track_rates
 
 ALPHA = 0.05
 START = {
-    "slow_weights": (3.0, 1.1, 0.5, 0.9, 1.6),
-    "fast_weights": (1.0, 0.4, 0.2, 0.2, 0.2),
-    "outbreak_chances": (0.04, 0.06, 0.04, 0.01, 0.005),
-    "under_recorded_chance": 0.01,
-    "sparse_count": 2.7,
-    "sparse_power": 1.8,
-    "jump_chance": 0.012,
-    "early_jumps": 5.0,
-    "tail_share": 0.5,
-    "bias_correction": 0.3,
+    "slow_weights": (1.48, 0.863, 0.485, 0.735, 0.795),
+    "fast_weights": (1.2, 0.305, 0.0942, 0.383, 0.152),
+    "outbreak_chances": (0.0385, 0.0531, 0.0416, 0.00387, 0.00396),
+    "under_recorded_chance": 0.00951,
+    "sparse_count": 2.07,
+    "sparse_power": 2.02,
+    "jump_chance": 0.0067,
+    "early_jumps": 10.3,
+    "bias_correction": 0.412,
 }
-# How far each round may move the logarithm of a parameter.
-STRIDES = (0.5, 0.3, 0.15)
+# How far each round may move the logarithm of a parameter. After a change to the model, begin with 0.5, 0.3.
+STRIDES = (0.12,)
 
 
 @dataclass
@@ -128,7 +127,7 @@ def figures(prior, fleets, studies):
         "error": (real[2], [0.69, 0.18], 0.04),
         "false alerts": (usual[0], 0.069, 0.004),
         "mean false alerts": (usual[0].mean(), 0.035, 0.002),
-        "rises missed": (1 - usual[1].mean(), 0.487, 0.0015),
+        "rises missed": (1 - usual[1].mean(), 0.486, 0.0015),
         "false, at a scatter of 0.3": (middling[0], 0.056, 0.004),
         "false, at wide scatter": (wide[0], 0.086, 0.003),
         "expected too high": (wide[2], 1.085, 0.01),

@@ -1,5 +1,6 @@
 """A review of 10,000 types beside the released commit, and against the script that an analyst would write."""
 
+import os
 import sys
 import tempfile
 from contextlib import chdir
@@ -32,9 +33,11 @@ pd.DataFrame(rows).to_csv("analyst.csv")
 
 
 def review(python, run):
-    """Each run starts from the CSV, with an empty store."""
+    """Wall seconds, processor seconds and megabytes. Each run starts from the CSV, with an empty store."""
     command = [python, "-m", "fleetrel", "review", "10000.csv", "--direct", "--no-report"]
-    return measure([*command, "--db", f"{run}.duckdb"])
+    before = sum(os.times()[2:4])
+    seconds, megabytes = measure([*command, "--db", f"{run}.duckdb"])
+    return seconds, sum(os.times()[2:4]) - before, megabytes
 
 
 if __name__ == "__main__":
@@ -46,7 +49,8 @@ if __name__ == "__main__":
         write_records("500.csv", 500)
         Path("script.py").write_text(ANALYST)
         script, _ = measure([sys.executable, "script.py", "500.csv"])
-    seconds, megabytes, then, megabytes_then = map(median, zip(*runs, strict=True))
-    print(f"10,000 types: {seconds:.1f} s, {megabytes:.0f} MB (median of 3)")
-    print(f"At {COMMIT}:   {then:.1f} s, {megabytes_then:.0f} MB; ratio {seconds / then:.2f}")
+    seconds, cpu, megabytes, then, cpu_then, megabytes_then = map(median, zip(*runs, strict=True))
+    print(f"10,000 types: {seconds:.1f} s, {cpu:.1f} s of processor time, {megabytes:.0f} MB (median of 3)")
+    print(f"At {COMMIT}:   {then:.1f} s, {cpu_then:.1f} s of processor time, {megabytes_then:.0f} MB")
+    print(f"Ratio: {seconds / then:.2f}, and {cpu / cpu_then:.2f} in processor time")
     print(f"The analyst's script, on 500 types: {script:.1f} s")

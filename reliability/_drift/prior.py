@@ -26,8 +26,6 @@ class Prior:
     # After n periods the chance of a jump is 1 + early_jumps/n times this: a new type has yet to settle.
     jump_chance: float
     early_jumps: float
-    # A jump is a real change and should alert. The test's law keeps only this share of them, as its far tail.
-    tail_share: float
     # Averaging levels on the log scale, and setting outbreaks aside, lowers a scattered type's mean. This
     # times the squared overdispersion is added back.
     bias_correction: float
@@ -42,18 +40,19 @@ class Prior:
     under_recorded_size: float = 0.05
     # So flat a law lets the level jump by any factor, down as well as up.
     jump_shape: float = 0.6
+    # A jump is a real change and should alert. The test's law keeps this share of them as its far tail.
+    tail_share: float = 0.4
 
 
 # As printed by benchmarks/fit_prior.py.
 PRIOR = Prior(
-    slow_weights=(1.48, 0.863, 0.485, 0.735, 0.795),
-    fast_weights=(1.2, 0.305, 0.0942, 0.383, 0.152),
-    outbreak_chances=(0.0385, 0.0531, 0.0416, 0.00387, 0.00396),
-    under_recorded_chance=0.00951,
-    sparse_count=2.07,
-    sparse_power=2.02,
-    jump_chance=0.0067,
-    early_jumps=10.3,
-    tail_share=0.205,
-    bias_correction=0.412,
+    slow_weights=(1.67, 0.853, 0.507, 0.829, 0.734),
+    fast_weights=(1.35, 0.271, 0.0835, 0.36, 0.135),
+    outbreak_chances=(0.0434, 0.0499, 0.0431, 0.00343, 0.00351),
+    under_recorded_chance=0.00843,
+    sparse_count=1.84,
+    sparse_power=2.16,
+    jump_chance=0.00594,
+    early_jumps=11.3,
+    bias_correction=0.415,
 )

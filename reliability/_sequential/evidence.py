@@ -75,6 +75,7 @@ def add_up_evidence(
         is_outgrown = ~given & (total <= 0) & (known >= 2 * founded_on)
         fresh = rows & (~is_open | (began_given != given) | is_outgrown)
         founded_on[fresh] = known[fresh]
+        follows_h1 = total >= upper
         state[:, fresh] = 0
         first_column[fresh], began_given[fresh], margin[fresh] = column, given[fresh], 1
         steady = fresh & given if track else fresh
@@ -87,7 +88,8 @@ def add_up_evidence(
         if track:
             season = np.where(given, 1, track.season[:, column])
             drifting = np.flatnonzero(fresh & ~given)
-            law = track.law(drifting, column, 1 / season[drifting])
+            # The level lags behind a rise. A run that kept it would report the same rise again, years later.
+            law = track.law(drifting, column, 1 / season[drifting], jumped=1.0 * follows_h1[drifting])
             rate[drifting], spread = law.mean, np.sqrt(law.relative_variance)
             beyond_poisson = spread**2 * law.mean * hours[drifting, column]
             scatter[drifting] = spread * (_FOR_SKEW[0] + _FOR_SKEW[1] * beyond_poisson / (1 + beyond_poisson))

@@ -12,6 +12,7 @@ from fleetrel.reliability._trend.rises import Rises
 _STILL_LIKELY = 0.5
 # A recovery is believed only after use in which the raised rate would have brought so many failures.
 _FEWEST_MISSED = 2.0
+_MANY_FAILURES = 10
 # After each further year a spell must stand out from the record before it by this many standard errors
 # more, up to the second figure, which is the one-sided 5 % point.
 _PROOF_A_YEAR, _FULL_PROOF = 0.8, 1.645
@@ -78,9 +79,10 @@ def judge_standings(
         can_tell = (at_raised >= _FEWEST_MISSED) | (raised[0] == 0)
         is_back = is_worse & used & ~has_sign & ~is_high & can_tell
         proof = np.minimum(_PROOF_A_YEAR * (column - start) / per_year, _FULL_PROOF)
-        has_lasted = (column - start >= per_year) & (old_rate * after[0] * least_rise >= _FEWEST_MISSED)
+        has_enough = np.maximum(least_rise * old_rate * after[0], after[1]) >= _FEWEST_MISSED
+        has_lasted = (column - start >= per_year) & has_enough
         excess = _excess(after, before, np.where(has_standard, old_rate, np.nan), overdispersion[:, column])
-        was_chance = is_worse & used & ~is_alerted & ~significant & has_lasted & (excess < proof)
+        was_chance = is_worse & used & ~is_alerted & ~significant & has_lasted & ~(excess >= proof)
         begins = has_sign & ~is_worse
         last_sign = np.where(has_sign, column, last_sign)
         is_worse = (is_worse | begins) & ~is_back & ~was_chance & (column - last_sign <= history)
@@ -95,8 +97,7 @@ def judge_standings(
         start[rows], after[:, rows], has_standard[rows] = column, 0, is_given[rows, column]
         # The record before a lasting rise ends at its foot.
         last_old = np.where(significant[rows], rises.foot[rows, column], column - 1)
-        age = last_old[:, None] - np.arange(periods)
-        before[:, rows] = (records[:, rows] * ((age >= 0) & (age < history))).cumsum(axis=2)[..., -1]
+        before[:, rows] = _record_before(records[:, rows], last_old, _rate(record[:, rows]), history)
         is_reported = (is_reported | significant) & is_worse
         last_report = np.where(is_news, column, last_report)
 
@@ -104,6 +105,15 @@ def judge_standings(
         standing[:, column] = np.select(cases, ["new", "continuing", "recovered"], "")
         began[:, column], rise_alerts[:, column] = start, is_news
     return Standings(standing=standing, began=began, rise_alerts=rise_alerts)
+
+
+def _record_before(records: Floats, last: Floats, raised_rate: Floats, history: int) -> Floats:
+    """The tally of `history` periods up to the `last`. A lone zero where many fail now went unrecorded."""
+    age = last[:, None] - np.arange(records.shape[2])
+    is_used = (age >= 0) & (age < history)
+    is_blank = is_used & (records[1] == 0) & (raised_rate[:, None] * records[0] >= _MANY_FAILURES)
+    is_used &= ~(is_blank & (is_blank.sum(axis=1, keepdims=True) == 1))
+    return np.asarray((records * is_used).cumsum(axis=2)[..., -1])
 
 
 def _rate(tally: Floats) -> Floats:

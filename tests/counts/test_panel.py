@@ -97,6 +97,15 @@ def test_after_an_alert_spares_are_planned_on_the_new_rate(instability):
     assert forecast.spares >= stats.poisson.ppf(0.95, 50)
 
 
+def test_an_alert_that_scatter_may_explain_moves_the_forecast_only_part_of_the_way():
+    replay = Replay(panel_of([1000] * 9, [1, 0, 1, 2, 0, 1, 0, 1, 4]), Criteria())
+    quiet, alerted, rising = (
+        forecast_failures(replay, np.array([has_alert]), np.array([is_rising]), 0.9)[0].expected
+        for has_alert, is_rising in ((False, False), (True, False), (True, True))
+    )
+    assert quiet < alerted < 0.75 * rising
+
+
 @pytest.fixture(scope="module")
 def simulated():
     """2,000 types that expect 10 failures with a CV of 0.3, over 13 half-years and the one after."""

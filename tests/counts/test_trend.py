@@ -126,6 +126,11 @@ def test_a_spell_that_began_by_chance_ends(review):
     assert (types_in()["Probe"]["standing"], results_in()["still_worse"]) == (None, [])
 
 
+@pytest.mark.parametrize("failures", [[0, *BUSY], [50, 0, *BUSY]], ids=["first", "second"])
+def test_a_spell_that_began_after_an_unrecorded_period_ends(failures):
+    assert judged(2 * np.array(failures))[1][0, -3:].tolist() == [""] * 3
+
+
 def test_a_spell_above_a_given_rate_lasts_though_the_type_is_as_it_always_was():
     standings = judged([9, 9, 14, 9, 9, 9, 9, 9, 9], rate=5)[1]
     assert standings[0, 2:].tolist() == ["new", *["continuing"] * 6]
