@@ -69,7 +69,11 @@ def report_html(document: Document, most_pages: int = MOST_PAGES) -> str:
 
     told, overview = _page_one(document, paper)
     # Rather than leave a hole on page 1, its chart follows the tables.
-    chart = [] if paper.height(overview) <= _PAGE_ONE else [overview.pop()]
+    chart = (
+        []
+        if paper.height(overview) <= _PAGE_ONE
+        else [Section("fleet-chart", _say.chart_title(), overview.pop().blocks)]
+    )
     is_all_told = (
         told == len(review.alerted)
         and len(review.clearly_still_worse) == len(review.still_worse) <= _MOST_NAMED

@@ -110,6 +110,16 @@ def test_the_four_media_and_the_terminal_give_the_same_figures(review):
     assert (row["Type"], row["Failures"], row["Expected"]) == ("pump", 37, pytest.approx(pump["expected"]))
 
 
+def test_in_ukrainian_no_english_is_left_on_paper(review):
+    records = write_records("з.csv", {"помпа": [*CALM, 31], "клапан": [*CALM, 5], "нова": [3]})
+    outcome = review(records, "--language", "uk", report=True)
+    assert "безвідмовність знизилася для 1 із 3 типів" in outcome.out
+    assert "помпа: 31 відмова проти очікуваних 5,0" in text_of()
+    assert set(re.findall(r"\b[A-Za-z]?[a-z]{3,}\b", text_of())) == {"annex", "report", "html", "pdf"}
+    assert re.findall(r"\b(?:the|The|of|and|is|failures|per)\b", text_of(ANNEX)) == []
+    assert types_in()["нова"]["reason"].isascii()
+
+
 def test_a_note_that_an_older_store_kept_as_text_still_shows(review):
     fact, advice = "old.csv: its dates were read day first.", "If that is wrong, add --month-first."
     fixture = Path(__file__).parents[1] / "fixtures/store-v2.duckdb.gz"
