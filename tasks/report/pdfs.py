@@ -27,7 +27,7 @@ _BOARD_ROWS, _TYPE_ROWS = 10, 8
 # Page 1 names so many types that are still worse.
 _MOST_NAMED = 5
 # In points.
-_TITLE, _SIGNATURES, _SLACK = 50, 130, 25
+_TITLE, _SIGNATURES, _SLACK = 50, 165, 25
 _PAGE_ONE = PAGE_HEIGHT - _TITLE
 # The pages that the fleet may take before the types have theirs.
 _FLEET_PAGES = 4
@@ -96,9 +96,9 @@ def report_html(document: Document, most_pages: int = MOST_PAGES) -> str:
         "overview": overview,
         "fleet": [block for block in kept if block not in earlier],
         "earlier_alerts": [block for block in kept if block in earlier],
-        "data": [
-            *doubts,
-            Note(_say.without_a_page(left_out) if left_out else None, _say.see_annex(len(review.notes))),
+        "data": doubts,
+        "method": [
+            Note(_say.without_a_page(left_out) if left_out else None, _say.see_annex(len(review.notes)))
         ],
     }
     return _render(document, parts, types, paper, type_paper=type_paper, is_annex=False)
