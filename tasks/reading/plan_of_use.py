@@ -1,6 +1,8 @@
 """A plan of use: the hours or cycles to come, of the whole fleet, or by fleet, unit or type."""
 
+from calendar import monthrange
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -43,10 +45,11 @@ def read_plan_of_use(path: Path, input: InputSettings) -> PlanOfUse:
     rows = rows.astype(dict.fromkeys(_SUBJECTS, "str"))
     keys = rows[_SUBJECTS].fillna("").map(type_key)
     rows["subject"] = keys["type"] + "\t" + keys["unit"].where(keys["unit"] != "", "\t" + keys["fleet"])
+    _take_days_as_months(rows)
 
     def refuse(is_wrong: "pd.Series[bool]", problem: str) -> None:
         if is_wrong.any():
-            day = pd.Timestamp.fromordinal(int(rows["first"][is_wrong].iloc[0])).date()
+            day = date.fromordinal(rows["first"][is_wrong].iloc[0])
             raise InputError(f"{path.name}: the row that starts on {day} {problem}")
 
     refuse(rows[["hours", "cycles"]].isna().all(axis=1), "gives no use. Write 0 if there is none.")
@@ -63,3 +66,13 @@ def read_plan_of_use(path: Path, input: InputSettings) -> PlanOfUse:
         "names no unit or fleet, as other rows do. Plan either by unit, by fleet or for the whole fleet.",
     )
     return PlanOfUse(path.name, rows, [note.message for note in table.notes if note.kind != "future_date"])
+
+
+def _take_days_as_months(rows: pd.DataFrame) -> None:
+    """A spreadsheet turns 2026-01 into its first day. Such days are months if each follows the one before."""
+    days = [date.fromordinal(first) for first in rows["first"]]
+    months = pd.Series([12 * day.year + day.month for day in days])
+    steps = months.groupby(rows["subject"]).diff().dropna()
+    if (rows["months"] == 0).all() and all(day.day == 1 for day in days) and set(steps) == {1}:
+        rows["months"] = 1
+        rows["after"] = rows["first"] + [monthrange(day.year, day.month)[1] for day in days]

@@ -111,9 +111,10 @@ def test_a_types_outlook_is_the_same_alone_and_in_a_review(cli, review, fleet):
         (["fleet,period,hours", "jet,2026,3650"], [3620, 3680], [7240, 7360]),
         (["A/C Type,Month,FC", "Prop,2026-01,0"], [7240, 7360], [6000, 7360]),
         (["unit,fleet,period,hours", "J2,,2026-H1,0", "P2,Prop,2026-H2,100"], [3620, 7360], [7240, 7760]),
+        (["fleet,month,hours", "Prop,2026-01-01,0", "Prop,2026-02-01,0"], [7240, 7360], [4880, 7360]),
         (["type,period,hours", "Pump,2026-H2,50"], [7240, 50], [7240, 7360]),
     ],
-    ids=["whole", "fleet", "cycles of a month", "units leave and join", "type"],
+    ids=["whole", "fleet", "cycles of a month", "units leave and join", "months as days", "type"],
 )
 def test_a_plan_replaces_todays_use_where_it_gives_any(cli, fleet, plan, pump, brake):
     found = cli("outlook", fleet, "--periods", 2, "--plan", write("plan.csv", *plan), "--json").json
@@ -130,6 +131,7 @@ def test_a_plan_replaces_todays_use_where_it_gives_any(cli, fleet, plan, pump, b
         (["type,period,hours", "Pmup,2026,5"], "'Pump'"),
         (["period,hours", "2026-H1,5", "2026-03,5"], "same time"),
         (["unit,fleet,period,hours", "J1,Jet,2026,5", ",Jet,2026,5"], "names no unit"),
+        (["period,hours", "2026-01-01,5", "2026-07-01,5"], "one day"),
         (["period,hours", "2026-H1,-5"], "-5"),
         (["period,hours", "2016-H1,5"], "2026-H1"),
         (["period,speed", "2026-H1,5"], "hours"),
