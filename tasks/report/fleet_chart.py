@@ -62,10 +62,12 @@ def _cloud(tested: Sequence[TypeResult], observed: Floats, limits: Floats) -> Pl
     """Each type against its own limit, so that one line parts the alerts from the rest."""
     across = min(limits.min(), 1), _beyond(max(limits.max(), 3))
     top = _beyond(max(observed.max(), 5))
+    # Below the limit, a name would lie among the other marks.
+    names = [result.type if result.verdict == "H1" else "" for result in tested]
     marks: list[Mark] = [
         Band(across, across, [max(top, across[1])] * 2, colour="alert"),
         Rule("y", 1, dash="dotted", colour="muted"),
-        *_points(tested, limits, observed, [result.type for result in tested]),
+        *_points(tested, limits, observed, names),
         Line(across, across, label=_say.alert_limit()),
     ]
     return Plot(

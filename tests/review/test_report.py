@@ -116,7 +116,7 @@ def test_in_ukrainian_no_english_is_left_on_paper(review):
     assert "безвідмовність знизилася для 1 із 3 типів" in outcome.out
     assert "помпа: 31 відмова проти очікуваних 5,0" in text_of()
     assert set(re.findall(r"\b[A-Za-z]?[a-z]{3,}\b", text_of())) == {"annex", "report", "html", "pdf"}
-    assert re.findall(r"\b(?:the|The|of|and|is|failures|per)\b", text_of(ANNEX)) == []
+    assert re.findall(r"\b(?:the|The|of|and|is|in|per)\b", text_of(ANNEX)) == []
     assert types_in()["нова"]["reason"].isascii()
 
 

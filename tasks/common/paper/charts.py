@@ -215,7 +215,7 @@ def _draw_points(drawing: Drawing, points: Points, frame: _Frame, taken: list[tu
         elif len(taken) >= _MOST_NAMES:
             return
         # Among many points, the names would hide them.
-        elif is_shown and len(x) <= _MOST_NAMES * (3 if points.colour == "alert" else 1):
+        elif name and is_shown and len(x) <= _MOST_NAMES * (3 if points.colour == "alert" else 1):
             label = shorten(name, 24)
             room = width_of(label, _LABEL, is_bold=True) + 6
             if all(abs(across - u) > 2 * room or abs(down - v) > _LABEL + 1 for u, v in taken):
