@@ -282,7 +282,7 @@ def is_code(column: Profile) -> bool:
 
 def is_amount(column: Profile) -> bool:
     is_other = is_code(column) or is_about(column.header, "aside") or column.said <= {"0", "1"}
-    return column.is_figures and not is_other
+    return column.is_figures and not is_other and not hints(column.header, "description")
 
 
 def _is_telling(column: Profile, name: str) -> bool:
