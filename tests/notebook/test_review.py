@@ -149,4 +149,4 @@ def test_the_report_and_the_results_are_written_on_request(records):
 def test_names_stay_text_in_a_plot(records):
     axes = fleetrel.review(records.replace("pump", r"$\pump$")).plot(new_axes())
     axes.figure.savefig("plot.png")
-    assert r"\$\pump\$" in [text.get_text() for text in axes.texts]
+    assert r"\$\pump\$" in [text.get_text() for text in axes.get_yticklabels()]
