@@ -14,7 +14,7 @@ STUDIES := $(filter-out $(TIMED) $(patsubst %,benchmarks/%.py,fleets released re
 export DO_NOT_TRACK := 1
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
 
-.PHONY: demo test test-lowest lint typecheck benchmarks
+.PHONY: demo test test-quick reference test-lowest lint typecheck benchmarks
 
 demo: $(VENV)/.product
 	@$(ENSURE) pango
@@ -23,6 +23,13 @@ demo: $(VENV)/.product
 test: $(VENV)/.dev
 	@$(ENSURE) pango postgresql chromium
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+# For the work loop. tests/slow.txt lists what it leaves out.
+test-quick: $(VENV)/.dev
+	$(BIN)/pytest -n 2 --dist loadgroup -m 'not slow'
+
+reference: $(VENV)/.product
+	$(BIN)/python scripts/reference.py
 
 # Checks the lower bounds in pyproject.toml. It installs everything again, so CI leaves it out.
 test-lowest:

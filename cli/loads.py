@@ -7,7 +7,13 @@ from fleetrel.cli.terminal import print_json, print_table, say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("action", nargs="?", choices=["list", "withdraw", "restore"], default="list")
+    parser.add_argument(
+        "action",
+        nargs="?",
+        choices=["list", "withdraw", "restore"],
+        default="list",
+        help="what to do (default list)",
+    )
     parser.add_argument("loads", nargs="*", metavar="LOAD", help="a load's number, or the name of its file")
     parser.add_argument("--json", action="store_true", help="print the loads as JSON")
     add_store(parser)

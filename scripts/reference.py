@@ -127,7 +127,7 @@ def _settings_of(
     for name, field in model.model_fields.items():
         if table := _model_in(field.annotation):
             inner.append((name, field.annotation, table))
-        elif name not in above:
+        elif name not in above and not field.exclude:
             default = field.get_default(call_default_factory=True)
             has_default = default is not PydanticUndefined and default not in (None, [], {}, ())
             shown = has_default and json.dumps(to_jsonable_python(default))

@@ -9,6 +9,8 @@ from fleetrel.tasks.common.sentences import Sentence, Sentences
 
 NOTES_OF_A_KIND = 20
 _LISTED = 5
+# Sentences that only add a name or advice to another, each with the place of that other among its values.
+_FRAMES = {"data.about": -1, "reading.of_table": -1, "reading.both": 0}
 
 _terms = Sentences("terms")
 
@@ -26,6 +28,14 @@ class DataNote:
     @property
     def message(self) -> str:
         return str(self.said)
+
+    @property
+    def code(self) -> str | None:
+        """Of what was found. None for a note that an older store kept as text."""
+        said: object = self.said
+        while isinstance(said := getattr(said, "sentence", said), Sentence) and said.code in _FRAMES:
+            said = said.values[_FRAMES[said.code]]
+        return said.code if isinstance(said, Sentence) else None
 
 
 def quoted(text: str) -> str:

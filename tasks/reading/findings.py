@@ -92,12 +92,6 @@ class Finding(DataNote):
         return cls(kind, notes.of_table(table, said), remedies=tuple(filter(None, remedies)))
 
     @property
-    def code(self) -> str:
-        """Of what was found, as against the advice that follows it."""
-        said = self.sentence
-        return str(said.values[0].code if said.code == "reading.both" else said.code)
-
-    @property
     def sentence(self) -> Sentence:
         """Without the table's name."""
         assert isinstance(self.said, Sentence)

@@ -99,7 +99,7 @@ def review_header(review: Review) -> dict[str, object]:
         "settings": review.settings.model_dump(mode="json", exclude={"alerts"}),
         "inputs": review.inputs,
         "notes": [
-            {"kind": note.kind, "message": note.message, "type": note.type, "period": note.period}
+            {name: getattr(note, name) for name in ("kind", "code", "message", "type", "period")}
             for note in review.notes
         ],
         "alerts": [

@@ -127,7 +127,7 @@ class _Reading(Section):
 class FileSettings(_Reading):
     """An entry of [[input.files]]: how the files that `match` are read."""
 
-    match: str = Field(min_length=1)
+    match: str = Field(min_length=1, description="A pattern for the names of the files, such as orders*.csv.")
 
 
 class SourceSettings(_Reading):

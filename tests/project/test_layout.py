@@ -120,4 +120,4 @@ assert not {"prefect", "matplotlib", "weasyprint"} & sys.modules.keys()
 @pytest.mark.parametrize("name", fleetrel.reliability.__all__)
 def test_each_public_name_loads_and_is_in_the_manual(name):
     assert getattr(fleetrel.reliability, name).__name__ == name
-    assert f"`{name}" in (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert f"`{name}" in (ROOT / "docs/reference/functions.md").read_text(encoding="utf-8")

@@ -1,20 +1,20 @@
 """The manual's examples work, and it leaves out no flag or setting."""
 
 import re
+import runpy
 import shlex
 import shutil
 import tomllib
 from pathlib import Path
 
 import pytest
-from pydantic import BaseModel
 
-from fleetrel.cli.main import COMMANDS, command_parser
+from fleetrel.cli.main import command_parser
 from fleetrel.tasks.settings.model import Settings
-from support.reviews import pump_and_valve, text_of, types_in
+from support.reviews import pump_and_valve, results_in, text_of, types_in
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
@@ -63,21 +63,25 @@ def test_the_example_template_works(review):
     assert "Accepted for 2025-H2" in text_of()
 
 
-def test_no_flag_or_setting_is_left_out():
-    flags = {
-        flag
-        for name in COMMANDS
-        for flag in re.findall(r"--[a-z][\w-]+", command_parser(name).format_usage())
-    }
-    tables = [Settings(), *(table for _, table in Settings() if isinstance(table, BaseModel))]
-    names = {
-        name for table in tables for name, field in type(table).model_fields.items() if field.description
-    }
-    assert [flag for flag in flags if flag not in MANUAL] == []
-    assert [name for name in names if not re.search(rf"[`.]{name}`|\n{name} = ", MANUAL)] == []
+def test_the_reference_is_what_the_code_says():
+    pages = runpy.run_path(ROOT / "scripts/reference.py")["pages"]()
+    stale = [
+        name for name, text in pages.items() if (ROOT / "docs/reference" / name).read_text("utf-8") != text
+    ]
+    assert stale == [], "run `make reference`"
+    assert re.findall(r"(?m)^.*\|  \|$", pages["commands.md"] + pages["settings.md"]) == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_message_code_that_the_guide_explains_exists():
+    guide, codes = (
+        (ROOT / path).read_text("utf-8") for path in ("docs/messages.md", "docs/reference/messages.md")
+    )
+    explained = re.findall(r"`[a-z]+\.[a-z_]+`", guide.partition("## Other common notes")[2])
+    assert explained
+    assert [code for code in explained if code not in codes] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / path if path else page
@@ -89,15 +93,17 @@ def test_links_lead_somewhere(page):
             ]
 
 
-def test_the_walk_goes_as_it_says(cli, field):
-    walk = (ROOT / "docs/walk.md").read_text(encoding="utf-8")
-    shutil.copy(field / "pnnl_log.csv", ".")
-    refusal = cli("review", "pnnl_log.csv", "--direct").err
-    [settings] = blocks("toml", walk)
-    assert [line for line in settings.splitlines() if line not in refusal] == []
-    Path("fleetrel.toml").write_text(settings)
+def test_the_walk_goes_as_it_says(cli):
+    """Reviews are direct here, and `serve` and the mail server have tests of their own."""
+    walk, printed = (ROOT / "docs/walk.md").read_text(encoding="utf-8"), ""
     for words in commands(walk):
-        outcome = cli(*words, *["--direct", "--no-report"] * (words[0] == "review"))
-        assert outcome.code == 0, outcome.err
-    found = types_in("reports/2007-H1")["ELAN4"]
-    assert (found["verdict"], found["failures"], round(found["expected"])) == ("H1", 15, 4)
+        if words[0] != "serve" and words != ["alerts", "test"]:
+            outcome = cli(*words, *["--direct"] * (words[0] == "review"))
+            assert outcome.code == 0, outcome.err
+            printed += outcome.out
+    quoted = [" ".join(line.split()) for line in "".join(blocks("text", walk)).splitlines()]
+    assert [line for line in quoted if line not in " ".join(printed.split())] == []
+    assert "Replace batch C" in text_of()
+    notes = results_in()["notes"]
+    assert notes
+    assert all(f"`{note['code']}`" in MANUAL for note in notes)

@@ -11,7 +11,7 @@ import pytest
 from support.reviews import pump_and_valve, types_in
 
 MANUAL = (Path(__file__).parents[2] / "docs/data.md").read_text(encoding="utf-8")
-COMMANDS = re.findall(r"(?m)^fleetrel (.*)", MANUAL[: MANUAL.index("## Tables")])
+COMMANDS = re.findall(r"(?m)^fleetrel (.*)", MANUAL[: MANUAL.index("## The kinds of table")])
 
 DAYS = pd.date_range("2024-01-01", "2025-12-31")
 FAILED = DAYS[10:547:37].append(DAYS[550::6])
