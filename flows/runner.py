@@ -40,6 +40,7 @@ def _map_as_tasks(
 
         task = _as_task(function)
         # As it was dialled. Behind a tunnel or in a container, its name for itself is of no use.
+        assert client.scheduler is not None
         with DaskTaskRunner(address=client.scheduler.address) as runner:
             for future in [runner.submit(task, {"call": partial(function, item)}) for item in items]:
                 yield future.result()

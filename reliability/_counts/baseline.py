@@ -83,7 +83,7 @@ class Baselines:
 
     def latest_ordinary_chances(self, rows: Indices) -> Floats:
         """Of the periods that the baseline before the last one rests on; NaN for the other earlier ones."""
-        self.before(rows, self._latest_chances.shape[1])
+        self.before(rows, np.size(self._latest_chances, 1))
         return self._latest_chances[rows]
 
     def _before(self, rows: Indices, column: int) -> Floats:
@@ -96,7 +96,7 @@ class Baselines:
                 *earlier, history=self._history, default_spread=self._default_spread
             )
             is_fitted[new], figures[:, new] = True, list(vars(found).values())
-            if column == self._latest_chances.shape[1]:
+            if column == np.size(self._latest_chances, 1):
                 self._latest_chances[new] = chances
         return figures[:, rows]
 

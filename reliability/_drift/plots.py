@@ -73,7 +73,7 @@ class History:
         }
         for colour, chosen in colours.items():
             if (x := np.flatnonzero(chosen & np.isfinite(rates))).size:
-                links = [self.links[place] for place in x] if self.links else []
+                links = [self.links[place] for place in x.tolist()] if self.links else []
                 yield Bars(x, rates[x], counts=self.failures[x], rows=links, colour=colour)
 
     def _levels(self, legend: Legend) -> Iterator[Line]:

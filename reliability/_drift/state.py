@@ -174,7 +174,7 @@ def _gain(variance: Floats, overdispersion: Floats, count: Floats, expected: Flo
     """The positive root g of the quadratic above, in a form that loses no digits at either extreme."""
     linear, constant = 1 + (variance - overdispersion) * expected, 1 + variance * count
     larger = (np.abs(linear) + np.sqrt(linear**2 + 4 * overdispersion * expected * constant)) / 2
-    return np.where(linear >= 0, constant / larger, larger / (overdispersion * expected))
+    return np.asarray(np.where(linear >= 0, constant / larger, larger / (overdispersion * expected)))
 
 
 def _after_jump(

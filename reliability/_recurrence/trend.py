@@ -106,7 +106,7 @@ def _root_of_likelihood_ratio(histories: Histories, since: Floats) -> float:
         return np.asarray(np.maximum((upper - lower) / (1 - first), 1e-300))
 
     best = minimize_scalar(lambda at: float(-count @ np.log(shares(at))), bounds=(-5, 5), method="bounded")
-    deviance = max(2 * (-best.fun - count @ np.log(shares(0))), 0)
+    deviance = max(float(2 * (-best.fun - count @ np.log(shares(0)))), 0)
     # Pearson's statistic, in the form that needs no row for an interval without failures.
     pearson = (count**2 / (np.bincount(spell, count)[spell] * shares(best.x))).sum() - count.sum()
     degrees_of_freedom = len(count) - len(np.unique(spell)) - 1

@@ -89,7 +89,7 @@ def add_up_evidence(
             season = np.where(given, 1, track.season[:, column])
             drifting = np.flatnonzero(fresh & ~given)
             # The level lags behind a rise. A run that kept it would report the same rise again, years later.
-            law = track.law(drifting, column, 1 / season[drifting], jumped=1.0 * follows_h1[drifting])
+            law = track.law(drifting, column, 1 / season[drifting], jumped=follows_h1[drifting].astype(float))
             rate[drifting], spread = law.mean, np.sqrt(law.relative_variance)
             beyond_poisson = spread**2 * law.mean * hours[drifting, column]
             scatter[drifting] = spread * (_FOR_SKEW[0] + _FOR_SKEW[1] * beyond_poisson / (1 + beyond_poisson))

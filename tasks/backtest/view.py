@@ -33,7 +33,7 @@ def blocks(result: Backtest, settings: Settings) -> list[Block]:
     periods: list[list[Cell]] = [
         [
             *(own.period, _say.alerts(own.alerts), own.tested),
-            *map(len, (own.alerts, own.still_worse, own.classical, own.poisson)),
+            *(len(own.alerts), len(own.still_worse), len(own.classical), len(own.poisson)),
         ]
         for own in result.periods
     ]

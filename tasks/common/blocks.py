@@ -36,6 +36,8 @@ class Rows:
     unit: str | None = None
     serial: str | None = None
     group: str | None = None
+    first_day: date | None = None
+    last_day: date | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +72,7 @@ class Figure:
         if self.format == "estimated" and self.bounds:
             return formats.estimated(value, self.bounds)
         digits = (self.digits,) if self.digits and self.format in _WITH_DIGITS else ()
-        return formats.FILTERS[self.format](value, *digits)
+        return str(formats.FILTERS[self.format](value, *digits))
 
 
 @dataclass(frozen=True, slots=True)

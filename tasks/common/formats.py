@@ -197,7 +197,7 @@ def cells(text: Text) -> list[str]:
 
 
 # Every template has these as filters.
-FILTERS: dict[str, Callable[..., str]] = {
+FILTERS: dict[str, Callable[..., object]] = {
     "amount": amount,
     "cells": cells,
     "day": day,

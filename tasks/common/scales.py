@@ -48,10 +48,8 @@ class Scale:
         """Each with its label. Of categories, the last is always among them."""
         axis = self.axis
         if names := axis.categories:
-            places = range(len(names) - 1, -1, -math.ceil(len(names) / most))
-            return [(at, period(str(names[at])) if axis.is_periods else str(names[at])) for at in places][
-                ::-1
-            ]
+            places = reversed(range(len(names) - 1, -1, -math.ceil(len(names) / most)))
+            return [(at, period(str(names[at])) if axis.is_periods else str(names[at])) for at in places]
         if axis.ticks:
             chosen = list(axis.ticks)
         elif (axis.is_log and self.high > 6 * self.low) or axis.is_symlog:

@@ -87,7 +87,7 @@ def _points(tested: Sequence[TypeResult], x: Floats, y: Floats, names: Sequence[
     looks = np.array([key if (key := verdict_key(result)) in _LOOKS else "no_alert" for result in tested])
     for key, look in _LOOKS.items():
         if (rows := np.flatnonzero(looks == key)).size:
-            own = [names[row] for row in rows]
+            own = [names[row] for row in rows.tolist()]
             yield Points(
                 x[rows], y[rows], shape=look.shape, colour=look.colour, names=own, label=_review.verdict(key)
             )

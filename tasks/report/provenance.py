@@ -63,7 +63,9 @@ def inputs_section(review: Review) -> Section:
     most = review.settings.report.max_rows
     blocks = [
         Paragraph(
-            _say.input(file), file.account and _say.account(file.account), lead=_say.file_name(file.name)
+            _say.input(file),
+            _say.account(file.account) if file.account else None,
+            lead=_say.file_name(file.name),
         )
         for file in review.inputs[:most]
     ]

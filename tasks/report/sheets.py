@@ -209,7 +209,13 @@ def about(document: Document, sheets: Sequence[str], cuts: Sequence[Sentence]) -
 
 
 def _unit_tests(tests: Iterable[UnitFailures]) -> pd.DataFrame:
-    dtypes = {"unit": "str", "failures": float, "expected": float, "p_adjusted": float, "flagged": bool}
+    dtypes = {
+        "unit": "str",
+        "failures": "float",
+        "expected": "float",
+        "p_adjusted": "float",
+        "flagged": "bool",
+    }
     return pd.DataFrame(map(attrgetter(*dtypes), tests), columns=list(dtypes)).astype(dtypes)
 
 

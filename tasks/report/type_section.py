@@ -27,7 +27,7 @@ def type_blocks(result: TypeResult, review: Review, scope: Scope, notes: Sequenc
     """`notes` are the type's own."""
     facts = views.facts(result, scope)
     doubt = next((note for note in notes if note.period == review.label), None)
-    answer = [
+    answer: list[Block | None] = [
         _answer(result, review, scope, doubt),
         history_chart(result, scope),
         Bullets(facts) if facts else None,

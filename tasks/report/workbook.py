@@ -66,8 +66,8 @@ def _write_sheet(book: Workbook, key: str, frame: pd.DataFrame) -> None:
         sheet.write_string(0, place, head, book.add_format(head_style))
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(frame), len(heads) - 1)
-    for row, cells in enumerate(zip(*columns, strict=True), start=1):
-        for place, cell in enumerate(cells):
+    for row, across in enumerate(zip(*columns, strict=True), start=1):
+        for place, cell in enumerate(across):
             if cell is not None:
                 writers[place](row, place, cell)
 
@@ -100,6 +100,6 @@ def _number_format(values: pd.Series) -> str:
 def _width(head: str, values: pd.Series) -> int:
     """A head may take two lines."""
     is_text = not pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_datetime64_dtype(values)
-    texts = values.iloc[:1000].dropna().astype(str) if is_text else []
+    texts = values.iloc[:1000].dropna().astype(str).tolist() if is_text else []
     longest = max(len(head) // 2 + 4, *map(len, [*head.split(), *texts]), _NARROWEST)
     return min(longest + 3, _WIDEST)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import jinja2
 
@@ -63,7 +63,8 @@ def _loads(connection: Connection) -> list[Load]:
         "first_date, last_date, source FROM (SELECT *, coalesce(replaced_by, if(withdrawn_at IS NULL, "
         "voided_by, NULL)) AS successor FROM loads LEFT JOIN voided_loads USING (load_id)) ORDER BY load_id"
     ).fetchall()
-    return [Load(*row[:-3], *map(label_of, row[-3:-1]), row[-1]) for row in rows]
+    labelled: list[tuple[Any, ...]] = [(*row[:-3], *map(label_of, row[-3:-1]), row[-1]) for row in rows]
+    return [Load(*row) for row in labelled]
 
 
 def _named(loads: list[Load], name: str) -> list[Load]:

@@ -103,7 +103,7 @@ def _place(connection: Connection, tables: Sequence[StagedTable]) -> list[_Place
     for staged in tables:
         earlier = next((load for load in known if _is_earlier_version(load, staged)), None)
         staged = _with_what_was_stated(staged, earlier)
-        notes = list(staged.table.notes)
+        notes: list[DataNote] = list(staged.table.notes)
         if earlier and (earlier.sha256, earlier.reading) == (staged.sha256, staged.reading):
             placed.append(
                 _Placed(staged, "withdrawn" if earlier.is_withdrawn else "unchanged", earlier, None, notes)

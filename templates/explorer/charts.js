@@ -55,9 +55,9 @@ function pointsOf(mark, plot) {
   });
 }
 
-function widened(points, plot) {
+function widened(points, plot, width = BAR_WIDTH) {
   const gaps = points.slice(1).map((point, place) => Math.abs(point.x - points[place].x));
-  const reach = (BAR_WIDTH / 2) * (plot.x.categories || gaps.length === 0 ? 1 : Math.min(...gaps));
+  const reach = (width / 2) * (plot.x.categories || gaps.length === 0 ? 1 : Math.min(...gaps));
   return points.filter((point) => point.y != null).map((point) => ({ ...point, x: point.x - reach, right: point.x + reach, lower: 0 }));
 }
 
@@ -86,7 +86,8 @@ function layersOf(mark, plot, x, y, showsCounts) {
     return showsCounts ? [bars, counts] : [bars];
   }
   if (mark.shape === "levels") {
-    return [layer(widened(points, plot), { type: "rule", strokeWidth: 2, strokeDash }, { x, x2: { field: "right" }, y, tooltip })];
+    // Wider than its bar, so that it shows on a bar of its own colour.
+    return [layer(widened(points, plot, 0.94), { type: "rule", strokeWidth: 2, strokeDash }, { x, x2: { field: "right" }, y, tooltip })];
   }
   const known = points.filter((point) => point.x != null && point.y != null);
   if (mark.kind === "Line") {

@@ -29,7 +29,8 @@ function eventsMatching(filter) {
   const [first, last] = spanOf(filter);
   const types = new Set(typesMatching(filter).map((type) => type.key));
   const isChosen = (event) => ["unit", "serial"].every((key) => filter[key] == null || event[key] === filter[key]);
-  return allEvents().filter((event) => types.has(event.type) && event.period >= first && event.period <= last && isChosen(event));
+  const isInTime = ({ period, date }) => period >= first && period <= last && !(date < filter.first_day || date > filter.last_day);
+  return allEvents().filter((event) => types.has(event.type) && isInTime(event) && isChosen(event));
 }
 
 // A large fleet's file lacks its older rows. A list that they would be in must not pass for whole.

@@ -139,7 +139,9 @@ const VIEWS = {
   rows(filter) {
     const events = eventsMatching(filter);
     const [counted, others] = [1, 0].map((isCounted) => events.filter((event) => event.is_counted === isCounted));
-    const [first, last] = spanOf(filter).map((place) => review.periods[place]?.text ?? filter.period);
+    const periods = spanOf(filter).map((place) => review.periods[place]?.text ?? filter.period);
+    const days = review.events.columns.find((column) => column.key === "date")?.shown ?? {};
+    const [first, last] = [filter.first_day, filter.last_day].map((day, end) => (day ? (days[day] ?? day) : periods[end]));
     const names = ["type", "unit", "serial", "group"].filter((key) => filter[key] != null);
     const chosen = names.map((key) => element("span", null, `${words[key]}: `, cellNode(key === "type" ? typeName(filter.type) : named(key, filter[key]))));
     const span = element("span", null, `${words.period}: ${first === last ? last : filled(words.between, first, last)}`);

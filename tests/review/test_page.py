@@ -15,8 +15,6 @@ from support.depot import FAILURES, FORMULA, MARKUP, PUMP, RICH_TEXT, UNITS
 
 pytestmark = [pytest.mark.skipif(not CHROMIUM, reason=NO_CHROMIUM), pytest.mark.xdist_group("browser")]
 
-EXAMPLE = Path(__file__).parents[2] / "examples/fleet"
-
 
 @pytest.fixture(scope="module")
 def browser():
@@ -59,8 +57,8 @@ def test_an_alert_leads_to_its_rows_and_back(page, depot):
         page.get_by_role("heading", name=heading, level=1).wait_for()
 
 
-def test_the_counts_of_the_example_fleet_lead_to_as_many_rows(browser):
-    with opened(browser, page_of(EXAMPLE)) as page:
+def test_the_counts_in_every_view_lead_to_as_many_rows(browser, depot):
+    with opened(browser, depot / "report.html") as page:
         counts, views, seen = set(), ["", "types", "groups", "units", "details"], set()
         while views:
             go(page, view := views.pop())
@@ -71,9 +69,9 @@ def test_the_counts_of_the_example_fleet_lead_to_as_many_rows(browser):
             if view in ("types", "details"):
                 views += {target for target, *_ in links if not target.startswith("rows")} - seen
                 seen |= set(views)
-        assert len(counts) > 200
-        # Following them all would take a minute.
-        counts = sorted(counts)[:: len(counts) // 60]
+        assert len(counts) > 50
+        # Following them all is slow, and test_links.py checks each of the document's.
+        counts = sorted(counts)[:: len(counts) // 25]
         totals = page.evaluate(
             """(targets) => targets.map((target) => {
                 history.replaceState(null, "", `#/${target}`);

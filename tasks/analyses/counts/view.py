@@ -6,7 +6,18 @@ from fleetrel.reliability._counts import huber_k
 from fleetrel.tasks.analyses.counts.chart import expected_counts_plot, history_plot, shows_counts
 from fleetrel.tasks.analyses.results import Observed, TypeResult
 from fleetrel.tasks.analyses.scope import Scope, View
-from fleetrel.tasks.common.blocks import Cell, Chart, Detailed, Figure, Note, Paragraph, Row, Section, Table
+from fleetrel.tasks.common.blocks import (
+    Block,
+    Cell,
+    Chart,
+    Detailed,
+    Figure,
+    Note,
+    Paragraph,
+    Row,
+    Section,
+    Table,
+)
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 
 # With nothing to set them against, fewer bars than this say nothing.
@@ -43,10 +54,11 @@ def _type_blocks(result: TypeResult, scope: Scope) -> list[Section]:
     if result.verdict == "untested":
         return []
     counts, unit = result.expected_counts, scope.rate_unit(result)
+    criteria = scope.settings.for_type(result.type)
     figures = Paragraph(
         _say.baseline(result, unit.per * result.rate, unit, scope.calendar),
         _say.figures(result),
-        counts and _say.expected_counts(result, counts, scope.settings.for_type(result.type), scope.calendar),
+        _say.expected_counts(result, counts, criteria, scope.calendar) if counts else None,
         lead=_say.test_lead(scope.period),
     )
     chart = None
@@ -64,7 +76,7 @@ def _rates(scope: Scope) -> Section | None:
     if not rows:
         return None
     heading = _say.rates_table(scope.rate_unit(), scope.mean_time)
-    blocks = [
+    blocks: list[Block] = [
         Note(_say.rates_intro(scope.period, scope.mean_time, scope.settings.confidence)),
         Table.headed(heading, [None, "number", "number"], rows, key="rates"),
     ]

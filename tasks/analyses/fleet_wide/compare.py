@@ -64,7 +64,7 @@ def _predicted(replay: Replay) -> Floats:
     A type may always have failed at three times its given rate, so that rate serves only without a past.
     """
     panel, latest = replay.panel, replay.latest
-    rows, columns = np.indices(panel.hours.shape)
+    rows, columns = map(np.asarray, np.indices(panel.hours.shape))
     law = replay.track.law(rows, columns, np.where(panel.hours > 0, panel.hours, np.nan))
     expected, variance = law.expected, law.relative_variance
     is_first = np.isnan(expected[:, -1]) & (panel.hours[:, -1] > 0)

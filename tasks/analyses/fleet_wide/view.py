@@ -2,7 +2,7 @@
 
 from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.scope import Scope, View
-from fleetrel.tasks.common.blocks import Note, Paragraph, Row, Section, Table
+from fleetrel.tasks.common.blocks import Block, Format, Note, Paragraph, Row, Section, Table
 from fleetrel.tasks.common.sentences import Sentence, Sentences
 
 _say = Sentences("fleet_wide")
@@ -24,8 +24,9 @@ def _fleet_blocks(scope: Scope) -> list[Section]:
         )
         for own, result in sorted(compared, key=lambda pair: pair[0].p)
     ]
-    formats = None, "whole", ("number", 2), ("number", 2), "probability"
-    blocks = [
+    formats: list[Format | tuple[Format, int] | None]
+    formats = [None, "whole", ("number", 2), ("number", 2), "probability"]
+    blocks: list[Block] = [
         Note(_say.intro(found.ratio, found.types, found.p)),
         Table.headed(_say.table(), formats, rows, key="against_fleet", most_rows=12),
     ]

@@ -95,8 +95,9 @@ class UseAhead:
             for own in _MEASURES
         }
         name = last["fleet_name"].fillna("").map(type_key)
-        units: pd.DataFrame = last[["fleet"]].assign(name=name, **paces)
-        return units.loc[last["end"] >= last["end"].max() - _GONE]
+        is_in_use = last["end"] >= last["end"].max() - _GONE
+        units: pd.DataFrame = last[["fleet"]].assign(name=name, **paces).loc[is_in_use]
+        return units
 
     @cached_property
     def _fleets(self) -> pd.DataFrame:

@@ -35,13 +35,14 @@ def _table(runs: Sequence[Repeat | Rogue], heading: Sentence, key: str, scope: S
 
 def _cells(run: Repeat | Rogue, scope: Scope) -> list[Cell]:
     since = scope.calendar.label(scope.calendar.period_of(run.first))
+    rows = Rows(type=run.type, since=since, period=scope.period, first_day=run.first, last_day=run.last)
     detail: Cell
     if isinstance(run, Rogue):
         holder, detail = Name("serial", run.serial), _say.taken_from(run.units, run.no_fault_found)
-        rows = Rows(type=run.type, serial=run.serial, since=since, period=scope.period)
+        rows = replace(rows, serial=run.serial)
     else:
         holder, detail = Name("unit", run.unit), run.cause
-        rows = Rows(type=run.type, unit=run.unit, since=since, period=scope.period)
+        rows = replace(rows, unit=run.unit)
     return [scope.name(run.type), holder, Figure(run.count, "whole", rows=rows), run.first, run.last, detail]
 
 

@@ -55,8 +55,8 @@ def _block(block: Block) -> Data | None:
     match block:
         case Section():
             inner = encode_blocks(block.blocks)
-            about = _given(key=block.key, title=_text(block.title), is_appendix=block.place == "appendix")
-            return about | {"blocks": inner} if inner else None
+            head = _given(key=block.key, title=_text(block.title), is_appendix=block.place == "appendix")
+            return head | {"blocks": inner} if inner else None
         case Note():
             paragraphs: list[Paragraph | Note] = [block, *block.more]
             parts = [prose for part in paragraphs if (prose := _prose(part))]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fleetrel.reliability._arrays import Mask
 from fleetrel.tasks.common import formats
 from fleetrel.tasks.common.files import to_json
 from fleetrel.tasks.common.sentences import Sentences
@@ -36,8 +37,8 @@ def pack_events(events: pd.DataFrame, types: Sequence[str], urgent: int, last: i
     claims = (np.where(age == 0, 0, np.where(ranks < urgent, 1, 2)) * (last + 1) + age) * len(types) + ranks
     ordered = np.sort(claims)
 
-    def is_kept(most: int) -> "np.ndarray[tuple[int], np.dtype[np.bool_]]":
-        return claims < (ordered[most] if most < len(ordered) else np.inf)
+    def is_kept(most: int) -> Mask:
+        return np.asarray(claims < (ordered[most] if most < len(ordered) else np.inf))
 
     most, data = _fitting(lambda most: listed[is_kept(most)], len(listed), room)
     latest_lacking = listed[~is_kept(most)].groupby("type", observed=True)["period"].max()
