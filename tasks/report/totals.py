@@ -34,7 +34,7 @@ def totals(fleet: Fleet, scope: Scope) -> KeyFigures | None:
         [
             KeyFigure(
                 Figure(use[-1]),
-                _say.total_use(unit.label, units, is_summed),
+                _say.total_use(use[-1], unit.label, units, is_summed),
                 _say.use_before(use[-2], before) if before else None,
             ),
             count,
