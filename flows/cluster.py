@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
 from importlib.util import find_spec
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, TypeVar
 
 from fleetrel.tasks.common.errors import InputError, OperationError
@@ -66,5 +67,10 @@ def map_on_cluster(
 ) -> Iterator[_Result]:
     with connect(address) as client:
         # Submitted, not scattered: the scheduler then keeps each input and can redo a dead worker's share.
-        for future in [client.submit(function, item, pure=False) for item in items]:
-            yield future.result()
+        for future in [client.submit(_in_one_piece, function, item, pure=False) for item in items]:
+            yield future.result().value
+
+
+def _in_one_piece(function: Callable[[_Item], _Result], item: _Item) -> SimpleNamespace:
+    """Dask pickles a list entry by entry, which would copy the count model that a batch's results share."""
+    return SimpleNamespace(value=function(item))
