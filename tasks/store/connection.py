@@ -27,6 +27,7 @@ from fleetrel.tasks.store.copies import as_source, log_of, write_copy
 from fleetrel.tasks.store.migrations import migrate, read_format
 
 WAIT_SECONDS = 300.0
+_SILENT_LOOKS = 20
 _MOST_UNEXPLAINED = 4
 _SOMEONE = "Another program"
 
@@ -145,11 +146,12 @@ def wait_until_free(path: Path, deadline: float | None = None, holder: str = _SO
     """Returns whether there was any need to."""
     if not _is_held(path):
         return False
-    _log.info(
-        "The store %s is in use; waiting up to %g s for it. %s has it open.", path, WAIT_SECONDS, holder
-    )
-    deadline = deadline or time.monotonic() + WAIT_SECONDS
+    deadline, looks = deadline or time.monotonic() + WAIT_SECONDS, 0
     while _is_held(path):
+        # A review's own two processes meet here for a moment, which is not worth a word.
+        if (looks := looks + 1) == _SILENT_LOOKS:
+            message = "The store %s is in use; waiting up to %g s for it. %s has it open."
+            _log.info(message, path, WAIT_SECONDS, holder)
         if time.monotonic() > deadline:
             raise OperationError(
                 f"{holder} has held the store {path} for {WAIT_SECONDS:g} s. Let it finish, or close it, and "
