@@ -100,6 +100,19 @@ def actions(
     -------
     Actions
         It has `to_frame()`, `to_list()`, `plot()` and each action by its id.
+
+    References
+    ----------
+    docs/alerts.md says how an action is judged.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import fleetrel
+    >>> records = pd.DataFrame({"type": ["Pump"], "period": "2025-H2", "hours": 4000, "failures": 8})
+    >>> _ = fleetrel.review(records, db="example.duckdb")
+    >>> actions(db="example.duckdb").to_list()
+    []
     """
     settings = load_settings(None if config is None else Path(config), {} if db is None else {"db": Path(db)})
     return Actions(

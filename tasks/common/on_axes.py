@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from fleetrel.reliability._plotting import as_text, draw_mark
+from fleetrel.tasks.common.formats import shorten
 from fleetrel.tasks.common.plots import Plot
 from fleetrel.tasks.common.scales import Scale
 
@@ -10,6 +11,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_TICKS = 7
+# A longer label would leave no room for the axes.
+_LONGEST = 28
 
 
 def draw_on_axes(plot: Plot, axes: "Axes") -> "Axes":
@@ -23,7 +26,7 @@ def draw_on_axes(plot: Plot, axes: "Axes") -> "Axes":
             axes.minorticks_off()
         ticks = scale.ticks(len(scale.axis.categories) if is_rows else _MOST_TICKS)
         (axes.xaxis if direction == "x" else axes.yaxis).set_ticks(
-            [at for at, _ in ticks], [as_text(label) for _, label in ticks], size="small"
+            [at for at, _ in ticks], [as_text(shorten(label, _LONGEST)) for _, label in ticks], size="small"
         )
         limits = (scale.high, scale.low) if is_rows else (scale.low, scale.high)
         axes.set(**{f"{direction}lim": limits, f"{direction}label": as_text(str(scale.axis.label or ""))})

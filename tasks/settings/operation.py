@@ -29,7 +29,7 @@ class ReportSettings(Section):
     @field_validator("language")
     @classmethod
     def _known_language(cls, name: str) -> str:
-        if name not in (known := sorted({*languages(), "uk"})):
+        if name not in (known := languages()):
             raise ValueError(f"the languages are {', '.join(known)}")
         return name
 

@@ -22,7 +22,7 @@ function axisEncoding(axis, channel, hasBars, width) {
   }
   const marks = ticks
     ? { values: ticks.map(([place]) => place), labelExpr: `${channel}Ticks[1][indexof(${channel}Ticks[0], datum.value)]`, labelOverlap: false, labelFlush: false }
-    : { tickCount: 5, format: ",~g" };
+    : { tickCount: 5, format: ",.8~r" };
   return {
     encoding: { field: channel, type: "quantitative", scale, axis: { title: axis.label ?? null, grid: channel === "y", ...marks } },
     parameter: { name: `${channel}Ticks`, value: [0, 1].map((side) => (ticks ?? []).map((tick) => tick[side])) },
