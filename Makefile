@@ -8,7 +8,7 @@ ENSURE := sh scripts/ensure-system.sh $(BIN)/python
 # pip compiles no editable install, and where Python may not write bytecode every process would do it again.
 COMPILE := $(BIN)/python -m compileall -q package $(FOLDERS)
 # The timed benchmarks come first, since they alone need an idle machine.
-TIMED := $(wildcard benchmarks/*_speed.py) $(patsubst %,benchmarks/%.py,review_scale start_up years_of_loads)
+TIMED := $(wildcard benchmarks/*_speed.py) $(patsubst %,benchmarks/%.py,review_scale stays_scale start_up years_of_loads)
 STUDIES := $(filter-out $(TIMED) $(patsubst %,benchmarks/%.py,fleets released replays),$(wildcard benchmarks/*.py))
 
 export DO_NOT_TRACK := 1

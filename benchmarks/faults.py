@@ -198,8 +198,10 @@ def check_wreck():
         assert len(results()) == FILES * TYPES_A_FILE
     if (OUT / "results.csv").exists():
         assert len((OUT / "results.csv").read_text().splitlines()) == FILES * TYPES_A_FILE + 1
+    if (OUT / "report.print.html").exists():
+        assert "Sign-off" in text_of(OUT / "report.print.html")
     if (OUT / "report.html").exists():
-        assert text_of(OUT / "report.html").endswith("Sign-off")
+        assert (OUT / "report.html").read_text(encoding="utf-8").rstrip().endswith("</html>")
     if (OUT / "report.pdf").exists():
         assert "Sign-off" in PdfReader(OUT / "report.pdf", strict=True).pages[-1].extract_text()
     if not STORE.exists():

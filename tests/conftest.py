@@ -16,6 +16,15 @@ FIELD = Path(__file__).parents[2] / "shared" / "field"
 NO_FIELD_DATA = "the field data (../shared/field) is not beside this checkout"
 
 
+def pytest_collection_modifyitems(items):
+    """Marks what `make test-quick` leaves out."""
+    listed = Path(__file__).with_name("slow.txt")
+    slow = tuple(f"tests/{line}" for line in listed.read_text().splitlines() if not line.startswith("#"))
+    for item in items:
+        if item.nodeid.startswith(slow):
+            item.add_marker("slow")
+
+
 def pytest_unconfigure(config):
     """A green run without the field data proves less, and its very last line says so."""
     terminal = config.pluginmanager.get_plugin("terminalreporter")

@@ -112,7 +112,7 @@ def test_verdicts(alerted, cli, review, later, effective, verdict):
 
 
 def test_few_failures_make_it_too_early_to_tell(alerted, cli, review):
-    alerted([9, 1], usual=[1, 0, 2, 1, 1, 0, 1, 2])
+    alerted([9, 3], usual=[1, 0, 2, 1, 1, 0, 1, 2])
     cli("alerts", "action", "pump", "--effective", "2024-01-01")
     review()
     assert results_in("reports/2024-H1")["actions"][0]["verdict"] == "too_early"

@@ -16,8 +16,8 @@ def test_an_alert_says_what_happened_and_a_rerun_says_nothing(review, webhook, c
     [text] = webhook.texts
     [alert] = cli("alerts", "--json").json
     assert "pump, 2025-H2: 30 failures against 5." in text
-    assert types_in()["pump"]["alpha_min"] == pytest.approx(1 / 490, rel=0.01)
-    assert "Going by its past, the chance of so many was about 1 in 490." in text
+    assert types_in()["pump"]["alpha_min"] == pytest.approx(1 / 1640, rel=0.01)
+    assert "Going by its past, the chance of so many was about 1 in 1,600." in text
     assert str(Path("reports/2025-H2").absolute()) in text
     assert alert["id"] in text
     assert (alert["kinds"], alert["sent"]) == (["period", "sequential"], 1)

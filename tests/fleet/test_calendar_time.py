@@ -3,14 +3,14 @@ import pytest
 
 from support.fleet import CASES, column, fleet_in
 from support.reading import figures, fleet, load, notes, write
-from support.reviews import pages_of, results_in, text_of, types_in
+from support.reviews import all_text_of, pages_of, results_in, types_in
 
 
 def test_a_log_alone_is_tested_and_page_1_warns(review):
     review(CASES / "log.csv", report=True)
     pump = types_in()["Pump"]
     assert (pump["hours"], pump["failures"]) == (184 * 24, 3) and pump["verdict"] != "untested"
-    assert "A change in use or in the fleet's size would look the same" in pages_of()[0].replace("’", "'")
+    assert "a change in use or in the fleet's size would look the same" in pages_of()[0].replace("’", "'")
 
 
 def test_usage_loaded_later_takes_over(review):
@@ -61,7 +61,7 @@ def test_the_table_of_lives_is_headed_by_the_unit_of_the_ages(review):
     rows = [f"Pump,P{month},2023-01-01,2025-{month:02}-15,{month % 2}" for month in range(1, 13)]
     history = write("history.csv", "type,serial,installed,removed,failed", *rows)
     review(history, "--period", "2025-H2", report=True)
-    text = text_of()
+    text = all_text_of()
     assert "calendar hours" in text.lower()
     assert "B10, days" in text
     assert "B10, calendar" not in text

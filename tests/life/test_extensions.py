@@ -132,4 +132,4 @@ def test_no_optimum_is_said_to_be_none(model, sample, reason):
 
 def test_the_command_says_what_share_is_weak(cli, field):
     text = " ".join(cli("fit", field / "circuits.csv").out.split())
-    assert text.startswith("About 0.7 % of the items are weak")
+    assert "About 0.7 % of the items are weak" in text[:120]

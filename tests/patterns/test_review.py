@@ -26,7 +26,9 @@ def _reports_stay_html(monkeypatch):
 
 
 def text_of():
-    return reviews.text_of(reviews.REPORT.with_suffix(".html"))
+    return " ".join(
+        reviews.text_of(path.with_suffix(".print.html")) for path in (reviews.REPORT, reviews.ANNEX)
+    )
 
 
 def write_table(name, rows):

@@ -12,7 +12,7 @@ import pytest
 
 from fleetrel.examples.make_fleet import write_fleet
 from fleetrel.examples.make_freighters import write_freighters
-from support.reviews import document_at, pages_of, results_in, run_process, text_of, types_in
+from support.reviews import all_text_of, document_at, pages_of, results_in, run_process, types_in
 
 pytestmark = pytest.mark.xdist_group("demo")
 
@@ -91,7 +91,7 @@ def test_the_demo_finds_what_was_planted(demo):
     [weibull] = [fit for fit in found["BR-7"]["life"]["fits"] if fit["model"] == "weibull"]
     assert weibull["parameters"]["shape"] == pytest.approx(3.2, rel=0.15)
     assert (found["HV-12"]["improved"], found["WR-9"]["set_aside"]) == (True, ["2022-H1"])
-    text = text_of(out / "report.pdf")
+    text = all_text_of(out / "report.pdf")
     for shown in (
         "Huber",
         "life table",
@@ -114,7 +114,7 @@ def test_the_demo_finds_the_bad_aircraft_the_rogue_the_sound_removals_and_the_fi
     assert [(action["type"], action["verdict"]) for action in found["actions"]] == [("OC-6", "worked")]
     first, *_ = pages = pages_of(out / "report.pdf")
     assert [name for name in ("TP-07", "007731", "SD-2", "The fix worked: OC-6") if name not in first] == []
-    assert len(pages) <= 18
+    assert len(pages) <= 10
 
 
 def test_the_demo_follows_the_freighters_parts(demo):

@@ -1,5 +1,6 @@
 """A program written against the released commit, 1e042a4, keeps working: nothing that it offered is gone."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,11 @@ def lost(part, offered):
     for subject, item in [pair for pair in offered if pair[1].endswith("]")]:
         entries = item[:-1].split(", ")
         offered |= {(subject, ", ".join(entries[:kept]) + "]") for kept in range(1, len(entries))}
+    # An argument that was required may become optional.
+    offered |= {(subject, re.sub(r"\[(VALUE\.*)\]$", r"\1", item)) for subject, item in offered}
+    offered |= {
+        pair for pair in RELEASED[part] if "needs no more" in pair[0] and (pair[0], "nothing") in offered
+    }
     return [f"{subject}: {item}" for subject, item in RELEASED[part] if (subject, item) not in offered]
 
 

@@ -14,7 +14,8 @@ TESTS = "def test_one(field): pass\ndef test_two(field): pass\ndef test_three():
 def test_the_last_line_counts_the_checks_that_lacked_the_field_data(has_field_data):
     tests = Path("checkout/tests")
     tests.mkdir(parents=True)
-    shutil.copy(Path(__file__).parents[1] / "conftest.py", tests)
+    for name in ("conftest.py", "slow.txt"):
+        shutil.copy(Path(__file__).parents[1] / name, tests)
     (tests / "test_some.py").write_text(TESTS)
     if has_field_data:
         Path("shared/field").mkdir(parents=True)

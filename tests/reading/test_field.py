@@ -71,7 +71,7 @@ def test_service_difficulty_reports(cli, field):
     days = pd.to_datetime(log["DifficultyDate"], format="mixed")
     types, counts = review_as_suggested(cli, path, "2025-H2")
     assert counts == log.groupby([log["PartName"].str.strip().str.upper(), half_year(days)]).size().to_dict()
-    assert (sum(counts.values()), types["BRAKE"]["verdict"] in ("H0", "H1")) == (484, True)
+    assert (sum(counts.values()), types["BRAKE"]["verdict"]) == (484, "undecided")
 
 
 def test_titans_failures_rise(cli, field):

@@ -235,7 +235,7 @@ def _review():
 def _write_fleet():
     random = np.random.default_rng(1)
     periods = [f"{year}-H{half}" for year in range(2020, 2026) for half in (1, 2)]
-    failures = {"pump": [5, 4, 6, 5, 5, 6, 4, 5, 5, 25, 28, 30], "valve": [5] * 12, "seal": [None] * 11 + [1]}
+    failures = {"pump": [5, 4, 6, 5, 5, 6, 4, 5, 5, 25, 28, 90], "valve": [5] * 12, "seal": [None] * 11 + [1]}
     records = [
         f"{name},{period},{1000 + 10 * place},{counts[place]}"
         for name, counts in failures.items()

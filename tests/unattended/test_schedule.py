@@ -21,7 +21,16 @@ from fleetrel.cli.main import main
 from fleetrel.tasks.common.calendar import HALF_YEARS
 from fleetrel.tasks.store.connection import open_store
 from support.prefect_server import assert_ended, serving
-from support.reviews import CALM, document_at, pump_and_valve, run_process, text_of, types_in, write_records
+from support.reviews import (
+    CALM,
+    all_text_of,
+    document_at,
+    pump_and_valve,
+    run_process,
+    text_of,
+    types_in,
+    write_records,
+)
 from support.servers import Mailbox, Webhook, attachments_of, wait_for
 
 pytestmark = pytest.mark.xdist_group("served")
@@ -179,7 +188,8 @@ def test_a_late_run_reviews_the_half_year_before_it_was_due_and_names_a_bad_file
     run = served.wait_for_run(served.start_run("half-yearly", due="2020-01-15T06:00:00Z"))
     assert run["state_type"] == "COMPLETED", run["state"]["message"]
     report = document_at(served.folder / "reports/2019-H2/report.pdf")
-    assert "torn.csv" in text_of(report)
+    assert "1 file could not be read" in text_of(report)
+    assert "torn.csv" in all_text_of(report)
     assert ("fan, 2019-H2: 40 failures" in hook.texts[-1], "torn.csv" in hook.texts[-1]) == (True, True)
     assert attachments_of(mailbox.mails[-1]) == {report.name: report.read_bytes()}
     assert (len(hook.messages), len(mailbox.mails)) == (before[0] + 1, before[1] + 1)
