@@ -68,8 +68,8 @@ def _cells(
     """Without the columns that nothing is known for."""
 
     def removals(own: Driver) -> Figure:
-        subject = name(own.name)
-        rows = Rows(since=found.since, period=found.period, **{subject.kind: subject.key})
+        type_name, group = (own.name, None) if name(own.name).kind == "type" else (None, own.name)
+        rows = Rows(type=type_name, group=group, since=found.since, period=found.period)
         return Figure(own.removals, "whole", rows=rows)
 
     def change(burden: str, own: Driver) -> Cell:
