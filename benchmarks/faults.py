@@ -171,9 +171,10 @@ class Study:
         in_doubt = check_wreck()
         finish(REVIEW if phase == "review" else DELIVER)
         assert results() == self.expected
-        report = document_at(OUT / "report.pdf")
-        assert {path.name for path in OUT.iterdir() if path != report} == {"results.csv", "results.json"}
-        assert phase != "review" or report.exists()
+        reports = {document_at(OUT / name) for name in ("report.pdf", "annex.pdf")}
+        reports |= {OUT / "report.html", OUT / "results.xlsx"}
+        assert {path.name for path in set(OUT.iterdir()) - reports} == {"results.csv", "results.json"}
+        assert phase != "review" or all(report.exists() for report in reports)
         ids = [alert for (alert,) in query("SELECT id FROM alerts")]
         assert len(ids) == FILES
         mails = [mail.get_body(["plain"]).get_content() for mail in self.mailbox.mails]
