@@ -10,6 +10,7 @@ from fleetrel.tasks.analyses.results import TypeResult
 from fleetrel.tasks.analyses.scope import Scope
 from fleetrel.tasks.analyses.units.result import UnitFailures
 from fleetrel.tasks.common import formats
+from fleetrel.tasks.common.blocks import Paragraph
 from fleetrel.tasks.common.sentences import Sentence, Sentences, Text
 from fleetrel.tasks.fleet.model import Fleet
 from fleetrel.tasks.report.carried import carried_alerts
@@ -17,7 +18,7 @@ from fleetrel.tasks.report.tree import Document
 from fleetrel.tasks.review.wording import (
     alert_id_of,
     count_sentence,
-    explanation,
+    explain_alert,
     next_steps,
     standing_sentence,
     verdict_sentence,
@@ -150,8 +151,8 @@ def alerts(document: Document) -> pd.DataFrame:
             "standing": _say.standing("doubtful" if review.may_be_chance(result) else "firm"),
             "failures": result.failures,
             "expected": result.expected,
-            "explanation": _run_on(explanation(result, review.settings)),
-            "next_step": _run_on(next_steps(result, review, scope)),
+            "explanation": explain_alert(result, review.settings),
+            "next_step": Paragraph(*next_steps(result, review, scope)).text,
         }
         for result in review.alerted
     ]
@@ -249,7 +250,3 @@ def _worded(sentences: Sequence[Sentence]) -> list[str]:
 def _mapped(values: pd.Series, convert: Callable[..., object]) -> pd.Series:
     """Each distinct value is converted once, and those that are missing stay so."""
     return values.astype(object).map({value: convert(value) for value in values.dropna().unique().tolist()})
-
-
-def _run_on(sentences: Iterable[Text]) -> str:
-    return " ".join(filter(None, map(str, sentences)))
